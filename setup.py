@@ -1,0 +1,45 @@
+"""The parts of the build that are found, not listed: executables, compiled loops and the scripts for `init`."""
+
+import os
+import shutil
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
+
+PACKAGE = Path("stressasr_bin")
+LAYOUT = ("egs", "steps", "utils", "local")
+SHIPPED = {".sh", ".py", ".md", ".conf", ".txt", ".jsgf", ".tsv"}
+GENERATED = {"data", "exp", "downloads", "__pycache__"}
+# No -ffast-math: the trellis relies on infinities, and results must not depend on the optimiser's mood.
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+
+
+class BuildWithLayout(build_py):
+    """Copies the recipes and steps into the wheel, where `stressasr init` finds them."""
+
+    def run(self) -> None:
+        super().run()
+        target = Path(self.build_lib, PACKAGE, "layout")
+        shutil.rmtree(target, ignore_errors=True)
+        found = [p for top in LAYOUT for p in Path(top).rglob("*") if not GENERATED & set(p.parts)]
+        for path in [Path("path.sh"), *found]:
+            if path.is_file() and path.suffix in SHIPPED:
+                (target / path).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(path, target / path)
+
+
+def extension(source: Path) -> Extension:
+    headers = [str(header) for header in source.parent.glob("*.h")]
+    name = ".".join(source.with_suffix("").parts)
+    return Extension(name, [str(source)], include_dirs=[str(source.parent)], depends=headers, extra_compile_args=FLAGS)
+
+
+tools = [path.stem for path in sorted(PACKAGE.glob("cli/[a-z]*.py"))]
+setup(
+    cmdclass={"build_py": BuildWithLayout},
+    entry_points={"console_scripts": [f"{t.replace('_', '-')} = stressasr_bin.cli.{t}:main" for t in tools]},
+    ext_modules=cythonize([extension(p) for p in sorted(PACKAGE.rglob("*.pyx"))], build_dir="build/cython", quiet=True),
+    options={"build_ext": {"parallel": os.cpu_count() or 1}},
+)

@@ -1,0 +1,131 @@
+"""What every executable shares: Kaldi's options, one-line errors, and the count of utterances."""
+
+import contextlib
+import dataclasses
+import inspect
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, NoReturn, get_args, get_origin
+
+import typer
+
+from stressasr_bin import log
+from stressasr_bin.cli import _flags
+from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.options import Methods, Options
+
+Group = tuple[type[Options], str | None]  # the class to build, and the flag that selected it
+
+
+def _spread(body: Callable[..., None], words: list[str]) -> tuple[list[inspect.Parameter], dict[str, Group]]:
+    """Replace each parameter that is an `Options` class, or is annotated with a `Methods` table, by its flags."""
+    parameters, groups = [], {}
+    for given in inspect.signature(body).parameters.values():
+        kind, selector = given.annotation, None
+        if get_origin(kind) is Annotated and isinstance(methods := get_args(kind)[1], Methods):
+            kind, selector = methods.load(_flags.chosen(methods, words)), methods.selector
+            text = f"{methods.help} One of: {', '.join(methods.addresses)}. Give it with --help to see its options."
+            parameters.append(_flags.parameter(selector, str, methods.default, text))
+        if get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, Options):
+            groups[given.name] = (kind, selector)
+            parameters += _flags.parameters_of(kind)
+        else:
+            parameters.append(given.replace(kind=inspect.Parameter.KEYWORD_ONLY))
+    return parameters, groups
+
+
+def _help(body: Callable[..., None], groups: dict[str, Group]) -> str:
+    """The docstring, then the chosen method's first paragraph. Indented paragraphs keep their lines."""
+    paragraphs = (inspect.getdoc(body) or "").split("\n\n")
+    paragraphs += [(inspect.getdoc(cls) or "").split("\n\n")[0] for cls, selector in groups.values() if selector]
+    return "\n\n".join(f"\b\n{text}" if "\n  " in f"\n{text}" else text for text in paragraphs)
+
+
+def _run(body: Callable[..., None], arguments: list[str]) -> None:
+    words, rest = _flags.expand(arguments)
+    parameters, groups = _spread(body, words)
+    parameters.append(_flags.parameter("config", str, "", "File of --name=value lines; may repeat."))
+
+    def command(**values: Any) -> None:
+        del values["config"]
+        built = {}
+        for name, (cls, selector) in groups.items():
+            values.pop(selector or "", None)
+            built[name] = cls(**{field.name: values.pop(field.name) for field in dataclasses.fields(cls)})
+        body(**values, **built)
+
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    required = any(p.default is inspect.Parameter.empty for p in parameters)
+    settings = {"max_content_width": 110}
+    app.command(help=_help(body, groups), no_args_is_help=required, context_settings=settings)(command)
+    typer.main.get_command(app)(_flags.spell_booleans(words, parameters) + rest, prog_name=log.tool)
+
+
+def _fail(message: str) -> NoReturn:
+    log.error(message)
+    sys.exit(1)
+
+
+def tool(body: Callable[..., None]) -> Callable[..., None]:
+    """Make `body` the executable that its module names. It takes a list of arguments, or else `sys.argv`."""
+
+    def main(arguments: list[str] | None = None) -> None:
+        log.tool = body.__module__.rpartition(".")[2].replace("_", "-")
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwind, removing partial files
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(encoding="utf-8", errors="surrogateescape")
+        try:
+            try:
+                _run(body, sys.argv[1:] if arguments is None else arguments)
+            finally:
+                sys.stdout.flush()
+        except InputError as problem:
+            _fail(str(problem))
+        except OSError as problem:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or the interpreter tries the same flush again at exit
+            if isinstance(problem, BrokenPipeError):
+                sys.exit(128 + signal.SIGPIPE)
+            _fail(f"{problem.filename}: {problem.strerror}" if problem.filename else str(problem))
+        except MemoryError:
+            _fail("out of memory")
+
+    main.__doc__ = body.__doc__
+    return main
+
+
+class Tally:
+    """Counts utterances, skips the bad ones by name, and fails if none was good.
+
+    Enter it last, inside the writers, so that a run with no good utterance leaves no output. Give `skip` to a table
+    reader as `on_error`, and wrap the work on each utterance in `with tally.attempt(key)`.
+    """
+
+    def __init__(self) -> None:
+        self.done = self.failed = 0
+
+    def skip(self, key: str, reason: object) -> None:
+        self.failed += 1
+        log.warning(f"Skipping {key}: {reason}")
+
+    @contextlib.contextmanager
+    def attempt(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except UtteranceError as problem:
+            self.skip(key, problem)
+        else:
+            self.done += 1
+
+    def __enter__(self) -> "Tally":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is None:
+            log.info(f"Done {self.done} out of {self.done + self.failed} utterances")
+            if not self.done:
+                raise InputError("no utterance could be used")

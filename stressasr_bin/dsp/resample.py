@@ -1,0 +1,14 @@
+"""Changing the sample rate."""
+
+import numpy as np
+
+from stressasr_bin.arrays import Floats
+
+
+def resample(samples: Floats, rate: float, new_rate: float) -> Floats:
+    """Resample with no delay. The same rate gives the same array back."""
+    if rate == new_rate:
+        return samples
+    import soxr
+
+    return soxr.resample(np.ascontiguousarray(samples, np.result_type(samples.dtype, np.float32)), rate, new_rate)

@@ -1,0 +1,1 @@
+"""Speech enhancement and the measures that judge it."""

@@ -1,0 +1,32 @@
+"""What a feature type is, and the table of them."""
+
+from dataclasses import dataclass
+
+from stressasr_bin.arrays import Floats
+from stressasr_bin.options import Methods, Options, option
+
+
+@dataclass(frozen=True)
+class FeatureType(Options):
+    """Turns samples into a matrix with a row every `frame_shift` ms. A subclass may redeclare the defaults."""
+
+    frame_length: float = option(25.0, "Frame length in ms.", low=0.5, high=1000)
+    frame_shift: float = option(10.0, "Frame shift in ms.", low=0.125, high=1000)
+
+    def frame_size(self, rate: int) -> tuple[int, int]:
+        """The frame's length and shift in samples, rounded down as in Kaldi."""
+        return max(int(rate * self.frame_length / 1000), 2), max(int(rate * self.frame_shift / 1000), 1)
+
+    def __call__(self, samples: Floats, rate: int) -> Floats:
+        """The features of mono samples on the ±32768 scale: finite for any finite input, and no rows if too short."""
+        raise NotImplementedError
+
+
+FEATURES: Methods[FeatureType] = Methods(
+    "type",
+    "Kind of features.",
+    {
+        "mfcc": "features.mel:Mfcc",
+        "fbank": "features.mel:Fbank",
+    },
+)

@@ -1,0 +1,1 @@
+"""Hidden Markov models: graphs, the trellis, emissions, training and decoding."""

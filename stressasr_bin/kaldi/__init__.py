@@ -1,0 +1,1 @@
+"""Kaldi's formats: specifiers, tables, audio and data directories."""

@@ -1,0 +1,117 @@
+"""Options are declared once, as fields of a frozen dataclass.
+
+The same declaration gives a tool its flags and help, reads a line of a system file, and is stored in a model.
+"""
+
+import dataclasses
+import importlib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Generic, TypeVar
+
+from stressasr_bin.errors import InputError
+
+T = TypeVar("T")
+Value = bool | int | float | str
+
+_BOOLEANS = {"true": True, "t": True, "1": True, "": True, "false": False, "f": False, "0": False}
+
+
+def option(default: T, help: str, *, low: float | None = None, high: float | None = None, of: Sequence[str] = ()) -> T:
+    """Declare a field of an `Options` class. The help gives the unit; `low`, `high` and `of` bound the value."""
+    return dataclasses.field(default=default, metadata={"help": help, "low": low, "high": high, "of": tuple(of)})
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def parse_bool(name: str, text: str) -> bool:
+    if text.lower() not in _BOOLEANS:
+        raise InputError(f"{flag(name)}={text}: expected true or false")
+    return _BOOLEANS[text.lower()]
+
+
+def split_flags(words: Iterable[str]) -> dict[str, str]:
+    """Turn `--num-ceps=3 --raw-energy` into `{"num_ceps": "3", "raw_energy": ""}`; the last of a name wins."""
+    values = {}
+    for word in words:
+        if not word.startswith("--"):
+            raise InputError(f"expected --name=value, found {word!r}")
+        name, _, value = word[2:].partition("=")
+        values[name.replace("-", "_")] = value
+    return values
+
+
+@dataclasses.dataclass(frozen=True)
+class Options:
+    """Base of all option classes. Fields are bool, int, float or str, made with `option`, and checked on creation."""
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value, bounds = getattr(self, field.name), field.metadata
+            given = f"{flag(field.name)}={value}"
+            if isinstance(value, float) and math.isnan(value):
+                raise InputError(f"{given}: expected a number")
+            if bounds.get("of") and value not in bounds["of"]:
+                raise InputError(f"{given}: expected one of {', '.join(bounds['of'])}")
+            if bounds.get("low") is not None and value < bounds["low"]:
+                raise InputError(f"{given}: the least allowed is {bounds['low']}")
+            if bounds.get("high") is not None and value > bounds["high"]:
+                raise InputError(f"{given}: the most allowed is {bounds['high']}")
+
+    def values(self) -> dict[str, Value]:
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+
+OptionsT = TypeVar("OptionsT", bound=Options)
+
+
+def build(cls: type[OptionsT], values: Mapping[str, Value]) -> OptionsT:
+    """Make options from named values, which may still be text."""
+    kinds: dict[str, Any] = {field.name: field.type for field in dataclasses.fields(cls)}
+    typed = {}
+    for name, value in values.items():
+        if name not in kinds:
+            raise InputError(f"unknown option {flag(name)}; known: {' '.join(map(flag, kinds)) or 'none'}")
+        try:
+            typed[name] = parse_bool(name, str(value)) if kinds[name] is bool else kinds[name](value)
+        except InputError:
+            raise
+        except ValueError:
+            expected = "a whole number" if kinds[name] is int else "a number"
+            raise InputError(f"{flag(name)}={value}: expected {expected}") from None
+    return cls(**typed)
+
+
+def load_class(address: str) -> Any:
+    """Import `package.module:Class`, named from below `stressasr_bin`."""
+    module, _, name = address.partition(":")
+    return getattr(importlib.import_module(f"stressasr_bin.{module}"), name)
+
+
+class Methods(Generic[OptionsT]):
+    """A table of interchangeable methods, chosen by one flag. The first is the default.
+
+    Each is an `Options` class that does the work, and is imported only when chosen, which keeps start-up short.
+    """
+
+    def __init__(self, selector: str, help: str, addresses: Mapping[str, str]) -> None:
+        self.selector, self.help, self.addresses = selector, help, dict(addresses)
+        self.default = next(iter(addresses))
+
+    def load(self, name: str) -> type[OptionsT]:
+        if name not in self.addresses:
+            raise InputError(f"{flag(self.selector)}={name}: expected one of {', '.join(self.addresses)}")
+        return load_class(self.addresses[name])
+
+    def build(self, values: Mapping[str, Value]) -> OptionsT:
+        """Make the method that the selector among `values` names."""
+        rest = dict(values)
+        return build(self.load(str(rest.pop(self.selector, self.default))), rest)
+
+    def values(self, method: Options) -> dict[str, Value]:
+        """The inverse of `build`."""
+        address = f"{type(method).__module__.removeprefix('stressasr_bin.')}:{type(method).__name__}"
+        name = next(name for name, known in self.addresses.items() if known == address)
+        return {self.selector: name, **method.values()}

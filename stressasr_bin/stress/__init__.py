@@ -1,0 +1,1 @@
+"""Measuring stress in a voice, and compensating for it."""

@@ -1,0 +1,61 @@
+# shellcheck shell=bash
+# Sourced by every recipe and step: strict mode, PATH, messages, options and stages.
+set -euo pipefail
+# shellcheck source=path.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../path.sh"
+
+say() { printf 'LOG (%s) %s\n' "${0##*/}" "$*" >&2; }
+die() { printf 'ERROR (%s) %s\n' "${0##*/}" "$*" >&2; exit 1; }
+
+# The help is the script's opening comment, then its options: the lines `name=default  # help` above parse_options.
+usage() {
+  awk 'NR == 1 { next }
+    !body && /^#/ { if (!/shellcheck/) print substr($0, 3); next }
+    { body = 1 }
+    /^parse_options/ { exit }
+    /^[a-z_]+=.* # / {
+      if (!options++) print "\nOptions:"
+      name = value = help = $0
+      sub(/=.*/, "", name); gsub(/_/, "-", name)
+      sub(/^[^=]*=/, "", value); sub(/ +# .*/, "", value); gsub(/"/, "", value)
+      sub(/^.* # /, "", help)
+      printf "  --%-18s %s%s\n", name, help, value == "" || value ~ /\$/ ? "" : " [" value "]"
+    }' "$0"
+}
+
+# parse_options COUNT "$@" sets those options from `--name value` or `--name=value`, and leaves the COUNT other
+# arguments in the array `args`. An option whose default is true or false needs no value.
+parse_options() {
+  local count=$1 name value known
+  shift
+  args=()
+  known=$(usage)
+  while [ $# -gt 0 ]; do
+    case $1 in
+      -h | --help) echo "$known"; exit 0 ;;
+      --) shift; args+=("$@"); break ;;
+      --*)
+        name=${1%%=*} && name=${name#--} && name=${name//-/_}
+        [[ $known == *$'\n'"  --${name//_/-} "* ]] || die "unknown option ${1%%=*}; see --help"
+        if [[ $1 == *=* ]]; then value=${1#*=}
+        elif [[ ${!name} =~ ^(true|false)$ && ! ${2:-} =~ ^(true|false)$ ]]; then value=true
+        elif [ $# -gt 1 ]; then value=$2; shift
+        else die "$1 needs a value"; fi
+        [[ ! ${!name} =~ ^(true|false)$ || $value =~ ^(true|false)$ ]] || die "--${name//_/-} takes true or false"
+        [[ ! $name =~ ^(nj|stage|stop_stage)$ || $value =~ ^[0-9]+$ ]] || die "--${name//_/-} takes a whole number"
+        printf -v "$name" %s "$value" ;;
+      *) args+=("$1") ;;
+    esac
+    shift
+  done
+  [ ${#args[@]} = "$count" ] || { echo "$known" >&2; die "expected $count arguments, found ${#args[@]}"; }
+  # Set-up comes after the options, so that --help and a mistyped option answer at once.
+  [ -n "${STRESSASR_READY:-}" ] || "$STRESSASR_ROOT/utils/setup.sh"
+  export STRESSASR_READY=1
+}
+
+# `if stage 2 "Train"; then ...; fi` runs when 2 lies between --stage and --stop-stage.
+stage() {
+  ((10#${stage:-0} <= $1 && $1 <= 10#${stop_stage:-99})) || return 1
+  say "Stage $1: $2"
+}
