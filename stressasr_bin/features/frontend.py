@@ -1,0 +1,102 @@
+"""A system's chain of stages from audio to features, as a model stores it and runs it in one process."""
+
+import functools
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from stressasr_bin.arrays import Bools, Floats
+from stressasr_bin.dsp.level import above_background, block_powers, peak_level
+from stressasr_bin.dsp.resample import resample
+from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.features.base import FeatureType
+from stressasr_bin.options import Methods, Value, build, load_class
+
+# The executable that does each stage alone, and its options class or table of methods.
+AUDIO_STAGES = {"enhance": "enhancement.base:ENHANCERS", "normalize-level": "dsp.level:Level"}
+FEATURE_STAGES = {"add-deltas": "features.deltas:DELTAS", "apply-cmvn": "features.cmvn:Cmvn"}
+STAGES = {**AUDIO_STAGES, "compute-feats": "features.base:FEATURES", **FEATURE_STAGES}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """An executable's name and its options."""
+
+    tool: str
+    options: dict[str, Value]
+
+    @functools.cached_property
+    def method(self) -> Any:
+        if self.tool not in STAGES:
+            raise InputError(f"{self.tool!r} is not a stage; known: {', '.join(STAGES)}")
+        known = load_class(STAGES[self.tool])
+        return known.build(self.options) if isinstance(known, Methods) else build(known, self.options)
+
+    def resolved(self) -> "Stage":
+        """With every default written out, so that a stored model does not change when a default does."""
+        method, known = self.method, load_class(STAGES[self.tool])
+        return Stage(self.tool, known.values(method) if isinstance(known, Methods) else method.values())
+
+
+@dataclass(frozen=True)
+class FrontEnd:
+    """Stages on audio, then one `compute-feats`, then stages on features."""
+
+    rate: int
+    stages: tuple[Stage, ...]
+    pad: float = 0.1  # seconds of faint noise on each side of a training recording
+
+    def __post_init__(self) -> None:
+        order = [0 if s.tool in AUDIO_STAGES else 2 if s.tool in FEATURE_STAGES else 1 for s in self.stages]
+        if order != sorted(order) or order.count(1) != 1:
+            raise InputError(
+                f"a front end is any of {', '.join(AUDIO_STAGES)}, then compute-feats once, "
+                f"then any of {', '.join(FEATURE_STAGES)}"
+            )
+
+    @functools.cached_property
+    def features(self) -> FeatureType:
+        return next(stage.method for stage in self.stages if stage.tool == "compute-feats")
+
+    @property
+    def frame_shift(self) -> float:
+        """In seconds."""
+        return self.features.frame_size(self.rate)[1] / self.rate
+
+    def __call__(self, samples: Floats, rate: int) -> Floats:
+        data = resample(np.asarray(samples, np.float32), rate, self.rate)
+        for stage in self.stages:
+            data = stage.method(data) if stage.tool in FEATURE_STAGES else stage.method(data, self.rate)
+        return np.ascontiguousarray(data, np.float32)
+
+    def for_training(self, samples: Floats, rate: int) -> tuple[Floats, Bools]:
+        """Features of a training recording, and a guess at which frames are speech.
+
+        The recording is set in faint noise: words that were trimmed tight then still teach a silence model, and
+        digital silence cannot teach one with no variance.
+        """
+        samples = resample(np.asarray(samples, np.float32), rate, self.rate)
+        level, (length, shift) = peak_level(samples, self.rate), self.features.frame_size(self.rate)
+        if len(samples) < length or level == 0:
+            raise UtteranceError("it is shorter than a frame" if len(samples) < length else "it is digital silence")
+        random, margin = np.random.default_rng(zlib.crc32(samples.tobytes())), round(self.pad * self.rate)
+        padded = random.standard_normal(len(samples) + 2 * margin, np.float32)
+        padded *= level * 10 ** (-random.uniform(*_FLOOR_DB) / 20)
+        padded[margin : margin + len(samples)] += samples - samples.mean()
+        feats = self(padded, self.rate)
+        block = max(self.rate // 100, 2)
+        decibels = 10 * np.log10(block_powers(padded, block) + 1e-20)
+        centres = (np.arange(len(feats)) * shift + length // 2) // block
+        return feats, _speech(decibels, -(-margin // block)).take(centres, mode="clip")
+
+
+_FLOOR_DB = (50.0, 65.0)  # below the loudest part
+
+
+def _speech(decibels: Floats, margin: int) -> Bools:
+    """Judge by the recording's own background, not by the padding, unless it was trimmed and has none."""
+    inner = decibels[margin : len(decibels) - margin] if len(decibels) > 2 * margin else decibels
+    has_background = np.count_nonzero(~above_background(inner)) >= 25
+    return decibels >= (inner[above_background(inner)].min() if has_background else inner.max() - 35)
