@@ -16,7 +16,7 @@ def contour(style: Style, voiced: Floats, offset: float) -> Floats:
     """
     progress = np.cumsum(voiced) / max(voiced.sum(), 1)
     # Both shapes have zero mean and unit variance as progress runs from 0 to 1.
-    shape = (progress**2 - 1 / 3) / 0.298 if style.rising else (np.cos(3.6 * (progress - 0.2)) - 0.255) / 0.716
+    shape = (progress**2 - 1 / 3) / 0.298 if style.rising else (np.cos(3.6 * (progress - 0.2)) - 0.255) / 0.685
     return np.maximum(style.f0 + style.f0_spread * (0.92 * shape + 0.4 * offset), _LOWEST_F0)
 
 
