@@ -1,6 +1,7 @@
 """Kaldi-style messages on standard error. Standard output is for data."""
 
 import sys
+import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
@@ -8,10 +9,11 @@ T = TypeVar("T")
 
 tool = "stressasr"
 _said: set[str] = set()
+_CLEAR = "\x1b[K"  # erases a progress line
 
 
 def _write(level: str, message: str) -> None:
-    print(f"{level} ({tool}) {message}", file=sys.stderr, flush=True)
+    print(f"{_CLEAR * sys.stderr.isatty()}{level} ({tool}) {message}", file=sys.stderr, flush=True)
 
 
 def info(message: str) -> None:
@@ -19,10 +21,10 @@ def info(message: str) -> None:
 
 
 def info_once(message: str) -> None:
-    """For what holds for many utterances, such as resampling."""
+    """For what holds for many utterances, such as resampling. Steps repeat these lines from their logs."""
     if message not in _said:
         _said.add(message)
-        info(message)
+        info(f"Note: {message}")
 
 
 def warning(message: str) -> None:
@@ -33,13 +35,20 @@ def error(message: str) -> None:
     _write("ERROR", message)
 
 
-def progress(items: Iterable[T], description: str, total: int | None = None) -> Iterator[T]:
-    """Pass the items on, with a progress bar if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        yield from items
-        return
-    from rich.console import Console
-    from rich.markup import escape
-    from rich.progress import track
+def status(text: str) -> None:
+    """A line that the next one replaces, on a terminal only."""
+    if sys.stderr.isatty():
+        print(_CLEAR + text, end="\r", file=sys.stderr, flush=True)
 
-    yield from track(items, escape(description), total=total, console=Console(stderr=True), transient=True)
+
+def progress(items: Iterable[T], description: str, total: int | None = None) -> Iterator[T]:
+    """Pass the items on. If the work turns out long, keep a count on the terminal."""
+    due = time.monotonic() + 1
+    try:
+        for done, item in enumerate(items):
+            if time.monotonic() > due:
+                due = time.monotonic() + 0.2
+                status(f"{description}: {done}" + (f" of {total} [{'#' * (20 * done // total):20}]" if total else ""))
+            yield item
+    finally:
+        status("")

@@ -59,3 +59,21 @@ stage() {
   ((10#${stage:-0} <= $1 && $1 <= 10#${stop_stage:-99})) || return 1
   say "Stage $1: $2"
 }
+
+# A path made absolute, so that no tool takes it for an option or a command. It need not exist.
+absolute() { if [[ $1 == /* ]]; then printf '%s\n' "$1"; else printf '%s\n' "$PWD/${1#./}"; fi; }
+
+cores() { nproc 2>/dev/null || getconf _NPROCESSORS_ONLN; }
+
+# find_corpus NAME WORK [LOCAL-COPY] prints the corpus's folder, after downloading it if need be.
+find_corpus() {
+  fetch-corpus --config="$STRESSASR_ROOT/local/$1/source.conf" --corpus="${3:-}" "$1" "$2/downloads"
+}
+
+# gather FILE COUNT PATTERN joins the outputs of jobs 1 to COUNT. The file is replaced whole, and only if it changes.
+gather() {
+  local job partial=${1%/*}/.${1##*/}.$$.part
+  for ((job = 1; job <= $2; job++)); do cat "${3%JOB*}$job${3##*JOB}" || break; done >"$partial"
+  ((job > $2)) || { rm -f "$partial"; die "cannot write $1"; }
+  if [ -f "$1" ] && [ "$(cksum <"$partial")" = "$(cksum <"$1")" ]; then rm "$partial"; else mv "$partial" "$1"; fi
+}

@@ -70,11 +70,26 @@ def _fail(message: str) -> NoReturn:
     sys.exit(1)
 
 
+def launcher(body: Callable[..., None]) -> Callable[..., None]:
+    """A `tool` whose options, which all take a value, end at its first argument: the rest is a command."""
+    run = tool(body)
+
+    def main(arguments: list[str] | None = None) -> None:
+        words, start = sys.argv[1:] if arguments is None else arguments, 0
+        while start < len(words) and words[start].startswith("-") and words[start] != "--":
+            start += 1 if "=" in words[start] else 2
+        run([*words[:start], "--", *words[start:]] if words[start : start + 1] not in ([], ["--"]) else words)
+
+    main.__doc__ = body.__doc__
+    return main
+
+
 def tool(body: Callable[..., None]) -> Callable[..., None]:
     """Make `body` the executable that its module names. It takes a list of arguments, or else `sys.argv`."""
 
     def main(arguments: list[str] | None = None) -> None:
-        log.tool = body.__module__.rpartition(".")[2].replace("_", "-")
+        name = os.path.basename(sys.argv[0]) if body.__module__ == "__main__" else body.__module__.split(".")[-1]
+        log.tool = name.replace("_", "-")
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwind, removing partial files
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
@@ -127,5 +142,6 @@ class Tally:
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if kind is None:
             log.info(f"Done {self.done} out of {self.done + self.failed} utterances")
-            if not self.done:
+            # One job of several may hold nothing but bad utterances; its step judges the whole.
+            if not self.done and not os.environ.get("STRESSASR_ONE_OF_MANY"):
                 raise InputError("no utterance could be used")

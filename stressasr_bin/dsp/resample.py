@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 
 
@@ -12,3 +13,10 @@ def resample(samples: Floats, rate: float, new_rate: float) -> Floats:
     import soxr
 
     return soxr.resample(np.ascontiguousarray(samples, np.result_type(samples.dtype, np.float32)), rate, new_rate)
+
+
+def resample_noting(samples: Floats, rate: int, new_rate: int) -> Floats:
+    """For a user's audio, who should hear once that it was resampled."""
+    if rate != new_rate:
+        log.info_once(f"resampling audio at other rates to {new_rate} Hz")
+    return resample(samples, rate, new_rate)

@@ -9,7 +9,7 @@ import numpy as np
 
 from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.dsp.level import above_background, block_powers, peak_level
-from stressasr_bin.dsp.resample import resample
+from stressasr_bin.dsp.resample import resample_noting
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.base import FeatureType
 from stressasr_bin.options import Methods, Value, build, load_class
@@ -66,7 +66,7 @@ class FrontEnd:
         return self.features.frame_size(self.rate)[1] / self.rate
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
-        data = resample(np.asarray(samples, np.float32), rate, self.rate)
+        data = resample_noting(np.asarray(samples, np.float32), rate, self.rate)
         for stage in self.stages:
             data = stage.method(data) if stage.tool in FEATURE_STAGES else stage.method(data, self.rate)
         return np.ascontiguousarray(data, np.float32)
@@ -77,7 +77,7 @@ class FrontEnd:
         The recording is set in faint noise: words that were trimmed tight then still teach a silence model, and
         digital silence cannot teach one with no variance.
         """
-        samples = resample(np.asarray(samples, np.float32), rate, self.rate)
+        samples = resample_noting(np.asarray(samples, np.float32), rate, self.rate)
         level, (length, shift) = peak_level(samples, self.rate), self.features.frame_size(self.rate)
         if len(samples) < length or level == 0:
             raise UtteranceError("it is shorter than a frame" if len(samples) < length else "it is digital silence")

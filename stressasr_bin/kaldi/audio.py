@@ -1,0 +1,228 @@
+"""Audio in any common format, on one scale: whole, in blocks, or as it arrives."""
+
+import io
+import itertools
+import os
+import re
+import weakref
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from stressasr_bin import log
+from stressasr_bin.arrays import Floats
+from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.kaldi import wav
+from stressasr_bin.kaldi.files import atomic_open
+from stressasr_bin.kaldi.objects import MATRIX, Kind
+from stressasr_bin.kaldi.streams import TruncatedError, open_file, read_exactly
+
+MAX_SAMPLES = 1 << 28  # of an utterance that is held whole: 4.6 hours at 16 kHz
+_BLOCK = 1 << 16
+
+
+class Wave(NamedTuple):
+    """float32 samples on the ±32768 scale: a vector, or a column for each channel if there are several."""
+
+    samples: Floats
+    rate: int
+
+
+class Blocks(NamedTuple):
+    """Mono audio, piece by piece."""
+
+    blocks: Iterable[Floats]
+    rate: int
+
+
+def mono(samples: Floats, channel: int = -1) -> Floats:
+    """The named channel; for -1, the mean."""
+    count = 1 if samples.ndim == 1 else samples.shape[1]
+    if not -1 <= channel < count:
+        raise UtteranceError(f"it has no channel {channel}; it has {count}, counted from 0")
+    if count == 1:
+        return samples.reshape(-1)
+    if channel >= 0:
+        return np.ascontiguousarray(samples[:, channel])
+    log.info_once("using the mean of the channels; --channel picks one")
+    return samples.mean(axis=1)
+
+
+class Recording:
+    """Audio that is decoded only when it is asked for, and only that part. It may be read more than once."""
+
+    def __init__(self, file: IO[bytes], header: wav.Header | None, size: int) -> None:
+        """`file` stands at the samples if there is a header, and otherwise at the start of a file for libsndfile."""
+        self._file, self._header, self._start = file, header, file.tell()
+        if header:
+            self.rate, self.length = header.rate, size // header.frame_bytes
+        else:
+            import soundfile
+
+            _check_container(file, size)
+            try:
+                self._sound = soundfile.SoundFile(_Nameless(file))
+            except soundfile.SoundFileError as problem:
+                raise UtteranceError(f"it is not audio in a known format ({str(problem).split(': ')[-1]})") from None
+            self.rate, self.length = self._sound.samplerate, self._sound.frames
+        if not isinstance(file, io.BytesIO):
+            weakref.finalize(self, file.close)
+        wav.check_rate(self.rate)
+        if self.length == 0:
+            raise UtteranceError("it is empty")
+
+    def _frames(self, start: int, count: int) -> Floats:
+        if header := self._header:
+            self._file.seek(self._start + start * header.frame_bytes)
+            return wav.decode(self._file.read(count * header.frame_bytes), header)
+        try:
+            if self._sound.seekable() and self._sound.tell() != start:
+                self._sound.seek(start)
+            samples = self._sound.read(count, "float32", always_2d=True)
+        except RuntimeError as problem:
+            raise UtteranceError(f"it is damaged or truncated ({problem})") from None
+        if len(samples) < count and self._sound.format != "MP3":  # whose length is an estimate
+            raise UtteranceError("it is truncated")
+        return wav.scaled(samples)
+
+    def read(self, start: int = 0, end: int | None = None) -> Wave:
+        count = min(self.length if end is None else end, self.length) - start
+        if count > MAX_SAMPLES:
+            raise UtteranceError(f"it has {count} samples, and the limit is {MAX_SAMPLES}: cut it with `segments`")
+        samples = self._frames(start, count)
+        return Wave(samples[:, 0] if samples.shape[1] == 1 else samples, self.rate)
+
+    def blocks(self, channel: int = -1) -> Iterator[Floats]:
+        for start in range(0, self.length, _BLOCK):
+            yield mono(self._frames(start, min(_BLOCK, self.length - start)), channel)
+
+
+class _Nameless:
+    """A file without its name, from which soundfile would guess the format."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self.read, self.seek, self.tell = file.read, file.seek, file.tell
+
+
+def _check_container(file: IO[bytes], size: int) -> None:
+    """Catch what libsndfile cannot read, and the truncation that it passes over."""
+    head = file.read(1024)
+    file.seek(max(size - 65536, 0))
+    tail = file.read()
+    file.seek(0)
+    if head[4:8] == b"ftyp":
+        raise UtteranceError("M4A needs converting; in wav.scp write: KEY ffmpeg -loglevel error -i FILE -f wav - |")
+    whole = head[:4] != b"FORM" or int.from_bytes(head[4:8], "big") + 7 <= size
+    if head.startswith(b"NIST_1A"):
+        if b"shorten" in head:
+            raise UtteranceError("shortened SPHERE needs converting; in wav.scp write: KEY sph2pipe -f wav FILE |")
+        sizes = re.findall(rb"(?:sample_count|sample_n_bytes|channel_count) -\w+ (\d+)", head)
+        whole = size >= 1024 + np.prod([float(value) for value in sizes])
+    elif head.startswith(b"OggS"):
+        whole = re.search(rb"OggS\0[\4-\7]", tail) is not None  # the last page says that it is the last
+    if not whole:
+        raise UtteranceError("it is truncated")
+
+
+def _pieces(stream: io.BufferedReader, size: int | None) -> Iterator[bytes]:
+    if size is None:
+        return iter(lambda: stream.read(_BLOCK), b"")
+    return (read_exactly(stream, min(size - done, wav.IN_MEMORY)) for done in range(0, size, wav.IN_MEMORY))
+
+
+def _hold(stream: io.BufferedReader, size: int | None, start: bytes = b"") -> tuple[IO[bytes], int]:
+    """The next `size` bytes, or the rest, in a file that outlives the stream."""
+    if size is not None and size <= wav.IN_MEMORY:
+        return io.BytesIO(start + read_exactly(stream, size)), len(start) + size
+    name = getattr(stream, "name", None)
+    if isinstance(name, str) and os.path.isfile(name) and (not start or stream.tell() == len(start)):
+        here, left = stream.tell(), os.path.getsize(name) - stream.tell()
+        if size is not None and size > left:
+            raise TruncatedError(f"it is truncated: {size - left} bytes are missing")
+        stream.seek(size or left, os.SEEK_CUR)
+        return open_file(name, here - len(start)), len(start) + (size or left)
+    held = wav.spool(itertools.chain([start], _pieces(stream, size)))
+    size = held.tell()
+    held.seek(0)
+    return held, size
+
+
+def _read_start(stream: io.BufferedReader) -> tuple[bytes, wav.Header | None]:
+    start = stream.read(12)
+    if not start:
+        raise TruncatedError("it is empty")
+    if start.startswith((b"\0B", b" [")):
+        raise InputError("expected audio, found features")
+    is_wav = start.startswith(b"RIFF") and start[8:] == b"WAVE"
+    return start, wav.read_header(stream, start) if is_wav else None
+
+
+def _read_recording(stream: io.BufferedReader, begun: tuple[bytes, wav.Header | None] | None = None) -> Recording:
+    start, header = begun or _read_start(stream)
+    if header is None:
+        file, size = _hold(stream, None, start)
+        return Recording(file, None, size)
+    file, size = _hold(stream, header.data_bytes, b"" if header.subtype else header.raw)
+    stream.read(header.trailing_bytes)
+    return Recording(file, header if header.subtype else None, size)
+
+
+def _encode(audio: Wave | Blocks, _: bool = True) -> Iterable[bytes]:
+    if isinstance(audio, Blocks):
+        held = wav.spool(map(wav.pcm, audio.blocks))
+        return wav.unspool(wav.header_bytes(audio.rate, 1, held.tell()), held)
+    data = wav.pcm(audio.samples)
+    return [wav.header_bytes(audio.rate, 1 if audio.samples.ndim == 1 else audio.samples.shape[1], len(data)), data]
+
+
+def _read_either(stream: io.BufferedReader) -> Wave | Floats:
+    is_matrix = stream.peek(2)[:2] == b"\0B" or stream.peek(1)[:1] in b" \t["
+    return MATRIX.read(stream) if is_matrix and stream.peek(1) else WAVE.read(stream)
+
+
+# Both write a `Wave` or `Blocks`, as 16-bit WAV.
+RECORDING: Kind[Recording] = Kind(_read_recording, _encode, ".wav")
+WAVE: Kind[Wave] = Kind(lambda stream: _read_recording(stream).read(), _encode, ".wav")
+MATRIX_OR_WAVE: Kind[Wave | Floats] = Kind(_read_either, MATRIX.encode)
+
+
+def open_audio(path: str | Path) -> Recording:
+    """Open a plain file. Its name is never taken for a command."""
+    with open_file(str(path)) as stream:
+        return _read_recording(stream)
+
+
+def read_audio(path: str | Path, channel: int = -1) -> Wave:
+    """A plain file as mono."""
+    try:
+        samples, rate = open_audio(path).read()
+        return Wave(mono(samples, channel), rate)
+    except UtteranceError as problem:
+        raise UtteranceError(f"{path}: {problem}") from None
+
+
+def write_audio(path: str | Path, audio: Wave | Blocks) -> None:
+    pieces = _encode(audio)
+    with atomic_open(path) as stream:
+        stream.writelines(pieces)
+
+
+def listen(stream: io.BufferedReader, channel: int = -1, raw_rate: int = 0) -> Blocks:
+    """Audio as it arrives: WAV, or headerless 16-bit mono at `raw_rate`. Other formats come once the stream ends."""
+    start, header = (b"", wav.Header(raw_rate, 1, "PCM_16", 2)) if raw_rate else _read_start(stream)
+    if header is None or header.subtype is None:
+        recording = _read_recording(stream, (start, header))
+        return Blocks(recording.blocks(channel), recording.rate)
+    wav.check_rate(header.rate)
+
+    def arriving(header: wav.Header) -> Iterator[Floats]:
+        pending, left = b"", header.data_bytes or 1 << 62
+        while data := stream.read1(min(_BLOCK, left)):
+            pending, left = pending + data, left - len(data)
+            if whole := len(pending) - len(pending) % header.frame_bytes:
+                yield mono(wav.decode(pending[:whole], header), channel)
+                pending = pending[whole:]
+
+    return Blocks(arriving(header), header.rate)

@@ -1,0 +1,107 @@
+"""The WAV container, which has to be parsed here because it frames the entries of an archive and live streams."""
+
+import io
+import re
+import struct
+import tempfile
+from collections.abc import Iterable, Iterator
+from typing import IO, NamedTuple
+
+import numpy as np
+
+from stressasr_bin.arrays import Floats
+from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.kaldi.streams import read_exactly
+
+MIN_RATE, MAX_RATE = 1000, 768_000
+IN_MEMORY = 1 << 23  # bytes; longer audio waits in a temporary file
+
+_SUBTYPES = {(1, 1): "PCM_U8", (1, 2): "PCM_16", (1, 3): "PCM_24", (1, 4): "PCM_32", (3, 4): "FLOAT", (3, 8): "DOUBLE"}
+_SUBTYPES |= {(6, 1): "ALAW", (7, 1): "ULAW"}
+_NEXT_ENTRY = re.compile(rb"[^\s\0]+ RIFF")
+
+
+class Header(NamedTuple):
+    rate: int
+    channels: int
+    subtype: str | None  # libsndfile's name; None for a block codec such as ADPCM
+    frame_bytes: int
+    data_bytes: int | None = None  # None if the data runs to the end of the stream
+    trailing_bytes: int = 0
+    raw: bytes = b""
+
+
+def check_rate(rate: int) -> None:
+    if not MIN_RATE <= rate <= MAX_RATE:
+        raise UtteranceError(f"its sample rate of {rate} Hz is outside {MIN_RATE} to {MAX_RATE} Hz")
+
+
+def read_header(stream: io.BufferedReader, start: bytes) -> Header:
+    """Read up to the samples. `start` is the twelve bytes already taken from the stream."""
+    raw, form = start, b""
+    while True:
+        raw += read_exactly(stream, 8)
+        name, size = struct.unpack("<4sI", raw[-8:])
+        if name == b"data":
+            break
+        if len(raw) + size > 16 * IN_MEMORY:
+            raise UtteranceError("its WAV header is damaged")
+        body = read_exactly(stream, size + size % 2)
+        raw, form = raw + body, body if name == b"fmt " else form
+    if len(form) < 16:
+        raise UtteranceError("its WAV header has no format")
+    tag, channels, rate, _, frame_bytes = struct.unpack("<HHIIH", form[:14])
+    if not 0 < channels <= min(frame_bytes, 1024):
+        raise UtteranceError("its WAV header is damaged")
+    if tag == 0xFFFE:
+        tag = int.from_bytes(form[24:26], "little")
+    subtype = _SUBTYPES.get((tag, frame_bytes // channels)) if frame_bytes % channels == 0 else None
+    # Writers that cannot seek leave 0, or a size near 2 or 4 GB.
+    streamed = 0x7FFF0000 <= size <= 0x80000000 or size >= 0xFFFF0000
+    if streamed or (size == 0 and not _NEXT_ENTRY.match(stream.peek(1))):
+        return Header(rate, channels, subtype, frame_bytes, None, 0, raw)
+    trailing = int.from_bytes(start[4:8], "little") + 8 - len(raw) - size
+    return Header(rate, channels, subtype, frame_bytes, size, trailing if 0 < trailing < IN_MEMORY else 0, raw)
+
+
+def decode(data: bytes, header: Header) -> Floats:
+    """Whole frames as a row each, on the ±32768 scale."""
+    if header.subtype == "PCM_16":
+        return np.frombuffer(data, "<i2").astype(np.float32).reshape(-1, header.channels)
+    import soundfile
+
+    layout = {"samplerate": header.rate, "channels": header.channels, "subtype": header.subtype, "endian": "LITTLE"}
+    return scaled(soundfile.read(io.BytesIO(data), dtype="float32", always_2d=True, format="RAW", **layout)[0])
+
+
+def scaled(samples: Floats) -> Floats:
+    """From libsndfile's ±1 to the ±32768 scale."""
+    if not np.abs(samples).max(initial=0) < 1e10:
+        raise UtteranceError("it holds NaN or infinite samples")
+    return samples * np.float32(32768)
+
+
+def pcm(samples: Floats) -> bytes:
+    return np.rint(samples).clip(-32768, 32767).astype("<i2").tobytes()
+
+
+def header_bytes(rate: int, channels: int, size: int) -> bytes:
+    if size >= 0x7FFF0000:
+        raise InputError("the audio is too long for a WAV file, whose limit is 2 GB")
+    form = struct.pack("<IHHIIHH", 16, 1, channels, rate, 2 * channels * rate, 2 * channels, 16)
+    return b"RIFF" + struct.pack("<I", size + 36) + b"WAVEfmt " + form + b"data" + struct.pack("<I", size)
+
+
+def spool(pieces: Iterable[bytes]) -> IO[bytes]:
+    """Hold bytes of any length in bounded memory. The file is left at its end."""
+    held = tempfile.SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115
+    for piece in pieces:
+        held.write(piece)
+    return held
+
+
+def unspool(header: bytes, held: IO[bytes]) -> Iterator[bytes]:
+    with held:
+        yield header
+        held.seek(0)
+        yield from iter(lambda: held.read(1 << 20), b"")
