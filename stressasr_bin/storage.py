@@ -20,6 +20,7 @@ VERSION = 1
 # added later if it has a default.
 KINDS = {
     "model": "hmm.model:Model",
+    "style-identifier": "stress.analysis.identification:StyleIdentifier",
 }
 _NAMES = {address: name for name, address in KINDS.items()}
 

@@ -34,6 +34,10 @@ class Source:
     def column(self, name: str) -> Floats:
         return self.periods[:, COLUMNS.index(name)]
 
+    def flow_at(self, rate: int, length: int) -> Floats:
+        """The flow as `length` samples at another rate."""
+        return np.pad(resample(self.flow, RATE, rate), (0, length))[:length].astype(np.float32)
+
 
 @dataclass(frozen=True)
 class Glottal(Options):

@@ -1,0 +1,39 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from stressasr_bin.cli._arguments import WavIn
+from stressasr_bin.cli._tool import Tally, tool
+from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.kaldi.audio import RECORDING
+from stressasr_bin.kaldi.ctm import read_ctm
+from stressasr_bin.kaldi.files import write_text
+from stressasr_bin.kaldi.tables import read_table
+from stressasr_bin.kaldi.writer import file_name
+from stressasr_bin.report.textgrid import format_textgrid
+
+
+@tool
+def main(
+    rspecifier: WavIn,
+    folder: Annotated[Path, Argument(help="Folder for the files, <utterance>.TextGrid.")],
+    words: Annotated[str, Option(help="CTM file for the tier of words.")] = "",
+    phones: Annotated[str, Option(help="CTM file for the tier of phones.")] = "",
+) -> None:
+    """Write a Praat TextGrid for each utterance, as long as its audio.
+
+    Example:
+      ctm-to-textgrid --words=exp/ali/words.ctm --phones=exp/ali/phones.ctm data:data/train textgrids
+    """
+    tiers = {name: read_ctm(path) for name, path in (("words", words), ("phones", phones)) if path}
+    if not tiers:
+        raise InputError("give --words, --phones or both")
+    with Tally() as tally:
+        for key, recording in read_table(rspecifier, RECORDING, tally.skip):
+            with tally.attempt(key):
+                if not any(key in tier for tier in tiers.values()):
+                    raise UtteranceError("it has no labels")
+                own = {name: tier.get(key, []) for name, tier in tiers.items()}
+                text = format_textgrid(own, recording.length / recording.rate)
+                write_text(folder / f"{file_name(key)}.TextGrid", text)
