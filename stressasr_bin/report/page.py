@@ -71,6 +71,7 @@ class Table(Block):
     caption: str = ""
     decimals: int = 1
     shade: tuple[float, float] | None = None
+    narrow: bool = False  # takes half the page, beside a plot
 
     def spell(self, cell: Cell) -> str:
         if cell is None or cell != cell:

@@ -1,11 +1,17 @@
 """Word errors: counting them as Kaldi does, their 95% interval, and the commonest confusions."""
 
 import math
+import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import kaldialign
+
+from stressasr_bin.report.page import Cell, Table
+
+T = TypeVar("T")
 
 NO_WORD = "(none)"
 _Z = 1.959964
@@ -77,11 +83,33 @@ def confusions(utterances: Iterable[Scored]) -> list[tuple[str, str, int]]:
     return sorted(((*pair, count) for pair, count in counts.items()), key=lambda row: (-row[2], row))
 
 
-def grouped(utterances: Iterable[Scored], label: Callable[[Scored], str]) -> dict[str, list[Scored]]:
+def grouped(utterances: Iterable[T], label: Callable[[T], str]) -> dict[str, list[T]]:
     groups = defaultdict(list)
     for utterance in utterances:
         groups[label(utterance)].append(utterance)
     return dict(groups)
+
+
+def natural_order(name: str) -> list[tuple[str, float]]:
+    """A sort key by which white_5 comes before white_10."""
+    return [(text, float(number or "-inf")) for text, number in re.findall(r"(.*?)(-?\d+(?:\.\d+)?|$)", name)]
+
+
+def breakdown(utterances: Sequence[Scored], name: str, labels: Mapping[str, str]) -> Table:
+    """A row for each value that `labels` gives to a key."""
+    groups = grouped(utterances, lambda utterance: labels[utterance.key])
+    rows: list[list[Cell]] = []
+    for label in sorted(groups, key=natural_order):
+        group = groups[label]
+        counts = sum(u.errors for u in group), sum(len(u.said) for u in group)
+        rows.append([label, error_rate(group), *interval(group), *counts])
+    return Table([name, "%WER", "95% from", "to", "Errors", "Words"], rows, decimals=2)
+
+
+def confusion_table(utterances: Sequence[Scored], count: int, caption: str = "") -> Table:
+    totals = Counter(word for utterance in utterances for word in utterance.said)
+    rows = [(*row, 100 * row[2] / totals[row[0]] if totals[row[0]] else None) for row in confusions(utterances)[:count]]
+    return Table(["Said", "Heard", "Times", "% of said"], rows, caption, narrow=True)
 
 
 def kaldi_lines(utterances: Sequence[Scored], absent: int) -> str:
