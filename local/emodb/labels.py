@@ -6,7 +6,7 @@ from pathlib import Path
 
 import kaldialign
 
-Span = tuple[float, float, str]  # start and end in seconds, and the label
+from stressasr_bin.kaldi.ctm import Interval
 
 # Each word with its careful pronunciation in SAMPA; r after a vowel is part of the vowel, as the corpus labels it.
 SENTENCES = {
@@ -44,30 +44,30 @@ def _phone(label: str, previous: str) -> str | None:
     return None if phone == previous and (label.startswith("!") or phone == "sil") else phone
 
 
-def read_phones(path: Path, duration: float) -> list[Span]:
+def read_phones(path: Path, duration: float) -> list[Interval]:
     """Unlike those of other xlabel files, each time is the *start* of its label; the last label is a pause."""
     starts = [(0.0, "sil")]
     for line in path.read_bytes().decode("latin-1").partition("\n#")[2].splitlines():
         if (match := _LINE.match(line)) and (phone := _phone(match[2], starts[-1][1])):
             starts.append((min(max(float(match[1]), starts[-1][0]), duration), phone))
-    spans = [(start, end, phone) for (start, phone), (end, _) in itertools.pairwise([*starts, (duration, "")])]
-    return [span for span in spans if span[1] - span[0] >= 0.001] if len(starts) > 1 else []
+    spans = [Interval(phone, start, end) for (start, phone), (end, _) in itertools.pairwise([*starts, (duration, "")])]
+    return [span for span in spans if span.end - span.start >= 0.001] if len(starts) > 1 else []
 
 
 def words_of(sentence: str) -> list[str]:
     return [entry.partition(":")[0] for entry in SENTENCES[sentence].split()]
 
 
-def find_words(phones: list[Span], sentence: str) -> list[Span]:
+def find_words(phones: list[Interval], sentence: str) -> list[Interval]:
     """Share the labelled phones among the words, by least edit distance to the careful pronunciation."""
-    spoken = [span for span in phones if span[2] != "sil"]
+    spoken = [span for span in phones if span.label != "sil"]
     pronunciations = [entry.partition(":")[2].split(",") for entry in SENTENCES[sentence].split()]
     owners = iter([index for index, word in enumerate(pronunciations) for _ in word])
     careful = list(itertools.chain.from_iterable(pronunciations))
-    members: dict[int, list[Span]] = {}
+    members: dict[int, list[Interval]] = {}
     owner, remaining = 0, iter(spoken)
-    for expected, found in kaldialign.align(careful, [span[2] for span in spoken], "*"):
+    for expected, found in kaldialign.align(careful, [span.label for span in spoken], "*"):
         owner = owner if expected == "*" else next(owners)
         if found != "*":
             members.setdefault(owner, []).append(next(remaining))
-    return [(spans[0][0], spans[-1][1], words_of(sentence)[index]) for index, spans in members.items()]
+    return [Interval(words_of(sentence)[index], spans[0].start, spans[-1].end) for index, spans in members.items()]

@@ -1,64 +1,63 @@
-"""Make a data directory of Hillenbrand, Getty, Clark and Wheeler's vowels."""
+"""Makes the data directory of Hillenbrand, Getty, Clark and Wheeler's vowels, whose files are named like `m01ae.wav`."""
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import NamedTuple
 
-import typer
-
-from stressasr_bin import log
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
+from stressasr_bin.jobs.download import find_audio
+from stressasr_bin.kaldi.ctm import Interval, format_ctm
+from stressasr_bin.kaldi.datadir import from_rows
 from stressasr_bin.kaldi.files import read_lines, write_text
 
 GROUPS = {"m": "men", "w": "women", "b": "boys", "g": "girls"}
 _KEY = re.compile(r"[mwbg]\d\d[a-z]{2}")
 
 
-def _rows(path: Path, columns: int) -> dict[str, list[str]]:
+class Token(NamedTuple):
+    path: Path
+    vowel: Interval
+    formants: list[float]  # the authors' F1-F3 at mid-vowel in Hz; 0 where they could not measure one
+
+
+def _rows(corpus: Path, name: str, columns: int) -> dict[str, list[float]]:
     """The rows of numbers that follow the prose at the head of the file."""
-    rows = {}
+    path, rows = next(corpus.rglob(name), corpus / name), {}
     for number, line in read_lines(path):
         key, *values = line.split()
         if _KEY.fullmatch(key):
             if len(values) != columns or not all(re.fullmatch(r"\d+\.?\d*", value) for value in values):
                 raise InputError(f"{path}:{number}: expected a name and {columns} numbers")
-            rows[key] = values
+            rows[key] = [float(value) for value in values]
     return rows
 
 
-@tool
-def main(
-    corpus: Annotated[Path, typer.Argument(help="Folder that holds men/, women/, kids/ and the .dat files.")],
-    data: Annotated[Path, typer.Argument(help="Data directory to write.")],
-) -> None:
-    """Write a data directory in which each utterance is a /hVd/ word and its text is the vowel's code.
-
-    It also holds utt2group (men, women, boys, girls), vowels.ctm (the authors' boundaries) and utt2formants (their
-    F1-F3 in Hz at mid-vowel; 0 where they could not measure one).
-
-    Example:
-      stressasr python local/hillenbrand/prepare.py downloads/hillenbrand data/hillenbrand
-    """
-    times, measured = _rows(corpus / "timedata.dat", 4), _rows(corpus / "vowdata.dat", 15)
-    audio = {path.stem: path for path in corpus.glob("*/*") if path.suffix.lower() in (".wav", ".flac")}
-    keys = sorted(audio.keys() & times.keys() & measured.keys())
-    if not keys:
-        raise InputError(f"{corpus} holds no file named like men/m01ae.wav")
-    spans = {key: (float(times[key][0]) / 1000, float(times[key][1]) / 1000) for key in keys}
-    speakers = sorted({key[:3] for key in keys})
-    tables = {
-        "wav.scp": {key: audio[key].absolute() for key in keys},
-        "text": {key: key[3:] for key in keys},
-        "utt2spk": {key: key[:3] for key in keys},
-        "spk2utt": {speaker: " ".join(key for key in keys if key[:3] == speaker) for speaker in speakers},
-        "utt2group": {key: GROUPS[key[0]] for key in keys},
-        "utt2formants": {key: " ".join(measured[key][9:12]) for key in keys},
-        "vowels.ctm": {key: f"1 {start:.4f} {end - start:.4f} {key[3:]}" for key, (start, end) in spans.items()},
+def read_tokens(corpus: Path) -> dict[str, Token]:
+    times, measured = _rows(corpus, "timedata.dat", 4), _rows(corpus, "vowdata.dat", 15)
+    tokens = {
+        key: Token(path, Interval(key[3:], times[key][0] / 1000, times[key][1] / 1000), measured[key][9:12])
+        for path in find_audio(corpus)
+        if (key := path.stem) in times and key in measured
     }
-    for name, table in tables.items():
-        write_text(data / name, "".join(f"{key} {value}\n" for key, value in table.items()))
-    log.info(f"Wrote {len(keys)} utterances of {len(speakers)} speakers to {data}")
+    if not tokens:
+        raise InputError(f"{corpus} holds no file named like m01ae.wav")
+    return tokens
+
+
+@tool
+def main(corpus: Path, data: Path) -> None:
+    """Write DATA, in which each utterance is a /hVd/ word and its text is the vowel's code.
+
+    It also holds utt2group (men, women, boys or girls) and vowels.ctm, the authors' boundaries.
+    """
+    tokens = read_tokens(corpus)
+    rows = {
+        key: {"wav.scp": str(token.path), "text": key[3:], "utt2spk": key[:3], "utt2group": GROUPS[key[0]]}
+        for key, token in tokens.items()
+    }
+    from_rows(rows).write(data)
+    write_text(data / "vowels.ctm", "".join(format_ctm(key, [token.vowel]) for key, token in tokens.items()))
 
 
 if __name__ == "__main__":

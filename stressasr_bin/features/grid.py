@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stressasr_bin.arrays import Floats
+from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.dsp.framing import frames
 from stressasr_bin.features.base import FeatureType
 
@@ -19,6 +19,11 @@ def row_count(samples: int, rate: int) -> int:
 def row_times(count: int) -> Floats:
     """The centre of each row in seconds."""
     return FIRST + STEP * np.arange(count)
+
+
+def nearest_rows(times: Floats | float, count: int) -> Ints:
+    """For each time in seconds, the nearest of `count` rows."""
+    return np.clip(np.rint((np.asarray(times) - FIRST) / STEP).astype(int), 0, count - 1)
 
 
 def centred(samples: Floats, rate: int, length: int, count: int) -> Floats:
