@@ -1,0 +1,38 @@
+"""Shares takes out among folds, so that each is tested by a model that has not heard it."""
+
+import itertools
+import statistics
+from collections import Counter
+from collections.abc import Mapping
+
+
+def is_command_list(transcripts: Mapping[str, str]) -> bool:
+    """Whether the same few phrases recur, and not free strings of words such as digits."""
+    counts = Counter(transcripts.values())
+    words = {word for transcript in counts for word in transcript.split()}
+    return len(counts) <= len(words) or statistics.median(counts[text] for text in transcripts.values()) > 1
+
+
+def make_folds(
+    transcripts: Mapping[str, str], styles: Mapping[str, str], sounds: Mapping[str, str], most: int
+) -> list[set[str]]:
+    """The keys that each fold holds out; no folds if nothing can be.
+
+    Each word's takes, and each style's among them, are spread evenly. Copies of one recording, which have the same
+    value in `sounds`, stay together. A take is never held out if training would then lack one of its words.
+    """
+    usual = statistics.median_high(Counter(transcripts.values()).values())
+    count = min(most, max(usual, 2)) if is_command_list(transcripts) else most
+    places: dict[str, int] = {}
+    ordered = sorted(transcripts, key=lambda key: (transcripts[key], styles.get(key, ""), key))
+    for start, (_, keys) in enumerate(itertools.groupby(ordered, transcripts.get)):
+        for place, sound in enumerate(dict.fromkeys(sounds[key] for key in keys), start):
+            places.setdefault(sound, place % count)
+    folds = []
+    for place in range(count):
+        held = {key for key in transcripts if places[sounds[key]] == place}
+        known = {word for key in transcripts.keys() - held for word in transcripts[key].split()}
+        needed = {sounds[key] for key in held if not known.issuperset(transcripts[key].split())}
+        if fold := {key for key in held if sounds[key] not in needed}:
+            folds.append(fold)
+    return folds

@@ -1,0 +1,75 @@
+"""Reports on a user's own takes: the accuracy to expect, the confusions, and the takes that look mislabelled."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from stressasr_bin.cli._tool import tool
+from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.kaldi.maps import read_map
+from stressasr_bin.report.mistakes import trial_clips
+from stressasr_bin.report.page import Page, Section, Table, Text
+from stressasr_bin.report.recognition import recognition_page
+from stressasr_bin.report.results import CLEAN, Trial, read_results
+from stressasr_bin.report.scoring import confusions, grouped
+from stressasr_bin.report.tsv import write_tsv
+
+_EASY_SNR = 10  # dB
+_MOST_SHOWN = 9
+_UNTESTED = "No take was held out, so the accuracy is unknown. That needs two takes of a word or more, and --folds."
+
+
+def suspects(trials: Sequence[Trial]) -> list[tuple[Trial, float]]:
+    """Takes heard as other words as recorded, and as the same ones in most easy conditions; with that share."""
+    found = []
+    for copies in grouped(trials, lambda trial: trial.source).values():
+        easy = [trial for trial in copies if trial.snr >= _EASY_SNR]
+        for clean in (trial for trial in copies if trial.condition == CLEAN and trial.errors):
+            if (share := sum(trial.heard == clean.heard for trial in easy) / len(easy)) > 0.5:
+                found.append((clean, 100 * share))
+    return sorted(found, key=lambda pair: (-pair[1], pair[0].key))
+
+
+def _confused(trials: Sequence[Trial]) -> str:
+    pairs = Counter[tuple[str, ...]]()
+    for said, heard, count in confusions(trials):
+        pairs[tuple(sorted((said, heard)))] += count
+    listed = [f"{one} / {other} ({count})" for (one, other), count in pairs.most_common(5)]
+    return f"Words confused most, over all conditions: {', '.join(listed) or 'none'}"
+
+
+@tool
+def main(work: Path, intro: Path) -> None:
+    """Write RESULTS.md, report.html and suspects.tsv into WORK, from its folds."""
+    folds = sorted((work / "data" / "folds").glob("[0-9]*"))
+    if not folds:
+        (work / "suspects.tsv").unlink(missing_ok=True)
+        print(f"{_UNTESTED}\n\nReport: {Page('Your vocabulary', [Section('', [Text(_UNTESTED)])]).write(work)}")
+        return
+    results = read_results(("Your model", fold / "test", work / "exp/folds" / fold.name / "decode") for fold in folds)
+    trials, files = results[0].trials, read_map(work / "data" / "all" / "wav.scp")
+    doubted = suspects(trials)
+    header = ["File", "Labelled", "Heard as", "Agreement (%)"]
+    rows = [(files[t.key], " ".join(t.said), " ".join(t.heard) or "(nothing)", share) for t, share in doubted]
+    write_tsv(work / "suspects.tsv", header, rows)
+    caption = (
+        "Listen to these. A model that had not heard the take gave another answer, both as recorded and in most "
+        f"conditions down to {_EASY_SNR} dB. It may be mislabelled, cut short, or just unlike the others."
+    )
+    clips = trial_clips([trial for trial, _ in doubted[:_MOST_SHOWN]])
+    blocks = [Table(header, rows, caption, decimals=0), *clips] if rows else [Text("None.")]
+    page, summary = recognition_page(results, read_text(intro), extra=[Section("Takes that look mislabelled", blocks)])
+
+    print(summary)
+    if untested := len(files.keys() - {trial.source for trial in trials}):
+        print(f"{untested} of {len(files)} takes could not be held out, and are not in these figures.")
+    print(f"\n{_confused(trials)}\nTakes that look mislabelled: {len(rows) or 'none'}")
+    for file, said, heard, _ in rows[:_MOST_SHOWN]:
+        print(f"  {file}: labelled {said}, heard as {heard}")
+    if len(rows) > _MOST_SHOWN:
+        print(f"  ... all are in {work / 'suspects.tsv'}")
+    print(f"\nReport: {page.write(work)}")
+
+
+if __name__ == "__main__":
+    main()
