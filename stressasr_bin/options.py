@@ -32,6 +32,17 @@ def parse_bool(name: str, text: str) -> bool:
     return _BOOLEANS[text.lower()]
 
 
+def parse_numbers(name: str, text: str, low: float, high: float) -> list[float]:
+    """An option's distinct numbers, set apart by spaces or commas."""
+    try:
+        numbers = [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        numbers = [math.nan]
+    if not all(low <= number <= high for number in numbers):
+        raise InputError(f"{flag(name)}={text}: expected numbers from {low} to {high}")
+    return list(dict.fromkeys(numbers))
+
+
 def split_flags(words: Iterable[str]) -> dict[str, str]:
     """Turn `--num-ceps=3 --raw-energy` into `{"num_ceps": "3", "raw_energy": ""}`; the last of a name wins."""
     values = {}

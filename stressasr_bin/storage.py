@@ -20,6 +20,13 @@ VERSION = 1
 # added later if it has a default.
 KINDS = {
     "model": "hmm.model:Model",
+    "voice": "hmm.model:Voice",
+    "inventory": "hmm.inventory:Inventory",
+    "grammar": "hmm.grammar:Grammar",
+    "frontend": "features.frontend:FrontEnd",
+    "stage": "features.frontend:Stage",
+    "gmm": "hmm.gmm:Gmm",
+    "vts": "hmm.vts:Vts",
     "style-identifier": "stress.analysis.identification:StyleIdentifier",
 }
 _NAMES = {address: name for name, address in KINDS.items()}
@@ -65,13 +72,15 @@ def dumps(value: Any) -> bytes:
     return f"stressasr {root['kind']} {VERSION}\n{header}\n".encode() + blob
 
 
-def loads(data: bytes, kind: str, name: str) -> Any:
-    """Restore an object of the given kind. `name` is for messages."""
+def loads(data: bytes, kinds: str | tuple[str, ...], name: str) -> Any:
+    """Restore an object of the given kind, or of one of several. `name` is for messages."""
+    kinds = (kinds,) if isinstance(kinds, str) else kinds
+    kind = " or ".join(kinds)
     first, _, rest = data.partition(b"\n")
     words = first[:200].decode(errors="replace").split()
     if len(words) != 3 or words[0] != "stressasr" or not words[2].isdecimal():
         raise InputError(f"{name} is not a stressasr {kind}")
-    if words[1] != kind:
+    if words[1] not in kinds:
         raise InputError(f"{name} holds a {words[1]}, not a {kind}")
     if int(words[2]) > VERSION:
         raise InputError(

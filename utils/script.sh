@@ -63,7 +63,7 @@ stage() {
 # A path made absolute, so that no tool takes it for an option or a command. It need not exist.
 absolute() { if [[ $1 == /* ]]; then printf '%s\n' "$1"; else printf '%s\n' "$PWD/${1#./}"; fi; }
 
-cores() { nproc 2>/dev/null || getconf _NPROCESSORS_ONLN; }
+cores() { OMP_NUM_THREADS='' nproc 2>/dev/null || getconf _NPROCESSORS_ONLN; }
 
 # find_corpus NAME WORK [LOCAL-COPY] prints the corpus's folder, after downloading it if need be.
 find_corpus() {
@@ -76,4 +76,25 @@ gather() {
   for ((job = 1; job <= $2; job++)); do cat "${3%JOB*}$job${3##*JOB}" || break; done >"$partial"
   ((job > $2)) || { rm -f "$partial"; die "cannot write $1"; }
   if [ -f "$1" ] && [ "$(cksum <"$partial")" = "$(cksum <"$1")" ]; then rm "$partial"; else mv "$partial" "$1"; fi
+}
+
+# The model file that a model directory holds, or that is named itself.
+model_file() {
+  local file=$1
+  [ ! -d "$file" ] || file=$file/final.mdl
+  [ -f "$file" ] || die "$1 holds no model; steps/train.sh makes one"
+  absolute "$file"
+}
+
+# count_utterances SPLIT COUNT counts the utterances in the parts that split-data-dir made.
+count_utterances() {
+  local job list=wav.scp
+  [ ! -f "$1/1/segments" ] || list=segments
+  for ((job = 1; job <= $2; job++)); do cat "$1/$job/$list"; done | grep -c ''
+}
+
+# If the step fails, an earlier run's result is renamed to FILE.old, so that it cannot pass for this run's.
+withdraw_on_failure() {
+  result_file=$1
+  trap '[ $? = 0 ] || [ ! -f "$result_file" ] || mv -f "$result_file" "$result_file.old"' EXIT
 }

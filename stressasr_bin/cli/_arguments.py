@@ -16,3 +16,4 @@ ModelIn = Annotated[Path, Argument(metavar="MODEL", help="A model file, or a mod
 Channel = Annotated[int, Option(min=-1, help="Channel to use, from 0; -1 takes the mean of all.")]
 Seed = Annotated[int, Option(min=0, help="Seed of the random numbers.")]
 Jobs = Annotated[list[str], Argument(metavar="[JOB=1:N] LOG COMMAND...", help="JOB is replaced in LOG and COMMAND.")]
+TextIn = Annotated[str, Argument(metavar="TEXT", help="Transcripts: a file of `key word…` lines, or a table.")]

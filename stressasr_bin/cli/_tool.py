@@ -127,6 +127,11 @@ class Tally:
         self.failed += 1
         log.warning(f"Skipping {key}: {reason}")
 
+    def retract(self, key: str, reason: object) -> None:
+        """Skip an utterance that was already counted as done."""
+        self.done -= 1
+        self.skip(key, reason)
+
     @contextlib.contextmanager
     def attempt(self, key: str) -> Iterator[None]:
         try:

@@ -14,16 +14,7 @@ from stressasr_bin.kaldi.datadir import DataDir, read_data_dir
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.kaldi.writer import TableWriter
-
-
-def _levels(text: str) -> list[float]:
-    try:
-        levels = [float(word) for word in text.replace(",", " ").split()]
-    except ValueError:
-        levels = [math.nan]
-    if not all(-100 <= level <= 300 for level in levels):
-        raise InputError(f"--snrs={text}: expected numbers from -100 to 300 dB")
-    return list(dict.fromkeys(levels))
+from stressasr_bin.options import parse_numbers
 
 
 @tool
@@ -48,8 +39,8 @@ def main(
     """
     if data.resolve() == new_data.resolve():
         raise InputError(f"{new_data} is also the input")
-    source, sources = read_data_dir(data), read_map(noises).items()
-    conditions = {f"{n}_{snr:g}": (_noises.load_noise(s), snr) for n, s in sources for snr in _levels(snrs)}
+    source, sources, levels = read_data_dir(data), read_map(noises).items(), parse_numbers("snrs", snrs, -100, 300)
+    conditions = {f"{n}_{snr:g}": (_noises.load_noise(s), snr) for n, s in sources for snr in levels}
     names = sorted([*conditions, *["clean"] * clean])
     if not names:
         raise InputError("there is no condition: no noise or no SNR, and --clean=false")

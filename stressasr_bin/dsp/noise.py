@@ -90,7 +90,7 @@ class Mixer(Options):
     def __call__(
         self, speech: Floats, rate: int, noise: Noise | None, snr: float, random: np.random.Generator
     ) -> Floats:
-        """Remove DC, pad, and add the noise at an SNR in dB measured over the unpadded part. Scales down, never clips."""
+        """Remove DC, pad, and add noise at an SNR in dB over the unpadded part. Scales down, never clips."""
         margin, speech = round(self.pad * rate), speech - speech.mean(dtype=np.float64).astype(np.float32)
         word = slice(margin, margin + len(speech))
         mixed = np.zeros(len(speech) + 2 * margin, np.float32)

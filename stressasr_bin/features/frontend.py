@@ -9,14 +9,14 @@ import numpy as np
 
 from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.dsp.level import above_background, block_powers, peak_level
-from stressasr_bin.dsp.resample import resample_noting
+from stressasr_bin.dsp.resample import resample, resample_noting
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.base import FeatureType
 from stressasr_bin.options import Methods, Value, build, load_class
 
 # The executable that does each stage alone, and its options class or table of methods.
-AUDIO_STAGES = {"enhance": "enhancement.base:ENHANCERS", "normalize-level": "dsp.level:Level"}
-FEATURE_STAGES = {"add-deltas": "features.deltas:DELTAS", "apply-cmvn": "features.cmvn:Cmvn"}
+AUDIO_STAGES = {"normalize-level": "dsp.level:Level", "enhance": "enhancement.base:ENHANCERS"}
+FEATURE_STAGES = {"apply-cmvn": "features.cmvn:Cmvn", "add-deltas": "features.deltas:DELTAS"}
 STAGES = {**AUDIO_STAGES, "compute-feats": "features.base:FEATURES", **FEATURE_STAGES}
 
 
@@ -33,6 +33,11 @@ class Stage:
             raise InputError(f"{self.tool!r} is not a stage; known: {', '.join(STAGES)}")
         known = load_class(STAGES[self.tool])
         return known.build(self.options) if isinstance(known, Methods) else build(known, self.options)
+
+    @property
+    def rank(self) -> int:
+        """Stages run in the order of `STAGES`."""
+        return list(STAGES).index(self.tool)
 
     def resolved(self) -> "Stage":
         """With every default written out, so that a stored model does not change when a default does."""
@@ -71,13 +76,14 @@ class FrontEnd:
             data = stage.method(data) if stage.tool in FEATURE_STAGES else stage.method(data, self.rate)
         return np.ascontiguousarray(data, np.float32)
 
-    def for_training(self, samples: Floats, rate: int) -> tuple[Floats, Bools]:
+    def for_training(self, samples: Floats, rate: int, speed: float = 1.0) -> tuple[Floats, Bools]:
         """Features of a training recording, and a guess at which frames are speech.
 
         The recording is set in faint noise: words that were trimmed tight then still teach a silence model, and
         digital silence cannot teach one with no variance.
         """
         samples = resample_noting(np.asarray(samples, np.float32), rate, self.rate)
+        samples = resample(samples, self.rate * speed, self.rate)
         level, (length, shift) = peak_level(samples, self.rate), self.features.frame_size(self.rate)
         if len(samples) < length or level == 0:
             raise UtteranceError("it is shorter than a frame" if len(samples) < length else "it is digital silence")

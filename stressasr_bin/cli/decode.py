@@ -1,0 +1,54 @@
+import time
+from typing import Annotated
+
+from typer import Argument, Option
+
+from stressasr_bin.cli._arguments import AudioOrFeatsIn, Channel, ModelIn
+from stressasr_bin.cli._models import GRAMMAR_HELP, read_feats, read_grammar
+from stressasr_bin.cli._tool import Tally, tool
+from stressasr_bin.hmm.decoder import Decoder, Search
+from stressasr_bin.kaldi.files import write_text
+from stressasr_bin.kaldi.maps import read_map
+from stressasr_bin.kaldi.objects import TOKEN, WORDS
+from stressasr_bin.kaldi.stored import read_object
+from stressasr_bin.kaldi.writer import TableWriter
+
+
+@tool
+def main(
+    model: ModelIn,
+    rspecifier: AudioOrFeatsIn,
+    wspecifier: Annotated[str, Argument(metavar="WORDS_WSPECIFIER", help="The words heard, such as ark,t:hyp.txt.")],
+    search: Search,
+    grammar: Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, the model's own.")] = "",
+    nbest: Annotated[int, Option(min=1, max=1000, help="Length of the lists for --write-nbest.")] = 5,
+    write_nbest: Annotated[str, Option(help="Table of `KEY-RANK log-likelihood word…`, best first.")] = "",
+    write_styles: Annotated[str, Option(help="Table of the style that fitted each utterance best.")] = "",
+    write_speed: Annotated[str, Option(help="File for the seconds of audio, and of this process's CPU time.")] = "",
+    utt2style: Annotated[str, Option(help="File of styles to use, such as identify-style writes; else blind.")] = "",
+    channel: Channel = -1,
+) -> None:
+    """Recognise each utterance: one word, a loop of words, or a sentence of a JSGF grammar.
+
+    Example:
+      decode exp/robust scp:data/test/wav.scp ark,t:hyp.txt
+      decode --grammar=commands.jsgf --nbest=3 --write-nbest=ark,t:nbest.txt exp/robust ark:feats.ark ark,t:-
+    """
+    trained = read_object(model, "model")
+    decoder = Decoder(trained, search, read_grammar(grammar, trained.inventory.words))
+    styles, seconds = read_map(utt2style) if utt2style else {}, 0.0
+    with (
+        TableWriter(wspecifier, WORDS) as words_out,
+        TableWriter(write_nbest, WORDS) as lists_out,
+        TableWriter(write_styles, TOKEN) as styles_out,
+        Tally() as tally,
+    ):
+        for key, feats, length in read_feats(rspecifier, trained, channel, tally.skip):
+            with tally.attempt(key):
+                result, seconds = decoder.decode(feats, styles.get(key), bool(write_nbest)), seconds + length
+                words_out.write(key, result.path.words)
+                styles_out.write(key, result.voice.style)
+                for rank, (score, words) in enumerate(result.n_best(nbest) if write_nbest else (), 1):
+                    lists_out.write(f"{key}-{rank}", (f"{score:.3f}", *words))
+    if write_speed:
+        write_text(write_speed, f"{seconds:.3f} {time.process_time():.3f}\n")

@@ -1,0 +1,36 @@
+from typing import Annotated
+
+from typer import Option
+
+from stressasr_bin.cli._arguments import ModelIn
+from stressasr_bin.cli._tool import tool
+from stressasr_bin.kaldi.stored import read_object
+from stressasr_bin.options import flag
+
+
+@tool
+def main(
+    model: ModelIn,
+    states: Annotated[bool, Option(help="Instead list each state's number, unit and place in the unit.")] = False,
+) -> None:
+    """Describe a model: its words, its voices, and the pipe that equals its front end.
+
+    Example:
+      model-info exp/robust
+    """
+    trained = read_object(model, "model")
+    inventory = trained.inventory
+    if states:
+        for unit, name in enumerate(inventory.units):
+            print(*(f"{state} {name} {place}" for place, state in enumerate(inventory.states([unit]))), sep="\n")
+        return
+    print("words", *inventory.words)
+    print("units", len(inventory.units))
+    print("states", inventory.num_states)
+    print("dimension", trained.dim)
+    for voice in trained.voices:
+        print("voice", voice.style, voice.speaker or "(any speaker)", type(voice.acoustics).__name__.lower())
+    if trained.frontend:
+        print("sample-frequency", trained.frontend.rate)
+        for stage in trained.frontend.stages:
+            print("stage", stage.tool, *(f"{flag(name)}={value}" for name, value in stage.options.items()))
