@@ -33,7 +33,7 @@ if stage 2 "Identify the styles, leaving one speaker out"; then
   run-stage --nj="$count" --cmd="$cmd" --input="$id/split/JOB" --output="$id/log/feats.JOB.ark" "$id/log/feats.JOB.log" \
     compute-style-feats "data:$id/split/JOB" "ark:$id/log/feats.JOB.ark"
   gather "$id/feats.ark" "$count" "$id/log/feats.JOB.ark"
-  for name in all prosody formants glottal by_speaker; do
+  for name in all prosody glottal by_speaker; do
     config=$(absolute "$here/conf/style_$name.conf")
     run-stage --input="$id/feats.ark" --input="$data" --input="$config" --output="$id/$name/utt2style" "$id/log/$name.log" \
       train-style-id --config="$config" --utt2spk="$data/utt2spk" --cross-validate="$id/$name/utt2style" \
@@ -42,12 +42,13 @@ if stage 2 "Identify the styles, leaving one speaker out"; then
 fi
 
 if stage 3 "Check the trackers against reference data"; then
-  for name in fda hillenbrand aplawd; do
-    if folder=$(find_corpus "$name" "$work" "${!name}"); then
+  for pair in "fda=$fda" "hillenbrand=$hillenbrand" "aplawd=$aplawd"; do
+    name=${pair%%=*} copy=${pair#*=}
+    if folder=$(find_corpus "$name" "$work" "$copy"); then
       run-stage --input="$folder" --output="$checks/$name.tsv" "$checks/$name.log" \
         stressasr python "$local/$name/check.py" "$folder" "$checks/$name.tsv"
     else
-      [ -z "${!name}" ] || exit 1
+      [ -z "$copy" ] || exit 1
       say "Leaving out the check on $name; --$name takes a copy"
     fi
   done

@@ -17,7 +17,6 @@ from stressasr_bin.stress.analysis.identification import mean_recall
 _SYSTEMS = {
     "all": "all measures",
     "prosody": "pitch, timing and intensity",
-    "formants": "formants alone",
     "glottal": "glottal parameters alone",
     "by_speaker": "all, against the test speaker's own mean",
 }
@@ -52,8 +51,8 @@ _CHECKS = {
     "flow": (
         "Glottal flow of synthetic vowels",
         "Seven vowels and the report's eleven pulse shapes; the mean, with the worst vowel in brackets. Errors are in "
-        "percent of the period. *Durations* is the worst of the four against the same measurement of the true flow. The "
-        "last column is against the synthesiser's own setting, whose pulse opens too gently for its start to be seen.",
+        "percent of the period. *Durations* is the worst of the four against the same measurement of the true flow. "
+        "The last column is against the synthesiser's own setting, whose pulse opens too gently for its start to be seen.",
     ),
     "speed": ("Speed", "CPU time on one core for every fifth EmoDB utterance, without start-up and reading the files."),
 }
@@ -78,8 +77,8 @@ def _shifts(folder: Path, styles: list[str]) -> list[Block]:
         rows.append([name, *(cells.get(style) for style in styles)])
     method = (
         "The neutral mean (Hz, ms, RMS or a ratio), and each style's shift from it in percent. A star marks a t test "
-        "that is significant at a false discovery rate of 5%. The corpus's recording level was not fixed, so intensities "
-        "are not loudness. `exp/analysis/report.html` has all of tables 10 to 20, and says what was tested."
+        "that is significant at a false discovery rate of 5%. The corpus's recording level was not fixed, so "
+        "intensities are not loudness. `exp/analysis/report.html` has all of tables 10 to 20, and the tests."
     )
     return [Text(method), Table(["", *styles], rows)]
 
@@ -93,8 +92,9 @@ def _identification(folder: Path, truth: dict[str, str], styles: list[str]) -> l
         confusions[name] = [[np.sum(guesses[true == one] == other) for other in styles] for one in styles]
         rows.append([title, mean_recall(true, guesses), *(100 * np.mean(guesses[true == s] == s) for s in styles)])
     method = (
-        f"Recall in percent on {len(truth)} utterances, each speaker tested with a model trained on the others; chance is "
-        f"{100 / len(styles):.1f}. No transcript is used. Only the last row looks at the test speaker's other utterances."
+        f"Recall in percent on {len(truth)} utterances, each speaker tested with a model trained on the others; "
+        f"chance is {100 / len(styles):.1f}. No transcript is used. "
+        "Only the last row looks at the test speaker's other utterances."
     )
     maps = [
         plots.heatmap(f"Confusions with {_SYSTEMS[name]}", confusions[name], styles, styles, "Identified as", "Spoken")

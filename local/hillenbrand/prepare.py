@@ -1,4 +1,4 @@
-"""Makes the data directory of Hillenbrand, Getty, Clark and Wheeler's vowels, whose files are named like `m01ae.wav`."""
+"""Makes the data directory of Hillenbrand, Getty, Clark and Wheeler's vowels, in files named like `m01ae.wav`."""
 
 import re
 from pathlib import Path

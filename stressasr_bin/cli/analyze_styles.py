@@ -59,14 +59,15 @@ def main(
     mean_pulses = RandomAccess(pulse_rspecifier, VECTOR)
     utterances, f0, pulses = [], defaultdict(list), defaultdict(list)
     with Tally() as tally:
-        for key, wave in read_waves(f"data:{data}", channel, tally.skip):
+        for key, (samples, rate) in read_waves(f"data:{data}", channel, tally.skip):
             with tally.attempt(key):
                 track = _rows(pitch, key, 2, "compute-pitch")[:, 0]
                 resonances = _rows(formants, key, 8, "compute-formants")
                 periods = _rows(glottal, key, len(COLUMNS), "compute-glottal")
                 pulses[style_of[key]].append(_rows(mean_pulses, key, POINTS, "--write-mean-pulse"))
                 f0[style_of[key]].append(track[track > 0])
-                voice = Voice(*wave, track, resonances, periods, word_spans.get(key, ()), phone_spans.get(key, ()))
+                labels = word_spans.get(key, ()), phone_spans.get(key, ())
+                voice = Voice(samples, rate, track, resonances, periods, *labels)
                 utterances.append(Utterance(speaker_of[key], style_of[key], observe(voice, classes)))
     frames = {style: np.hstack(f0[style]) for style in styles if style in f0}
     analysis = Analysis(comparison(utterances), frames, {style: np.vstack(rows) for style, rows in pulses.items()})

@@ -10,6 +10,7 @@ from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.kaldi.maps import read_map, write_map
 from stressasr_bin.stress.analysis.identification import StyleIdentifier
+from stressasr_bin.stress.analysis.profile import SIZE
 
 
 @tool
@@ -43,7 +44,7 @@ def main(
         if identifier.by_speaker and (missing := profiles.keys() - speaker_of.keys()):
             raise InputError(f"{min(missing)} is not in {utt2spk}")
         speakers = np.array([speaker_of.get(key, key) for key in profiles])
-        rows = identifier.probabilities(np.array(list(profiles.values())), speakers) if profiles else []
+        rows = identifier.probabilities(np.reshape(list(profiles.values()), (-1, SIZE)), speakers)
         for (key, profile), row in zip(profiles.items(), rows, strict=True):
             with tally.attempt(key):
                 best, voiced = int(row.argmax()), profile.any()

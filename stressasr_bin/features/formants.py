@@ -2,8 +2,8 @@
 
 Linear prediction wants a band that holds a known number of formants, and that band depends on the length of the vocal
 tract. So each frame is modelled for three lengths, each way to read four of a model's poles as F1-F4 is given a cost,
-and dynamic programming picks a smooth sequence of readings. The costs were set on Hillenbrand's odd-numbered talkers
-and on synthetic vowels.
+and dynamic programming picks a smooth sequence of readings. The costs were set on Hillenbrand's odd-numbered talkers,
+with an eye on how often F1 is lost in EmoDB.
 """
 
 import functools
@@ -22,9 +22,10 @@ from stressasr_bin.features.grid import centred_frames
 from stressasr_bin.features.pitch import Pitch
 
 _RATE, _LENGTH, _FFT = 16000, 400, 512
+_EMPHASIS = 0.9  # more would hide the low F1 of a breathy voice
 _BLOCK = 3000  # rows tracked at a time, which bounds the memory
 _SPACINGS = np.array([925.0, 1065.0, 1205.0])  # Hz between the resonances of a long, a middling and a short tract
-_ORDER, _CEILING = 11, 5.4  # the model's order, and its band in spacings
+_ORDER, _CEILING = 12, 5.4  # the model's order, and its band in spacings
 _POLES = 6  # the last places are filled with absent poles
 _READINGS = np.array(list(itertools.combinations(range(_POLES), 4)))
 _PASSED_OVER = np.array([[pole < used[-1] and pole not in used for pole in range(_POLES)] for used in _READINGS])
@@ -120,7 +121,7 @@ def track_formants(samples: Floats, rate: int, f0: Floats) -> Floats:
     voiced = np.flatnonzero(f0 > 0)
     if not len(voiced):
         return tracks
-    wide = pre_emphasise(resample(without_offset(samples), rate, _RATE), 0.97)
+    wide = pre_emphasise(resample(without_offset(samples), rate, _RATE), _EMPHASIS)
     windows = centred_frames(wide, _RATE, _LENGTH, len(f0))
     for rows in np.array_split(voiced, -(-len(voiced) // _BLOCK)):
         joined = (np.diff(rows, prepend=rows[0]) == 1).astype(float)

@@ -52,7 +52,7 @@ _PHONES_SHOWN = 4
 _MARKS = "ᵗʳᵏ"
 _DESIGNS = {
     "speaker": "Tests are on speaker means, paired, so a finding speaks for other speakers too.",
-    "utterance": "Tests are on utterance means less each speaker's own mean, so a finding holds for these speakers only.",
+    "utterance": "Tests are on utterance means less the speaker's mean, so findings hold for these speakers only.",
     "unpaired": "No speaker has both neutral and another style, so tests compare the means of different speakers.",
 }
 
@@ -157,19 +157,25 @@ class Analysis:
     def _vowel_space(self, phones: Sequence[str]) -> Plot:
         found = {(m.item, m.quantity): row for m, row in self._select("formants", lambda m: m.level == "phone").items()}
 
+        def where(phone: str, style: str) -> list[float]:
+            rows = [found.get((phone, formant), {}) for formant in ("F2", "F1")]
+            return [row[style].mean for row in rows] if all(style in row for row in rows) else []
+
         def paint(figure: "Figure") -> None:
             axes = figure.subplots()
-            for style, colour in zip(self.findings.styles, itertools.cycle(plots.COLOURS)):
-                axes.plot([], [], "o", color=colour, label=f" {style}")
-                for phone in phones:
-                    if all(style in found.get((phone, formant), {}) for formant in ("F2", "F1")):
-                        place = [found[phone, formant][style].mean for formant in ("F2", "F1")]
-                        axes.plot(*place, alpha=0)
-                        axes.text(place[0], place[1], phone, color=colour, size=11, ha="center", va="center")
+            for index, style in enumerate(self.findings.styles):
+                places = {phone: place for phone in phones if (place := where(phone, style))}
+                x, y = np.reshape(list(places.values()), (-1, 2)).T
+                colour = axes.plot(x, y, "o" if index else "s", markersize=6, label=f" {style}")[0].get_color()
+                for phone, (f2, f1) in places.items():
+                    if not index:
+                        axes.annotate(f"/{phone}/", (f2, f1), (7, 5), textcoords="offset points", size=11)
+                    elif origin := where(phone, self.findings.styles[0]):
+                        axes.plot([origin[0], f2], [origin[1], f1], color=colour, linewidth=0.6)
             axes.set(xlabel="F2, Hz", ylabel="F1, Hz", xlim=axes.get_xlim()[::-1], ylim=axes.get_ylim()[::-1])
             figure.legend(loc="outside right center")
 
-        return plots.draw("The commonest vowels in each style", paint)
+        return plots.draw("How each style moves those phones", paint)
 
     def _resonances(self) -> list[Block]:
         firsts = self._select("formants", lambda m: m.level == "phone" and m.quantity == "F1")
@@ -194,7 +200,7 @@ class Analysis:
             if pair.measure.table == "glottal" and pair.measure.quantity != "amplitude":
                 differs = pair.q[TESTS.index(test)] <= self.findings.alpha
                 counts[styles.index(pair.style), styles.index(pair.reference)] += differs
-        caption = f"How many of the six parameters tell two styles apart, by {name}"
+        caption = f"How many of the six parameters differ, by {name}"
         return plots.heatmap(caption, counts + counts.T, styles, styles, "", "")
 
     def _source(self) -> list[Block]:
@@ -229,10 +235,10 @@ class Analysis:
         findings = self.findings
         introduction = (
             f"Each cell gives a style's mean and its shift from *{literal(findings.styles[0])}* in the same speakers. "
-            f"A mark shows a significant difference: {_MARKS[0]} by the t test, {_MARKS[1]} by a rank test, {_MARKS[2]} "
-            f"by Kolmogorov-Smirnov, with the false discovery rate held to {findings.alpha:.0%} in each table. "
-            f"{_DESIGNS[findings.design]} A dash means no estimate. Tables are numbered as in Clements et al. (1991); "
-            "the TSV files beside this page hold every word, phone and p value."
+            f"A mark shows a significant difference: {_MARKS[0]} by the t test, {_MARKS[1]} by a rank test, "
+            f"{_MARKS[2]} by Kolmogorov-Smirnov, with the false discovery rate held to {100 * findings.alpha:g}% "
+            f"in each table. {_DESIGNS[findings.design]} A dash means no estimate. Tables are numbered as in "
+            "Clements et al. (1991); the TSV files beside this page hold every word, phone and p value."
         )
         return [
             Section("", [Text(introduction)]),

@@ -1,6 +1,7 @@
 """Tests on independent values. Each gives a p value, or NaN where there is too little to test."""
 
 import functools
+import warnings
 
 import numpy as np
 from scipy import special, stats
@@ -9,11 +10,37 @@ from stressasr_bin.arrays import Floats
 
 _FEWEST = 3
 _FEWEST_TO_FIT = 8, 20  # for Kolmogorov-Smirnov and for chi-square
+_MOST_EXACT = 60
 _DRAWS, _LARGEST_DRAW = 4999, 100
+_smirnov_cases: dict[tuple[int, int, int], float] = {}
 
 
 def _varies(values: Floats) -> bool:
     return bool(np.ptp(values) > 1e-9 * np.abs(values).max())
+
+
+def _signed_ranks(changes: Floats) -> float:
+    """Wilcoxon's test, exact even with ties, where SciPy's would resample; and quick enough for thousands of calls."""
+    if len(changes) > _MOST_EXACT:
+        return float(stats.wilcoxon(changes).pvalue)
+    sizes = np.abs(changes)
+    ranks = np.sum(sizes < sizes[:, None], axis=1) + np.sum(sizes <= sizes[:, None], axis=1) + 1  # twice the midranks
+    ways = np.zeros(ranks.sum() + 1)
+    ways[0] = 1
+    for rank in ranks:
+        ways[rank:] += ways[:-rank].copy()
+    return min(2 * ways[: min(ranks[changes > 0].sum(), ranks[changes < 0].sum()) + 1].sum() / ways.sum(), 1.0)
+
+
+def _smirnov(one: Floats, other: Floats) -> float:
+    """The p value depends only on the sizes and the distance, which repeat, so SciPy is asked once for each."""
+    below = [np.searchsorted(np.sort(x), np.hstack([one, other]), "right") for x in (one, other)]
+    case = len(one), len(other), int(np.abs(below[0] * len(other) - below[1] * len(one)).max())
+    if case not in _smirnov_cases:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "ks_2samp: Exact calculation unsuccessful")
+            _smirnov_cases[case] = float(stats.ks_2samp(one, other).pvalue)
+    return _smirnov_cases[case]
 
 
 def differences(one: Floats, other: Floats, paired: bool) -> tuple[float, float, float]:
@@ -29,15 +56,14 @@ def differences(one: Floats, other: Floats, paired: bool) -> tuple[float, float,
             return np.nan, np.nan, np.nan
         t = changes.mean() / np.sqrt(changes.var(ddof=1) / len(changes))
         student = 2 * special.stdtr(len(changes) - 1, -abs(t))
-        # With ties SciPy would resample, slowly; the exact table is then a little conservative.
-        ranks = stats.wilcoxon(changes[changes != 0], method="exact" if len(changes) <= 25 else "approx").pvalue
+        ranks = _signed_ranks(changes[changes != 0])
     else:
         if not (_varies(one) or _varies(other)):
             return np.nan, np.nan, np.nan
         summaries = [statistic for x in (one, other) for statistic in (x.mean(), x.std(ddof=1), len(x))]
         student = stats.ttest_ind_from_stats(*summaries, equal_var=False).pvalue
         ranks = stats.mannwhitneyu(one, other).pvalue
-    return float(student), float(ranks), float(stats.ks_2samp(one, other).pvalue)
+    return float(student), float(ranks), _smirnov(one, other)
 
 
 def _uniform(values: Floats) -> Floats:
