@@ -28,5 +28,14 @@ FEATURES: Methods[FeatureType] = Methods(
     {
         "mfcc": "features.mel:Mfcc",
         "fbank": "features.mel:Fbank",
+        "lpc": "features.prediction:Lpc",
+        "lsp": "features.prediction:Lsp",
+        "lpcc": "features.prediction:Lpcc",
+        "osalpc": "features.prediction:Osalpc",
+        "melcep": "features.prediction:Melcep",
+        "dctc": "features.dctc:Dctc",
+        "dcsc": "features.dctc:Dcsc",
+        "samples": "features.raw:Samples",
+        "mel-spectrum": "features.raw:MelSpectrum",
     },
 )
