@@ -14,12 +14,15 @@ from sources import Take, from_folder, from_sheet
 
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
+from stressasr_bin.cli._noises import load_noise
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.dsp.level import above_background, block_powers
+from stressasr_bin.dsp.noise import COLOURS
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.kaldi.audio import read_audio
 from stressasr_bin.kaldi.datadir import DataDir, from_rows
 from stressasr_bin.kaldi.files import write_text
+from stressasr_bin.kaldi.maps import write_map
 from stressasr_bin.report.results import CLEAN, NEUTRAL
 
 _ENOUGH_TAKES = 5
@@ -117,13 +120,15 @@ def _write_fold(data: DataDir, held: set[str], spans: dict[str, str], folder: Pa
 
 
 @tool
-def main(source: Path, data: Path, folds: int = 5) -> None:
-    """Write DATA/all, DATA/grammar.jsgf, and DATA/folds/N/{train,clean,speech} from a folder of words or a CSV."""
+def main(source: Path, data: Path, folds: int = 5, noise: str = "pink") -> None:
+    """Write DATA/all, DATA/grammar.jsgf, DATA/noises and DATA/folds/N/{train,clean,speech} from a folder or a CSV."""
     source = source.absolute()
     if not source.exists():
         raise InputError(f"{source} does not exist")
     if folds < 0 or folds == 1:
         raise InputError(f"--folds={folds}: expected 2 or more, or 0 to train without testing")
+    if noise not in COLOURS:
+        load_noise(noise := str(Path(noise).absolute()))  # so that a bad one is refused before any training
     takes = from_folder(source) if source.is_dir() else from_sheet(source)
     texts = _one_spelling([take.transcript for take in takes])
     styles = _one_spelling([_token(unicodedata.normalize("NFKC", take.style).lower()) or NEUTRAL for take in takes])
@@ -139,6 +144,7 @@ def main(source: Path, data: Path, folds: int = 5) -> None:
 
     everything.write(data / "all")
     write_text(data / "grammar.jsgf", _grammar(transcripts))
+    write_map(data / "noises", {noise if noise in COLOURS else "recorded": noise})
     held_out = make_folds(transcripts, everything.tables.get("utt2style", {}), sounds, folds) if folds else []
     for number, held in enumerate(held_out, 1):
         _write_fold(everything, held, spans, data / "folds" / str(number))

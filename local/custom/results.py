@@ -2,7 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+
+from folds import is_command_list
 
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.kaldi.files import read_text
@@ -11,7 +14,7 @@ from stressasr_bin.report.mistakes import trial_clips
 from stressasr_bin.report.page import Page, Section, Table, Text
 from stressasr_bin.report.recognition import recognition_page
 from stressasr_bin.report.results import CLEAN, Trial, read_results
-from stressasr_bin.report.scoring import confusions, grouped
+from stressasr_bin.report.scoring import confusions, grouped, score
 from stressasr_bin.report.tsv import write_tsv
 
 _EASY_SNR = 10  # dB
@@ -30,6 +33,12 @@ def suspects(trials: Sequence[Trial]) -> list[tuple[Trial, float]]:
     return sorted(found, key=lambda pair: (-pair[1], pair[0].key))
 
 
+def _as_command(trial: Trial) -> Trial:
+    """A command of several words is right or wrong as a whole."""
+    said, heard = ([" ".join(words)] if words else [] for words in (trial.said, trial.heard))
+    return replace(trial, **vars(score(trial.key, said, heard, trial.source)))
+
+
 def _confused(trials: Sequence[Trial]) -> str:
     pairs = Counter[tuple[str, ...]]()
     for said, heard, count in confusions(trials):
@@ -46,8 +55,9 @@ def main(work: Path, intro: Path) -> None:
         (work / "suspects.tsv").unlink(missing_ok=True)
         print(f"{_UNTESTED}\n\nReport: {Page('Your vocabulary', [Section('', [Text(_UNTESTED)])]).write(work)}")
         return
-    results = read_results(("Your model", fold / "test", work / "exp/folds" / fold.name / "decode") for fold in folds)
-    trials, files = results[0].trials, read_map(work / "data" / "all" / "wav.scp")
+    (result,) = read_results(("your model", fold / "test", work / "exp/folds" / fold.name / "decode") for fold in folds)
+    files, transcripts = (read_map(work / "data" / "all" / name) for name in ("wav.scp", "text"))
+    trials = list(map(_as_command, result.trials)) if is_command_list(transcripts) else result.trials
     doubted = suspects(trials)
     header = ["File", "Labelled", "Heard as", "Agreement (%)"]
     rows = [(files[t.key], " ".join(t.said), " ".join(t.heard) or "(nothing)", share) for t, share in doubted]
@@ -58,7 +68,8 @@ def main(work: Path, intro: Path) -> None:
     )
     clips = trial_clips([trial for trial, _ in doubted[:_MOST_SHOWN]])
     blocks = [Table(header, rows, caption, decimals=0), *clips] if rows else [Text("None.")]
-    page, summary = recognition_page(results, read_text(intro), extra=[Section("Takes that look mislabelled", blocks)])
+    extra = [Section("Takes that look mislabelled", blocks)]
+    page, summary = recognition_page([replace(result, trials=trials)], read_text(intro), extra=extra)
 
     print(summary)
     if untested := len(files.keys() - {trial.source for trial in trials}):

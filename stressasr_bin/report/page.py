@@ -18,7 +18,7 @@ from stressasr_bin.kaldi.files import write_text
 Cell = str | int | float | None
 MISSING = "–"
 _FLOATS = (float, np.floating)
-_NUMBER = re.compile(rf"[-+−±<>≤≥ ]*\d[-+−–±\d.,e%×/()\[\] ]*|{MISSING}|")
+_NUMBER = re.compile(rf"[-+−±<>≤≥ ]*\d[-+−–±\d.,e%×/()\[\] ]*[*†ᵗʳᵏ]*|{MISSING}|")
 
 
 def literal(text: str) -> str:

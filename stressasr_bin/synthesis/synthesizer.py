@@ -47,10 +47,13 @@ class Take:
         return track[np.clip((np.asarray(times) * STEPS_PER_SECOND).astype(int), 0, len(track) - 1)]
 
 
-def _at_level(source: Floats, response: Floats, levels: Floats, tracks: Plan) -> Floats:
-    """The gain at each sample that brings a source, once filtered, to the level of each steady stretch."""
-    hop = len(source) // len(levels)
-    power = (resonate(source, response).reshape(-1, hop) ** 2).mean(1)
+def _noise_power(response: Floats) -> Floats:
+    """What each step makes of white noise of unit power."""
+    return (np.abs(response) ** 2).mean(1)
+
+
+def _gains(power: Floats, levels: Floats, tracks: Plan, hop: int) -> Floats:
+    """The gain at each sample that brings a filtered source, of that power, to the level of each steady stretch."""
     mean = np.bincount(tracks.parts, power) / np.bincount(tracks.parts)
     gains = _SCALE * levels / np.sqrt(np.maximum(mean, 0.02 * power.mean())[tracks.parts])
     taps = np.hanning(2 * hop + 1)
@@ -86,13 +89,14 @@ class Synthesizer(Options):
 
         formants = self._place(tracks.formants * speaker.tract, style)
         tract = self._tract(formants, tracks.bandwidths)
-        flow *= _at_level(np.diff(flow, prepend=0), tract, voice, tracks)
+        unscaled = resonate(np.diff(flow, prepend=0), tract)
+        flow *= _gains((unscaled.reshape(steps, hop) ** 2).mean(1), voice, tracks, hop)
         aspiration, turbulence = rng.standard_normal((2, steps * hop))
-        aspiration *= _at_level(aspiration, tract, breath + self.variation * _BREATHINESS * voice, tracks)
+        aspiration *= _gains(_noise_power(tract), breath + self.variation * _BREATHINESS * voice, tracks, hop)
         speech = resonate(np.diff(flow, prepend=0) + aspiration, tract)
         if friction.any():
             front = responses(self._place(tracks.hiss[:, :1] * speaker.tract, style), tracks.hiss[:, 1:], rate)
-            speech += resonate(turbulence * _at_level(turbulence, front, friction, tracks), front)
+            speech += resonate(turbulence * _gains(_noise_power(front), friction, tracks, hop), front)
 
         speech, flow = (tilted(np.pad(signal, pad * hop), rate, style.tilt) for signal in (speech, flow))
         scale = min(1, 30000 / np.abs(speech).max())
