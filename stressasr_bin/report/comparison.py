@@ -12,6 +12,7 @@ from stressasr_bin.report.scoring import error_rate, grouped, interval, natural_
 Choice = Callable[[Trial], bool]
 Columns = dict[str, Choice]
 _MOST_STYLE_TABLES = 4
+_MOST_STYLES_IN_SUMMARY = 7
 _MOST_IN_A_PLOT = 8
 
 
@@ -113,12 +114,16 @@ class Comparison:
             drawn.append(plots.lines(f"Each noise, for {first.name}.", list(by_snr), series, "SNR", self._measure))
         return tables, drawn
 
-    def _by_style(self, styles: list[str], where: str, *, headline: bool) -> tuple[Table, Plot]:
+    def _style_plot(self, styles: list[str], where: str) -> Plot:
+        series = self._series({style: _where("style", style) for style in styles})
+        return plots.bars(f"{self._measure} by style{where}.", styles, series, "", self._measure)
+
+    def _style_table(self, styles: list[str], where: str, *, headline: bool = False) -> Table:
         columns = {style: _where("style", style) for style in styles}
         mean: Columns = {"Stressed": lambda trial: trial.style != NEUTRAL} if NEUTRAL in styles else {"All": _anything}
         caption = f"{self._measure} by style{where}"
         found = [
-            f"{100 * sum(t.style == t.style_heard for t in r.trials) / len(r.trials):.1f}"
+            f"{100 * sum(t.style == t.style_heard for t in r.trials) / len(r.trials):.0f}%"
             if len({trial.style_heard for trial in r.trials} - {""}) > 1
             else None
             for r in self.results
@@ -126,8 +131,18 @@ class Comparison:
         table = self._headline(caption, columns | mean) if headline else self._table(f"{caption}.", columns | mean, {})
         if any(found):
             rows = [[*row, cell] for row, cell in zip(table.rows, found, strict=True)]
-            table = replace(table, header=[*table.header, "Style found (%)"], rows=rows)
-        return table, plots.bars(f"{caption}.", styles, self._series(columns), "", self._measure)
+            table = replace(table, header=[*table.header, "Style found"], rows=rows)
+        return table
+
+    def _by_style(self, styles: list[str], where: str) -> list[Block]:
+        """Many styles would not fit a terminal, so the first table then has only neutral and the hardest."""
+        plot = self._style_plot(styles, where)
+        if len(styles) <= _MOST_STYLES_IN_SUMMARY:
+            return [self._style_table(styles, where, headline=True), plot]
+        rates = {style: error_rate(part) for style, part in grouped(self.results[0].trials, lambda t: t.style).items()}
+        few = sorted(styles, key=lambda style: (style != NEUTRAL, -rates.get(style, 0)))[:4]
+        shown = f"{where}: the hardest of {len(styles)}, and the mean of all"
+        return [self._style_table(few, shown, headline=True), plot, self._style_table(styles, where)]
 
     def _within(self, choice: Choice) -> "Comparison":
         parts = (replace(result, trials=list(filter(choice, result.trials))) for result in self.results)
@@ -143,7 +158,7 @@ class Comparison:
         styles = sorted({t.style for t in trials} - {""}, key=lambda style: (style != NEUTRAL, natural_order(style)))
         where = "" if examples[0].condition == CLEAN else f", {condition_name(examples[0])}"
         if len(examples) == 1 and len(styles) > 1:
-            return list(self._by_style(styles, where, headline=True))
+            return self._by_style(styles, where)
         if len(examples) == 1:
             return [self._headline(self._measure + where, {"WER" if self.wer else "Accuracy": _anything})]
         tables, drawn = self._by_condition(examples, ", all styles together" if len(styles) > 1 else "")
@@ -152,7 +167,7 @@ class Comparison:
         if merged and any(map(_noisy, examples)):
             parts["in noise"] = _noisy
         for name, choice in parts.items() if len(styles) > 1 else ():
-            table, plot = self._within(choice)._by_style(styles, f", {name.replace('Clean', CLEAN)}", headline=False)
-            tables.append(table)
-            drawn.append(plot)
+            within, where = self._within(choice), f", {name.replace('Clean', CLEAN)}"
+            tables.append(within._style_table(styles, where))
+            drawn.append(within._style_plot(styles, where))
         return [tables[0], *drawn, *tables[1:]]
