@@ -52,7 +52,8 @@ _CHECKS = {
         "Glottal flow of synthetic vowels",
         "Seven vowels and the report's eleven pulse shapes; the mean, with the worst vowel in brackets. Errors are in "
         "percent of the period. *Durations* is the worst of the four against the same measurement of the true flow. "
-        "The last column is against the synthesiser's own setting, whose pulse opens too gently for its start to be seen.",
+        "The last column is against the synthesiser's own setting, whose pulse opens too gently for its "
+        "start to be seen.",
     ),
     "speed": ("Speed", "CPU time on one core for every fifth EmoDB utterance, without start-up and reading the files."),
 }
