@@ -26,6 +26,8 @@ def _noise(path: str, rate: int) -> Floats:
         samples = mono(recording.read(0, _NOISE_SECONDS * recording.rate).samples)
     except UtteranceError as problem:
         raise InputError(f"--noise-file={path}: {problem}") from None
+    if len(samples) < recording.rate / 100 or not samples.any():
+        raise InputError(f"--noise-file={path}: it is shorter than 10 ms, or digital silence")
     return resample(samples, recording.rate, rate)
 
 
