@@ -4,11 +4,12 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
-from stressasr_bin import log, storage
+from stressasr_bin import log
 from stressasr_bin.cli._profiles import ProfilesIn, read_profiles
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.kaldi.maps import read_map, write_map
+from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.stress.analysis.identification import StyleIdentifier
 from stressasr_bin.stress.analysis.profile import SIZE
 
@@ -32,7 +33,7 @@ def main(
       compute-style-feats data:data/test ark:- |
         identify-style --default-style=neutral style.mdl ark:- exp/utt2style exp/utt2confidence
     """
-    identifier: StyleIdentifier = storage.loads(model.read_bytes(), "style-identifier", str(model))
+    identifier: StyleIdentifier = read_object(model, "style-identifier")
     if default_style and default_style not in identifier.styles:
         raise InputError(f"--default-style={default_style}: {model} knows {', '.join(identifier.styles)}")
     if identifier.by_speaker and not utt2spk:

@@ -4,12 +4,12 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
-from stressasr_bin import log, storage
+from stressasr_bin import log
 from stressasr_bin.cli._profiles import ProfilesIn, read_profiles
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.kaldi.files import atomic_open
 from stressasr_bin.kaldi.maps import read_map, write_map
+from stressasr_bin.kaldi.stored import write_object
 from stressasr_bin.stress.analysis.identification import StyleTraining, mean_recall
 
 
@@ -45,5 +45,4 @@ def main(
         guesses = training.cross_validate(profiles, styles, speakers)
         write_map(cross_validate, dict(zip(found, guesses.tolist(), strict=True)))
         log.info(f"Mean recall with each speaker left out: {mean_recall(styles, guesses):.1f}%")
-    with atomic_open(model) as stream:
-        stream.write(storage.dumps(identifier))
+    write_object(model, identifier)
