@@ -9,9 +9,12 @@ from support import ROOT, run
 from stressasr_bin import storage
 from stressasr_bin.kaldi.audio import Wave, write_audio
 from stressasr_bin.kaldi.ctm import Interval, read_ctm
-from stressasr_bin.kaldi.maps import read_map
+from stressasr_bin.kaldi.maps import read_map, write_map
+from stressasr_bin.report.analysis import Analysis
 from stressasr_bin.report.textgrid import format_textgrid
+from stressasr_bin.stress.analysis.comparison import Comparison, Utterance
 from stressasr_bin.stress.analysis.identification import StyleTraining
+from stressasr_bin.stress.analysis.observations import Voice, observe
 from stressasr_bin.stress.analysis.profile import SIZE, columns_of
 
 
@@ -54,30 +57,31 @@ def test_the_analysis_finds_what_the_synthesiser_put_in(data, tmp_path):
     assert "Table 20" in (out / "report.html").read_text() and len(list(out.glob("textgrids/*"))) == 30
 
 
-def test_the_analysis_of_silence_makes_nothing_up(data, tmp_path):
-    for name, value in {"wav.scp": data / "silent.wav", "utt2spk": "s", "utt2style": "plain"}.items():
-        (tmp_path / name).write_text(f"a {value}\n")
-    assert "name one of plain" in run("steps/analyze.sh", tmp_path, tmp_path / "out", ok=False).err
-    run("steps/analyze.sh", "--neutral", "plain", tmp_path, tmp_path / "out")
-    assert "No estimate" in (tmp_path / "out/report.html").read_text()
-    assert not read_tsv(tmp_path / "out/table19_glottal.tsv")
+def test_the_analysis_of_silence_makes_nothing_up(tmp_path):
+    voice = Voice(np.zeros(4000), 8000, np.zeros(48), np.zeros((48, 8)), np.zeros((0, 13)))
+    findings = Comparison()([Utterance("s", "neutral", observe(voice, {}))])
+    Analysis(findings, {"neutral": np.zeros(0)}, {"neutral": np.zeros((0, 101))}).write(tmp_path, "Silence")
+    assert "No estimate" in (tmp_path / "report.html").read_text()
+    assert not read_tsv(tmp_path / "table19_glottal.tsv")
 
 
-def test_styles_are_identified_in_new_words(data, tmp_path):
-    run("synthesize-corpus", "--words=no,eight", "--styles=neutral,loud,slow", tmp_path / "test")
+def test_the_analysis_needs_a_neutral_style(data, tmp_path):
+    assert "name one of loud, neutral" in run("steps/analyze.sh", "--neutral=plain", data, tmp_path, ok=False).err
+
+
+def test_styles_are_identified(data, tmp_path):
     feats = run("compute-style-feats", f"data:{data}", "ark:-").stdout
-    assert "Skipping silent" in run("train-style-id", "ark:-", data / "utt2style", tmp_path / "mdl", stdin=feats).err
-    unseen = run("compute-style-feats", f"data:{tmp_path}/test", "ark:-").stdout
-    run("identify-style", "mdl", "ark:-", "utt2style", "confidence", stdin=unseen, cwd=tmp_path)
-    truth, found = read_map(tmp_path / "test/utt2style"), read_map(tmp_path / "utt2style")
-    assert sum(found[key] == style for key, style in truth.items()) >= 5
-    assert all(1 / 3 < float(value) <= 1 for value in read_map(tmp_path / "confidence").values())
+    truth = read_map(data / "utt2style")
+    write_map(tmp_path / "seen", {key: style for key, style in truth.items() if "_ten_" not in key})
+    assert "no voiced speech" in run("train-style-id", "ark:-", "seen", "mdl", stdin=feats, cwd=tmp_path).err
+    run("identify-style", "--default-style=slow", "mdl", "ark:-", "found", "confidence", stdin=feats, cwd=tmp_path)
+    found, confidence = read_map(tmp_path / "found"), read_map(tmp_path / "confidence")
+    assert sum(found[key] == style for key, style in truth.items() if "_ten_" in key) >= 5
+    assert (found["silent"], float(confidence.pop("silent"))) == ("slow", 0)
+    assert all(1 / 3 < float(value) <= 1 for value in confidence.values())
     assert "silent" not in run("identify-style", "mdl", "ark:-", "-", stdin=feats, cwd=tmp_path).out
-    assert (
-        "silent slow"
-        in run("identify-style", "--default-style=slow", "mdl", "ark:-", "-", stdin=feats, cwd=tmp_path).out
-    )
-    assert "writes 105" in run("identify-style", "mdl", "ark:-", "-", stdin=b"a [ 1 2 ]\n", cwd=tmp_path, ok=False).err
+    refused = run("identify-style", "mdl", "ark:-", "-", stdin=b"a [ 1 2 ]\n", cwd=tmp_path, ok=False)
+    assert "writes 105" in refused.err
 
 
 def test_two_styles_and_a_missing_group_of_measures():
