@@ -9,6 +9,7 @@ here=$(dirname "${BASH_SOURCE[0]}")
 corpus=""      # Local copy of NOIZEUS; by default $STRESSASR_CORPORA/noizeus, or a download
 esc10=""       # Local copy of ESC-10, for the helicopter
 emodb=""       # Local copy of EmoDB, for its phone labels
+extras=true    # Use PESQ, STOI and logmmse if they are installed
 work=$here     # Where everything is written; by default the recipe's folder
 stage=0        # First stage to run
 stop_stage=99  # Last stage to run
@@ -33,8 +34,8 @@ fi
 
 if stage 1 "Compare the methods on its car and babble noise, and on clean speech"; then
   measures=$all names=(noisy presence boll-half-3 lim-oppenheim ff-auto)
-  if installed pesq,pystoi; then measures+=,pesq,stoi; fi
-  if installed logmmse; then names+=(logmmse); fi
+  if $extras && installed pesq,pystoi; then measures+=,pesq,stoi; fi
+  if $extras && installed logmmse; then names+=(logmmse); fi
   measure noizeus clean noizeus "$measures" "${names[@]}"
   measure clean clean clean "$measures" "${names[@]}"
   measure lead_in clean noizeus "$all" ff-auto bartlett periodogram burg

@@ -14,7 +14,7 @@ from stressasr_bin.kaldi.audio import read_audio
 from stressasr_bin.kaldi.files import read_lines
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.report.clips import clip
-from stressasr_bin.report.page import Block, Page, Section, Table, Text
+from stressasr_bin.report.page import Block, Cell, Page, Section, Table, Text
 from stressasr_bin.report.plots import lines
 
 SNRS = (-5, 0, 5, 10)
@@ -24,6 +24,8 @@ TITLES |= {name: f"hansen-clements {name}" for name in FORMS}
 MEASURES = {"pesq": "PESQ", "stoi": "STOI", "segsnr": "Seg. SNR", "is": "IS", "llr": "LLR", "lar": "LAR", "wss": "WSS"}
 COMPARED = ("noisy", "logmmse", "presence", "boll-half-3", "lim-oppenheim", "ff-auto")
 FAMILY = ("noisy", "lim-oppenheim", "ff-auto", "true-lpc")
+
+Rows = list[tuple[Cell, ...]]
 
 
 def title(name: str) -> str:
@@ -53,7 +55,7 @@ class Experiment:
 
     def overall(self, names: list[str], caption: str, condition: str = "") -> Table:
         shown = [measure for measure in MEASURES if measure in self.row(names[0])]
-        rows = [(title(name), *(self.figure(name, condition, measure=m) for m in shown)) for name in names]
+        rows: Rows = [(title(name), *(self.figure(name, condition, measure=m) for m in shown)) for name in names]
         return Table(["Method", *(MEASURES[m] for m in shown)], rows, caption, 3)
 
     def against_snr(self, noise: str, names: list[str], caption: str) -> Block:
@@ -61,7 +63,7 @@ class Experiment:
         return lines(caption, SNRS, series, "SNR (dB)", "Itakura-Saito distance")
 
     def snr_table(self, noise: str, names: list[str], caption: str) -> Table:
-        rows = []
+        rows: Rows = []
         for name in names:
             figures = [self.figure(name, f"{noise}_{snr}") for snr in SNRS]
             rows.append((title(name), *figures, self.figure(name, f"{noise}_5") / self.figure("noisy", f"{noise}_5")))
@@ -69,7 +71,7 @@ class Experiment:
 
     def by_class(self, columns: dict[str, str], caption: str) -> Table:
         sounds = [row["class"] for row in self.tables["noisy"]]
-        rows = [(sound, *(self.figure(name, sound=sound) for name in columns.values())) for sound in sounds]
+        rows: Rows = [(sound, *(self.figure(name, sound=sound) for name in columns.values())) for sound in sounds]
         return Table(["Sound", *columns], rows, caption, 2)
 
     def best_iteration(self, name: str, condition: str) -> str:
@@ -89,7 +91,7 @@ def comparison(found: Experiment, exp: Path) -> list[Block]:
     conditions = [row["condition"] for row in found.tables["noisy"] if row["condition"] != "all"]
     conditions.sort(key=lambda condition: (condition.split("_")[0], len(condition), condition))
     for measure in (measure for measure in ("pesq", "stoi") if measure in found.row("noisy")):
-        rows = [(title(name), *(found.figure(name, c, measure=measure) for c in conditions)) for name in names]
+        rows: Rows = [(title(name), *(found.figure(name, c, measure=measure) for c in conditions)) for name in names]
         header = ["Method", *(condition.replace("_", " ") for condition in conditions)]
         blocks.append(Table(header, rows, f"{MEASURES[measure]} by noise and SNR in dB.", 3))
     speeds = [(row["method"], float(row["speed"])) for row in read_tsv(exp / "speed.tsv")]
@@ -122,7 +124,9 @@ def white(found: Experiment) -> list[Block]:
     curves = {title(n): [found.figure(run, "white_5") for run in ["noisy", *found.sweep(n)]] for n in ITERATIONS}
     padded = {name: [*curve, *[np.nan] * (10 - len(curve))] for name, curve in curves.items()}
     conditions = [*(f"white_{snr}" for snr in SNRS), ""]
-    stops = [(title(n), count, *(found.best_iteration(n, c) for c in conditions)) for n, count in ITERATIONS.items()]
+    stops: Rows = [
+        (title(n), count, *(found.best_iteration(n, c) for c in conditions)) for n, count in ITERATIONS.items()
+    ]
     return [
         found.against_snr("white", ["noisy", *FORMS, "true-lpc"], "Figure 2: the constraints."),
         found.against_snr("white", ["noisy", best, *FAMILY[1:2], "ff", *FAMILY[2:]], "Figure 3: the methods."),

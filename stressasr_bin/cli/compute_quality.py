@@ -55,7 +55,8 @@ def main(
       compute-quality --measures=is,wss --ctm=phones.ctm scp:clean.scp scp:enhanced.scp
     """
     survey, truth = Survey(measures.lower().replace(",", " ").split()), CleanSpeech(clean, utt2uniq, channel)
-    labels, conditions, rows = _sound_classes(ctm) if ctm else {}, read_map(utt2cond) if utt2cond else {}, []
+    labels, conditions = _sound_classes(ctm) if ctm else {}, read_map(utt2cond) if utt2cond else {}
+    rows: list[list[str | float]] = []
     with Tally() as tally:
         plain = [] if is_specifier(processed) else [(Path(processed).stem, read_audio(processed, channel))]
         for key, (samples, rate) in plain or read_waves(processed, channel, tally.skip):

@@ -59,7 +59,7 @@ def lower_envelope(rows: Floats, span: int) -> Floats:
 
 def _track(stft: Stft, power: Floats) -> Floats:
     noise = 1.55 * lower_envelope(stft.smooth(power, seconds=0.008, hertz=60), round(_SPAN / stft.period))
-    trend = np.exp(0.25 * stft.smooth(np.log(noise), hertz=400))  # averaging relative to it keeps steps sharp
+    trend = np.exp(0.65 * stft.smooth(np.log(noise), hertz=400))  # averaging relative to it keeps steps sharp
     relative = power / trend
     for _ in range(2):
         excess = np.log(stft.smooth(power / noise, seconds=0.023, hertz=38))

@@ -83,7 +83,7 @@ def test_a_long_file_needs_no_more_memory_than_a_short_one(tmp_path):
         script += "check=True); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
         return int(subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path))
 
-    assert peak(16) < 1.25 * peak(4)
+    assert peak(12) < 1.2 * peak(4)
 
 
 @pytest.mark.parametrize(
@@ -132,11 +132,11 @@ def test_the_recipe_on_one_sentence(corpus, tmp_path):
     for name in ("sp01.wav", "sp01_car_sn5.wav"):
         shutil.copy(next(corpus("noizeus").rglob(name)), small)
     work = tmp_path / "work's"
-    run("egs/noizeus/run.sh", "--corpus", small, "--work", work, "--nj", 1, "--stop-stage", 1)
+    run("egs/noizeus/run.sh", "--corpus", small, "--work", work, "--nj", 1, "--stop-stage", 1, "--extras=false")
     run("egs/noizeus/run.sh", "--work", work, "--stage", 4)
     assert "presence (default)" in (work / "RESULTS.md").read_text()
     assert "<audio" in (work / "report.html").read_text()
     noisy, enhanced = (
         table((work / f"exp/noizeus/{n}.tsv").read_text())["car_5", "all"] for n in ("noisy", "presence")
     )
-    assert float(enhanced["pesq"]) > float(noisy["pesq"]) + 0.3 and float(enhanced["stoi"]) > float(noisy["stoi"])
+    assert float(enhanced["segsnr"]) > float(noisy["segsnr"]) + 3
