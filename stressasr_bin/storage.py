@@ -27,6 +27,17 @@ KINDS = {
     "stage": "features.frontend:Stage",
     "gmm": "hmm.gmm:Gmm",
     "vts": "hmm.vts:Vts",
+    "discrete": "hmm.classic.discrete:Discrete",
+    "grand": "hmm.classic.grand:Grand",
+    "kalman-words": "hmm.classic.kalman:KalmanWords",
+    "run-hmm": "hmm.classic.runs:RunHmm",
+    "templates": "hmm.classic.templates:Templates",
+    "codebook": "hmm.quantizers.codebooks:Codebook",
+    "codebooks": "hmm.quantizers.codebooks:Codebooks",
+    "kalman-bank": "hmm.quantizers.kalman:KalmanBank",
+    "prefest": "hmm.quantizers.prefest:Prefest",
+    "tone-models": "hmm.quantizers.tones:ToneModels",
+    "pairwise-classifier": "classification.pairwise:Pairwise",
     "style-identifier": "stress.analysis.identification:StyleIdentifier",
 }
 _NAMES = {address: name for name, address in KINDS.items()}

@@ -46,10 +46,19 @@ class Regression(Deltas):
         return lags / np.sum(lags**2)
 
 
+@dataclass(frozen=True)
+class ParksMcClellan(Deltas):
+    """A 7-point equiripple differentiator, within 5% of the ideal up to 0.35 cycles a frame (Clements et al.)."""
+
+    def taps(self) -> Floats:
+        return np.array([-0.08695252, 0.31509324, -0.89287856, 0, 0.89287856, -0.31509324, 0.08695252])
+
+
 DELTAS: Methods[Deltas] = Methods(
     "method",
     "Differentiator.",
     {
         "regression": "features.deltas:Regression",
+        "parks-mcclellan": "features.deltas:ParksMcClellan",
     },
 )

@@ -92,6 +92,12 @@ EMISSIONS: Methods[Trainer] = Methods(
     {
         "gmm": "hmm.gmm_training:GmmTrainer",
         "vts": "hmm.vts_training:VtsTrainer",
+        "discrete": "hmm.classic.discrete:DiscreteTrainer",
+        "semi-continuous": "hmm.classic.discrete:SemiContinuousTrainer",
+        "grand": "hmm.classic.grand:GrandTrainer",
+        "kalman": "hmm.classic.kalman:KalmanTrainer",
+        "prefest": "hmm.classic.discrete:PrefestTrainer",
+        "prefest-dp": "hmm.classic.templates:TemplateTrainer",
     },
 )
 

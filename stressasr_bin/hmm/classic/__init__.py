@@ -1,0 +1,1 @@
+"""The recognisers of the papers. All of them work on endpointed speech."""
