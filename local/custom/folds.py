@@ -18,16 +18,17 @@ def make_folds(
 ) -> list[set[str]]:
     """The keys that each fold holds out; no folds if nothing can be.
 
-    Each word's takes, and each style's among them, are spread evenly. Copies of one recording, which have the same
-    value in `sounds`, stay together. A take is never held out if training would then lack one of its words.
+    Every word is dealt out in the same way. Were a speaker or a style held out for some words and trained on for
+    others, the model would answer with those others. Copies of one recording, which have the same value in `sounds`,
+    stay together. A take is never held out if training would then lack one of its words.
     """
-    usual = statistics.median_high(Counter(transcripts.values()).values())
-    count = min(most, max(usual, 2)) if is_command_list(transcripts) else most
+    listed = is_command_list(transcripts)
+    count = min(most, max(statistics.median_high(Counter(transcripts.values()).values()), 2)) if listed else most
     places: dict[str, int] = {}
     ordered = sorted(transcripts, key=lambda key: (transcripts[key], styles.get(key, ""), key))
-    for start, (_, keys) in enumerate(itertools.groupby(ordered, transcripts.get)):
-        for place, sound in enumerate(dict.fromkeys(sounds[key] for key in keys), start):
-            places.setdefault(sound, place % count)
+    for _, keys in itertools.groupby(ordered, lambda key: listed and transcripts[key]):
+        for index, sound in enumerate(dict.fromkeys(sounds[key] for key in keys)):
+            places.setdefault(sound, (index + index // count) % count)  # each round starts one fold later
     folds = []
     for place in range(count):
         held = {key for key in transcripts if places[sounds[key]] == place}

@@ -79,6 +79,8 @@ def main(work: Path, intro: Path) -> None:
         print(f"  {file}: labelled {said}, heard as {heard}")
     if len(rows) > _MOST_SHOWN:
         print(f"  ... all are in {work / 'suspects.tsv'}")
+    if len(rows) > len(files) / 4:
+        print("With so many, the takes are more likely too few or too varied than mislabelled: record more.")
     print(f"\nReport: {page.write(work)}")
 
 

@@ -75,6 +75,12 @@ def test_folds_never_test_on_what_they_train_on_nor_lose_a_word(takes):
         assert {word for key in rest for word in texts[key].split()} == set(" ".join(texts.values()).split())
 
 
+def test_every_word_is_dealt_alike_and_no_fold_loses_a_speaker_or_a_style():
+    keys = [word + style + speaker for word in "abc" for style in "nl" for speaker in "xy"]
+    made = folds["make_folds"]({k: k[0] for k in keys}, {k: k[1] for k in keys}, {k: k for k in keys}, 2)
+    assert [{key[1:] for key in held} for held in made] == [{"lx", "ny"}, {"ly", "nx"}]
+
+
 def test_an_untidy_folder(tmp_path):
     words, decomposed = tmp_path / "words", unicodedata.normalize("NFD", "zéro")
     for seed, name in enumerate(["go/a b.wav", "go/a_b.WAV", "Go/Very Loud/1.wav", f"{decomposed}/1.wav", "x.wav"]):
