@@ -11,6 +11,7 @@ from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.hmm.grammar import Grammar, sentence
 from stressasr_bin.hmm.graph import Graph, build_graph
 from stressasr_bin.hmm.model import Model, Voice
+from stressasr_bin.hmm.sketch import Shortlist
 from stressasr_bin.hmm.trellis import Path, Trellis
 from stressasr_bin.options import Options, option
 
@@ -42,8 +43,8 @@ class Result:
 class _Searcher:
     """Finds the best voice and path in one graph."""
 
-    def __init__(self, model: Model, graph: Graph) -> None:
-        self._model = model
+    def __init__(self, model: Model, graph: Graph, shortlist: Shortlist) -> None:
+        self._model, self._shortlist = model, shortlist
         self._trellis = functools.cache(lambda i: Trellis(graph, model.voices[i].stay, model.voices[i].durations))
 
     def __call__(self, feats: Floats, style: str | None, complete: bool) -> Result:
@@ -54,6 +55,7 @@ class _Searcher:
             raise InputError(f"the features have {feats.shape[1]} dimensions, and the model was trained on {model.dim}")
         feats = np.asarray(feats, np.float32)
         numbers = [i for i, voice in enumerate(model.voices) if style in (None, voice.style)] or [0]
+        numbers = self._shortlist(feats, numbers)
         running = {i: model.voices[i].acoustics.passes(feats, self._trellis(i), complete) for i in numbers}
         latest = {}
         while running:
@@ -77,7 +79,7 @@ class Decoder:
         # The words that the grammar demands are not held against it.
         empty = -search.empty_penalty - search.word_penalty * grammar.shortest()
         graph = build_graph(model.inventory, grammar, search.word_penalty, empty if empty > -np.inf else None)
-        self.model, self._search = model, _Searcher(model, graph)
+        self.model, self._search = model, _Searcher(model, graph, Shortlist(model))
 
     def decode(self, feats: Floats, style: str | None = None, complete: bool = False) -> Result:
         """Only voices of the given style take part; the trained one if there are none. N-best needs `complete`."""
@@ -88,8 +90,10 @@ class Aligner:
     """Searches each utterance's own transcript."""
 
     def __init__(self, model: Model) -> None:
-        self.model = model
-        self._search = functools.lru_cache(256)(lambda w: _Searcher(model, build_graph(model.inventory, sentence(w))))
+        self.model, shortlist = model, Shortlist(model)
+        self._search = functools.lru_cache(256)(
+            lambda words: _Searcher(model, build_graph(model.inventory, sentence(words)), shortlist)
+        )
 
     def align(self, feats: Floats, words: Sequence[str], style: str | None = None) -> Result:
         if unknown := [word for word in words if word not in self.model.inventory.words]:

@@ -1,5 +1,6 @@
 """Re-estimating Gaussian mixtures, and growing them as far as the data allows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.frontend import FrontEnd
+from stressasr_bin.hmm.batches import Batch
 from stressasr_bin.hmm.gmm import Gmm
-from stressasr_bin.hmm.model import Acoustics
+from stressasr_bin.hmm.model import Acoustics, Model
 from stressasr_bin.hmm.training import Sweep, Trainer
 from stressasr_bin.options import option
 
@@ -45,10 +47,11 @@ class GmmTrainer(Trainer):
     """Mixtures of diagonal Gaussians. Each state gets as many as its frames can support."""
 
     num_iters: int = option(14, "Iterations of Baum-Welch.", low=0, high=1000)
-    max_gauss: int = option(8, "Most Gaussians in a state.", low=1, high=1024)
+    max_gauss: int = option(32, "Most Gaussians in a state.", low=1, high=1024)
     frames_per_gauss: float = option(40.0, "Frames that a state needs for each Gaussian.", low=1)
     variance_prior: float = option(10.0, "Weight of the pooled variance in each Gaussian's, in frames.", low=0)
-    variance_floor: float = option(0.3, "Least variance, as a part of the pooled one.", low=0.001, high=10)
+    variance_floor: float = option(0.6, "Least variance, as a part of the pooled one.", low=0.001, high=10)
+    phone_context: bool = option(True, "End by giving a phone its own model between each pair of neighbours in a word.")
 
     def start(self, sweep: Sweep, frontend: FrontEnd | None) -> Gmm:
         count, frames = sweep.inventory.num_states, sum(len(batch.feats) for batch in sweep.batches)
@@ -66,6 +69,11 @@ class GmmTrainer(Trainer):
         if sweep.iteration == self.num_iters:
             return gmm
         return _grown(gmm, np.clip(sweep.frames // self.frames_per_gauss, 1, min(2**due, self.max_gauss)))
+
+    def refine(self, model: Model, batches: Sequence[Batch]) -> Model:
+        from stressasr_bin.hmm.contexts import in_context  # it builds on this module
+
+        return in_context(model, batches, self.frames_per_gauss) if self.phone_context else model
 
     def update(self, gmm: Gmm, statistics: Statistics, sweep: Sweep) -> Gmm:
         """The M step. Variances lean on the pooled variance of speech, which matters when takes are few."""

@@ -44,6 +44,7 @@ class Voice:
     durations: Floats | None = None  # as in `Trellis`
     style: str = NEUTRAL
     speaker: str = ""  # empty if it serves all
+    sketch: "Voice | None" = None  # a few Gaussians that tell quickly whether the voice deserves a search
 
 
 @dataclass(frozen=True)

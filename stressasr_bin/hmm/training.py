@@ -19,7 +19,7 @@ from stressasr_bin.hmm.trellis import Trellis
 from stressasr_bin.options import Methods, Options, option
 
 _STAY_PRIOR = (4.0, 6.0)  # self-loops among frames, as if seen already
-_PHONE_STATES = 3
+_PHONE_STATES = 3, 5  # the fewest and the most
 _MOST_STATES = 60
 
 
@@ -48,8 +48,8 @@ class Trainer(Options):
     """Trains one kind of emission. A subclass gives `start` and `step`, or else all of `fit`."""
 
     num_iters: int = option(10, "Iterations of Baum-Welch.", low=0, high=1000)
-    num_states: int = option(0, "States a word or phone; 0 for 3 a phone, or by each word's length.", low=0, high=200)
-    frames_per_state: float = option(3.5, "Mean frames in a state, where a word's length decides.", low=1)
+    num_states: int = option(0, "States a word or phone; 0 goes by their length.", low=0, high=200)
+    frames_per_state: float = option(3.5, "Mean frames in a state, where the length decides.", low=1)
     silence_states: int = option(1, "States of the silence model.", low=1, high=20)
     positional_phones: bool = option(True, "Separate models for a phone at the start, inside and at the end of words.")
 
@@ -71,10 +71,16 @@ class Trainer(Options):
             log.info(f"Iteration {iteration}: log likelihood {average:.4f} a frame")
         return Voice(acoustics, stay)
 
+    def refine(self, model: Model, batches: Sequence[Batch]) -> Model:
+        """A last stage for phone models, which may change their units."""
+        return model
+
     def inventory(self, examples: Sequence[Example], lexicon: Lexicon | None) -> Inventory:
         counts = Counter(word for example in examples for word in example.words)
         if lexicon is not None:
-            size = self.num_states or _PHONE_STATES
+            spoken = [(e.speech.sum(), sum(len(lexicon[word][0]) for word in e.words)) for e in examples if e.words]
+            typical = np.median([frames / phones for frames, phones in spoken]) / self.frames_per_state
+            size = self.num_states or int(np.clip(round(typical), *_PHONE_STATES))
             return inventories.phones(lexicon, counts, size, self.silence_states, self.positional_phones)
         lengths = defaultdict(list)
         for example in examples:
@@ -134,4 +140,5 @@ def train(
     if not (batches := make_batches(examples, inventory, on_error)):
         raise InputError("every utterance is too short or too long for its models")
     _warn_of_unheard(inventory, batches)
-    return Model(inventory, (trainer.fit(inventory, batches, frontend),), grammar, batches[0].feats.shape[1], frontend)
+    model = Model(inventory, (trainer.fit(inventory, batches, frontend),), grammar, batches[0].feats.shape[1], frontend)
+    return model if lexicon is None else trainer.refine(model, batches)

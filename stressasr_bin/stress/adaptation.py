@@ -1,7 +1,7 @@
 """Adding voices to a model, one for each style or each speaker's style, and the table of ways to learn them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from stressasr_bin.features.frontend import FrontEnd
 from stressasr_bin.hmm.batches import Batch, Example, make_batches, make_example
 from stressasr_bin.hmm.gmm import Gmm
 from stressasr_bin.hmm.model import Model, Voice
+from stressasr_bin.hmm.sketch import sketched
 from stressasr_bin.options import Methods, Options, option
 
 OnError = Callable[[str, object], None]
@@ -48,7 +49,7 @@ def example_of(take: Take, model: Model) -> Example:
 
 def frontend_of(model: Model) -> FrontEnd:
     if model.frontend is None:
-        raise InputError("the model has no front end, so only its means and variances can be adapted, on features")
+        raise InputError("the model has no front end: give it features, and a method such as cascade or map")
     return model.frontend
 
 
@@ -61,19 +62,30 @@ def by_style(groups: Groups) -> dict[Group, list[Batch]]:
 
 @dataclass(frozen=True)
 class Adapter(Options):
-    """Learns voices from the model's first. A subclass gives `voice`, or else all of `voices`."""
+    """Learns voices from the model's first."""
 
-    num_iters: int = option(3, "Times that the data is aligned again.", low=1, high=100)
     max_speaker_voices: int = option(
         24, "If speakers and styles make more pairs than this, there is only a voice for each style.", low=0
     )
 
-    def examples(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Iterator[tuple[Group, Example]]:
-        for take in takes:
-            try:
-                yield take.group, example_of(take, model)
-            except UtteranceError as problem:
-                on_error(take.key, problem)
+    def learn(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Iterator[tuple[Group, Voice]]:
+        raise NotImplementedError
+
+    def tells_speakers(self, groups: Collection[Group]) -> bool:
+        """Whether each speaker gets voices of their own."""
+        several = len({group.speaker for group in groups}) > 1
+        if several and len(groups) > self.max_speaker_voices:
+            log.info_once(
+                f"Speakers and styles make {len(groups)} pairs, so each style gets one voice for all speakers"
+            )
+        return several and len(groups) <= self.max_speaker_voices
+
+
+@dataclass(frozen=True)
+class Reestimator(Adapter):
+    """Learns from aligned features. A subclass gives `voice`, or else all of `voices`."""
+
+    num_iters: int = option(3, "Times that the data is aligned.", low=1, high=100)
 
     def voice(self, model: Model, batches: list[Batch]) -> Voice:
         raise NotImplementedError
@@ -81,6 +93,18 @@ class Adapter(Options):
     def voices(self, model: Model, groups: Groups) -> Iterator[tuple[Group, Voice]]:
         for group, batches in groups.items():
             yield group, self.voice(model, batches)
+
+    def learn(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Iterator[tuple[Group, Voice]]:
+        examples = defaultdict(list)
+        for take in takes:
+            try:
+                examples[take.group].append(example_of(take, model))
+            except UtteranceError as problem:
+                on_error(take.key, problem)
+        found = {group: make_batches(examples[group], model.inventory, on_error) for group in sorted(examples)}
+        if not (groups := {group: batches for group, batches in found.items() if batches}):
+            raise InputError("no utterance could be used")
+        return self.voices(model, groups if self.tells_speakers(groups) else by_style(groups))
 
 
 ADAPTERS: Methods[Adapter] = Methods(
@@ -92,29 +116,19 @@ ADAPTERS: Methods[Adapter] = Methods(
         "mllr": "stress.estimation:Mllr",
         "map": "stress.estimation:Map",
         "mllr-map": "stress.estimation:MllrMap",
+        "suzuki": "stress.suzuki:Suzuki",
+        "mean-replacement": "stress.suzuki:MeanReplacement",
+        "clements": "stress.clements.blind:BlindClements",
     },
 )
-
-
-def _grouped(adapter: Adapter, model: Model, takes: Iterable[Take], on_error: OnError) -> Groups:
-    examples = defaultdict(list)
-    for group, example in adapter.examples(model, takes, on_error):
-        examples[group].append(example)
-    found = {group: make_batches(examples[group], model.inventory, on_error) for group in sorted(examples)}
-    groups = {group: batches for group, batches in found.items() if batches}
-    if len(groups) <= adapter.max_speaker_voices and len({group.speaker for group in groups}) > 1:
-        return groups
-    if len(groups) > len(pooled := by_style(groups)):
-        log.info_once(f"Speakers and styles make {len(groups)} pairs, so each style gets one voice for all speakers")
-    return pooled
 
 
 def adapt(adapter: Adapter, model: Model, takes: Iterable[Take], on_error: OnError) -> Model:
     """The trained voice stays, and so do the voices of an earlier adaptation that this one does not learn anew."""
     if not isinstance(model.voices[0].acoustics, Gmm):
         raise InputError("only Gaussian mixtures can be adapted, and this model has another kind of emission")
-    if not (groups := _grouped(adapter, model, takes, on_error)):
-        raise InputError("no utterance could be used")
-    voices = {Group(voice.style, voice.speaker): voice for voice in model.voices[1:]}
-    voices |= {group: replace(voice, **group._asdict()) for group, voice in adapter.voices(model, groups)}
-    return replace(model, voices=(model.voices[0], *(voices[group] for group in sorted(voices))))
+    added = {Group(voice.style, voice.speaker): voice for voice in model.voices[1:]}
+    for group, voice in adapter.learn(model, takes, on_error):
+        added[group] = replace(voice, style=group.style, speaker=group.speaker)
+    voices = (model.voices[0], *(added[group] for group in sorted(added)))
+    return replace(model, voices=tuple(sketched(voice, model.inventory) for voice in voices))

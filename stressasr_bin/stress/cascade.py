@@ -1,19 +1,68 @@
-"""The default adaptation."""
+"""The default adaptation: from all the data down to one speaker's style, each level the prior of the next."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from stressasr_bin.arrays import Floats
+from stressasr_bin.hmm.batches import Batch
+from stressasr_bin.hmm.gmm import Gmm
+from stressasr_bin.hmm.inventory import Inventory
 from stressasr_bin.hmm.model import Model, Voice
-from stressasr_bin.stress.adaptation import Group, Groups
-from stressasr_bin.stress.estimation import MllrMap
+from stressasr_bin.hmm.tying import Priors, Ties, tied_update
+from stressasr_bin.options import option
+from stressasr_bin.stress.adaptation import Group, Groups, Reestimator, by_style
+from stressasr_bin.stress.estimation import gmm_of, iterate, regressors
+
+_LANDMARKS = 150
+
+
+def kernel_basis(points: Floats) -> Floats:
+    """Features whose products approach a Gaussian kernel between the rows, by Nyström's method."""
+    landmarks = points[:: -(-len(points) // _LANDMARKS)]
+
+    def kernel(rows: Floats) -> Floats:
+        distances = np.square(rows).sum(axis=1)[:, None] + np.square(landmarks).sum(axis=1) - 2 * rows @ landmarks.T
+        return np.exp(-distances / points.shape[1])
+
+    values, vectors = np.linalg.eigh(kernel(landmarks))
+    return kernel(points) @ vectors / np.sqrt(values + 1e-3)
 
 
 @dataclass(frozen=True)
-class Cascade(MllrMap):
-    """Multi-style training, then MLLR and MAP for each voice."""
+class Cascade(Reestimator):
+    """Multi-style training, then adaptation to each speaker, then to each style, by MLLR and tied MAP at once."""
+
+    num_iters: int = option(2, "Times that the data is aligned at each level.", low=1, high=100)
+    mllr_frames: float = option(100.0, "Weight of the identity in the affine map, in frames.", low=0.001)
+    kernel_frames: float = option(1.0, "Weight of no change in the smooth map that follows it, in frames.", low=0.001)
+    state_frames: float = option(10.0, "Weight of no change in a phone state's offset, in frames.", low=0.001)
+    mean_frames: float = option(50.0, "The same for a diphone's offset, and for a Gaussian's own.", low=0.001)
+    variance_frames: float = option(50.0, "Weight of a phone state's old variance, in frames.", low=1)
+
+    def _level(self, inventory: Inventory, start: Voice, batches: Sequence[Batch]) -> Voice:
+        gmm: Gmm = gmm_of(start)
+        linear, ties = regressors(gmm, gmm.state >= inventory.silence.stop), Ties.of(inventory)
+        basis = np.hstack([linear / self.mllr_frames**0.5, kernel_basis(linear[:, :-1]) / self.kernel_frames**0.5])
+        frames = self.mean_frames
+        priors = Priors(self.state_frames, np.inf, frames, frames, self.variance_frames, 200, saturation=100)
+        return iterate(inventory, start, batches, lambda g, s: tied_update(g, s, ties, priors, basis), self.num_iters)
 
     def voices(self, model: Model, groups: Groups) -> Iterator[tuple[Group, Voice]]:
-        inventory = model.inventory
-        shared = self.refine(inventory, model.voices[0], [batch for batches in groups.values() for batch in batches])
-        for group, batches in groups.items():
-            yield group, self.refine(inventory, self.regress(inventory, shared, batches), batches)
+        # A voice is known by the groups that it learns from, so a level that splits nothing off is not learnt twice.
+        learnt: dict[tuple[Group, ...], Voice] = {}
+
+        def descend(*levels: list[Group]) -> Voice:
+            voice = model.voices[0]
+            for members in map(tuple, levels):
+                if members not in learnt:
+                    learnt[members] = self._level(model.inventory, voice, [b for g in members for b in groups[g]])
+                voice = learnt[members]
+            return voice
+
+        for group in groups:
+            yield group, descend([*groups], [other for other in groups if other.speaker == group.speaker], [group])
+        for pooled in by_style(groups):  # for speakers who are not in the data
+            if len(members := [group for group in groups if group.style == pooled.style]) > 1:
+                yield pooled, descend([*groups], members)

@@ -1,23 +1,23 @@
 """MLLR, MAP and multi-style training: Gaussians re-estimated from adaptation data, leaning on what they were."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from stressasr_bin.arrays import Floats
+from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.hmm.batches import Batch
 from stressasr_bin.hmm.gmm import Gmm
 from stressasr_bin.hmm.gmm_training import Statistics, accumulate
 from stressasr_bin.hmm.inventory import Inventory
 from stressasr_bin.hmm.model import Model, Voice
 from stressasr_bin.hmm.training import Sweep
+from stressasr_bin.hmm.tying import Ties, changed, map_weights
 from stressasr_bin.options import option
-from stressasr_bin.stress.adaptation import Adapter, Group, Groups
+from stressasr_bin.stress.adaptation import Group, Groups, Reestimator
 
 MULTI_STYLE = "multi-style"
-_STAY_FRAMES = 20.0  # weight of a state's old self-loop probability
 
 
 class Observed(NamedTuple):
@@ -32,39 +32,35 @@ def gmm_of(voice: Voice) -> Gmm:
     return cast(Gmm, voice.acoustics)
 
 
-def changed(gmm: Gmm, **arrays: Floats) -> Gmm:
-    """A copy of the same class, so that noise compensation is kept."""
-    return replace(gmm, **{name: array.astype(np.float32) for name, array in arrays.items()})
-
-
 def observe(inventory: Inventory, voice: Voice, batches: Sequence[Batch]) -> Observed:
     sweep = Sweep(inventory, batches, voice.stay)
     return Observed(accumulate(gmm_of(voice), sweep), sweep.frames, sweep.exits)
-
-
-def adapted_stay(stay: Floats, seen: Observed) -> Floats:
-    return (np.maximum(seen.frames - seen.exits, 0) + _STAY_FRAMES * stay) / (seen.frames + _STAY_FRAMES)
 
 
 def iterate(
     inventory: Inventory, start: Voice, batches: Sequence[Batch], update: Callable[[Gmm, Statistics], Gmm], count: int
 ) -> Voice:
     """Align with the latest voice, and update the one at the start."""
-    voice = start
+    voice, ties = start, Ties.of(inventory)
     for _ in range(count):
         seen = observe(inventory, voice, batches)
-        voice = Voice(update(gmm_of(start), seen.gaussians), adapted_stay(start.stay, seen))
+        voice = Voice(update(gmm_of(start), seen.gaussians), ties.stay(start.stay, seen.frames, seen.exits))
     return voice
 
 
-def mllr_means(gmm: Gmm, statistics: Statistics, speech: Floats, frames: float) -> Floats:
+def regressors(gmm: Gmm, speech: Bools) -> Floats:
+    """The means, standardised over speech, and a constant so large that a prior hardly holds the bias back."""
+    means = gmm.means.astype(np.float64)
+    scale = np.sqrt(gmm.variances[speech].mean(axis=0) + means[speech].var(axis=0))
+    return np.column_stack([(means - means[speech].mean(axis=0)) / scale, np.full(len(means), 10.0)])
+
+
+def mllr_means(gmm: Gmm, statistics: Statistics, speech: Bools, frames: float) -> Floats:
     """The means through the affine map of most likelihood, with a prior of so many `frames` that it is the identity.
 
     The Gaussians that `speech` does not mark neither shape the map nor go through it.
     """
-    means = gmm.means.astype(np.float64)
-    scale = np.sqrt(gmm.variances[speech].mean(axis=0) + means[speech].var(axis=0))
-    inputs = np.column_stack([(means - means[speech].mean(axis=0)) / scale, np.full(len(means), 10.0)])
+    means, inputs = gmm.means, regressors(gmm, speech)
     precision = (statistics.counts * speech)[:, None] / gmm.variances
     ridge = frames * (1 / gmm.variances[speech]).mean(axis=0)[:, None, None] * np.eye(inputs.shape[1])
     normal = (inputs.T * precision.T[:, None, :]) @ inputs + ridge
@@ -78,12 +74,11 @@ def map_update(gmm: Gmm, statistics: Statistics, mean_frames: float, variance_fr
     means = (counts * statistics.means + mean_frames * gmm.means) / (counts + mean_frames)
     scatter = counts * (statistics.variances + (statistics.means - means) ** 2) + mean_frames * (gmm.means - means) ** 2
     variances = (scatter + variance_frames * gmm.variances) / (counts + variance_frames)
-    shares = statistics.counts + mean_frames * np.diff(gmm.first)[gmm.state] * gmm.weights
-    return changed(gmm, weights=shares / np.bincount(gmm.state, shares)[gmm.state], means=means, variances=variances)
+    return changed(gmm, weights=map_weights(gmm, statistics.counts), means=means, variances=variances)
 
 
 @dataclass(frozen=True)
-class Mllr(Adapter):
+class Mllr(Reestimator):
     """Maximum likelihood linear regression: one affine map of all the means of speech, for each voice."""
 
     mllr_frames: float = option(100.0, "Weight of the identity in the map, in frames.", low=0.001)
@@ -100,7 +95,7 @@ class Mllr(Adapter):
 
 
 @dataclass(frozen=True)
-class Map(Adapter):
+class Map(Reestimator):
     """Maximum a posteriori estimates: each Gaussian moves as far as its own frames warrant."""
 
     mean_frames: float = option(10.0, "Weight of the old mean, in frames.", low=0.001)

@@ -1,0 +1,134 @@
+"""Adaptation by Suzuki, Nakajima and Abe's variability model, and the mean replacement that they compare it with."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stressasr_bin.arrays import Floats
+from stressasr_bin.errors import InputError
+from stressasr_bin.features.mel import Mfcc
+from stressasr_bin.features.prediction import Lpcc
+from stressasr_bin.hmm.batches import Batch
+from stressasr_bin.hmm.gmm import Gmm
+from stressasr_bin.hmm.gmm_training import Statistics
+from stressasr_bin.hmm.model import NEUTRAL, Model, Voice
+from stressasr_bin.hmm.tying import Ties, changed, class_sums
+from stressasr_bin.options import option, parse_numbers
+from stressasr_bin.stress.adaptation import Group, Groups, Reestimator, frontend_of
+from stressasr_bin.stress.durations import Durations, count_stays, measured
+from stressasr_bin.stress.estimation import gmm_of, observe
+from stressasr_bin.stress.variability import Variability, fit_variability
+
+
+def cepstral_scales(model: Model) -> Floats:
+    """What each static feature is multiplied by to give a plain cepstrum of the log power."""
+    frontend = frontend_of(model)
+    features, normalised = frontend.features, any(stage.tool == "apply-cmvn" for stage in frontend.stages)
+    if isinstance(features, Mfcc) and not (features.htk_compat or normalised):
+        scales = np.linalg.pinv(features.dct)[0] / np.cos(
+            np.pi * np.arange(features.num_ceps) / 2 / features.num_mel_bins
+        )
+        return np.append(1.0, scales[1:]) if features.use_energy else scales
+    if type(features) is Lpcc and features.use_energy and features.lifter == "rectangular" and not normalised:
+        return np.append(1.0, np.full(features.num_ceps - 1, 2.0))
+    raise InputError(
+        "--method=suzuki needs spectral envelopes: mfcc or unliftered lpcc, level first, and no apply-cmvn"
+    )
+
+
+@dataclass(frozen=True)
+class Modifier:
+    """Takes a model's trained Gaussians through a variability model for each phone state."""
+
+    gmm: Gmm
+    ties: Ties
+    scales: Floats
+
+    @classmethod
+    def of(cls, model: Model) -> "Modifier":
+        return cls(gmm_of(model.voices[0]), Ties.of(model.inventory), cepstral_scales(model))
+
+    def fit(self, statistics: Statistics, prior_frames: float) -> Variability:
+        """Every phone state also gets so many frames of the average change, which is all that an unheard one has."""
+        classes, count = self.ties.phone_state[self.gmm.state], len(self.scales)
+        normal, stressed = (means[:, :count] * self.scales for means in (self.gmm.means, statistics.means))
+        frames = statistics.counts * (self.gmm.state >= self.ties.silence)
+        average = frames @ (stressed - normal) / max(frames.sum(), 1e-10)
+        prior = prior_frames * self.gmm.weights / class_sums(classes, self.gmm.weights)
+        weights, classes = np.append(frames, prior), np.tile(classes, 2)
+        normal, stressed = np.vstack([normal, normal]), np.vstack([stressed, normal + average])
+        weights, firsts = weights / class_sums(classes, weights), np.unique(classes, return_index=True)[1]
+        terms = (normal, stressed, normal[:, :, None] * stressed[:, None], stressed[:, :, None] * stressed[:, None])
+        return fit_variability(*(class_sums(classes, (weights * term.T).T)[firsts] for term in terms))
+
+    def modified(self, variability: Variability, degree: float) -> Gmm:
+        """Derivatives go through the same matrix, without the offset. Silence stays as it is."""
+        gmm, scales = self.gmm, self.scales
+        matrices, offsets = (part[self.ties.phone_state[gmm.state]] for part in variability.maps(degree))
+        blocks = (gmm.means.reshape(len(matrices), -1, len(scales)) * scales) @ matrices.transpose(0, 2, 1)
+        blocks[:, 0] += offsets
+        means = (blocks / scales).reshape(gmm.means.shape)
+        return changed(gmm, means=np.where(gmm.state[:, None] < self.ties.silence, gmm.means, means))
+
+    def mixed(self, variability: Variability, degrees: Sequence[float]) -> Gmm:
+        """Each Gaussian at every degree, with equal weights: each frame is scored mostly by the one that fits it."""
+        gmm, count = self.gmm, len(degrees)
+        means = np.stack([self.modified(variability, degree).means for degree in degrees], axis=1)
+        state, weights, variances = (np.repeat(part, count, axis=0) for part in (gmm.state, gmm.weights, gmm.variances))
+        return replace(gmm, state=state, weights=weights / count, means=np.vstack(means), variances=variances)
+
+
+@dataclass(frozen=True)
+class Suzuki(Reestimator):
+    """Suzuki's variability model: a frequency warping, a bandwidth filter and a tilt filter for each phone state."""
+
+    degrees: str = option("0 0.8 1 1.2 1.4", "The degrees w that each frame chooses from; one number fixes it.")
+    prior_frames: float = option(10.0, "Weight of the average change in each phone state's, in frames.", low=0.001)
+    durations: str = option("compensated", "Explicit state durations.", of=("compensated", "neutral", "none"))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not parse_numbers("degrees", self.degrees, 0, 2):
+            raise InputError("--degrees needs at least one number")
+
+    def variability(self, model: Model, modifier: Modifier, batches: Sequence[Batch]) -> tuple[Variability, Voice]:
+        """Steps 1 to 4. The voice is the one at degree 1."""
+        voice = Voice(modifier.gmm, model.voices[0].stay)
+        for _ in range(self.num_iters):
+            found = modifier.fit(observe(model.inventory, voice, batches).gaussians, self.prior_frames)
+            voice = replace(voice, acoustics=modifier.modified(found, 1))
+        return found, voice
+
+    def voices(self, model: Model, groups: Groups) -> Iterator[tuple[Group, Voice]]:
+        modifier, trained, ties = Modifier.of(model), model.voices[0], Ties.of(model.inventory)
+        if not (stressed := {group: batches for group, batches in groups.items() if group.style != NEUTRAL}):
+            raise InputError(f"--method=suzuki needs a style other than {NEUTRAL}")
+        fitted = {group: self.variability(model, modifier, batches) for group, batches in stressed.items()}
+        calm = {group.speaker: count_stays(trained, groups[group]) for group in groups.keys() - stressed.keys()}
+        none = np.zeros((len(trained.stay), 3))
+        normal = measured(sum(calm.values(), none), ties, Durations.implied(trained.stay))
+        for style in sorted({group.style for group in stressed}):
+            members = [group for group in stressed if group.style == style]
+            changed_to = measured(sum((count_stays(fitted[g][1], stressed[g]) for g in members), none), ties, normal)
+            ratios = np.divide(changed_to, normal) if self.durations == "compensated" else 1.0
+            for group in members:
+                lengths = Durations(*np.multiply(measured(calm.get(group.speaker, none), ties, normal), ratios))
+                table = None if self.durations == "none" else lengths.table(trained.stay, ties.silence)
+                gmm = modifier.mixed(fitted[group][0], parse_numbers("degrees", self.degrees, 0, 2))
+                yield group, Voice(gmm, trained.stay, table)
+
+
+@dataclass(frozen=True)
+class MeanReplacement(Reestimator):
+    """Suzuki's baseline: each phone state's mean becomes the average of the frames that are aligned with it."""
+
+    def voice(self, model: Model, batches: list[Batch]) -> Voice:
+        gmm = gmm_of(model.voices[0])
+        voice, classes = Voice(gmm, model.voices[0].stay), Ties.of(model.inventory).phone_state[gmm.state]
+        for _ in range(self.num_iters):
+            counts, means, _ = observe(model.inventory, voice, batches).gaussians
+            moved = class_sums(classes, counts[:, None] * (means - gmm.means))
+            offsets = moved / np.maximum(class_sums(classes, counts), 1)[:, None]
+            voice = replace(voice, acoustics=changed(gmm, means=gmm.means + offsets))
+        return voice
