@@ -14,6 +14,7 @@ folds=5              # Most parts to hold out in turn; 0 trains without testing
 system=robust        # A name from steps/systems, or a system file of your own
 lexicon=             # Lines of `word phone phone ...`, for phone models; without it, whole words
 grammar=             # word, loop or a JSGF file; by default, what the transcripts need
+channel=-1           # Channel to use, from 0; -1 takes the mean of all
 work=$here           # Where everything is written; by default the recipe's folder
 stage=0              # First stage to run
 stop_stage=99        # Last stage to run
@@ -35,7 +36,8 @@ train() {
 }
 
 if stage 0 "Read your takes, and share them out into folds"; then
-  stressasr python "$local/prepare.py" --folds="$folds" --noise="$noise" "$(absolute "${args[0]}")" "$data"
+  stressasr python "$local/prepare.py" --folds="$folds" --noise="$noise" --channel="$channel" \
+    "$(absolute "${args[0]}")" "$data"
 fi
 
 if stage 1 "Train on all takes"; then

@@ -14,19 +14,23 @@ from sources import Take, from_folder, from_sheet
 
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
+from stressasr_bin.cli._arguments import Channel
 from stressasr_bin.cli._noises import load_noise
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.dsp.level import above_background, block_powers
 from stressasr_bin.dsp.noise import COLOURS
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.kaldi.audio import read_audio
+from stressasr_bin.kaldi.audio import Wave, read_audio, write_audio
 from stressasr_bin.kaldi.datadir import DataDir, from_rows
 from stressasr_bin.kaldi.files import write_text
 from stressasr_bin.kaldi.maps import write_map
+from stressasr_bin.kaldi.writer import file_name
 from stressasr_bin.report.results import CLEAN, NEUTRAL
 
 _ENOUGH_TAKES = 5
-_MARGIN = 3  # hundredths of a second kept on each side of the speech
+# In hundredths of a second: a sound no longer than a click, and a pause away from the rest, is not speech.
+_CLICK, _PAUSE = 5, 25
+_MARGIN = 3  # kept on each side
 
 
 def _token(text: str) -> str:
@@ -53,6 +57,8 @@ def _speech(samples: Floats, rate: int) -> str:
     if len(powers) < 5 or not powers.any():
         raise UtteranceError("it is too short" if len(powers) < 5 else "it is digital silence")
     loud = np.flatnonzero(above_background(10 * np.log10(np.maximum(powers, 1e-8 * powers.max()))))
+    islands = np.split(loud, np.flatnonzero(np.diff(loud) > _PAUSE) + 1)
+    loud = np.concatenate([island for island in islands if len(island) > _CLICK] or islands)
     first, last = max(loud[0] - _MARGIN, 0), min(loud[-1] + 1 + _MARGIN, len(powers))
     return " ".join(f"{block * (rate // 100) / rate:.3f}" for block in (first, last))
 
@@ -74,8 +80,11 @@ def _distinct(takes: list[Take]) -> list[Take]:
     return list(seen.values())
 
 
-def _listen(takes: list[Take], root: Path) -> DataDir:
-    """The takes that can be used, with `utt2span` for the speech in each and `utt2sound` for its digest."""
+def _listen(takes: list[Take], root: Path, channel: int, copies: Path) -> DataDir:
+    """The takes that can be used, with `utt2span` for the speech in each and `utt2sound` for its digest.
+
+    If a channel is named, `wav.scp` lists copies that hold it alone. `utt2file` always has the user's own file.
+    """
     rows: dict[str, dict[str, str]] = {}
     styled = len({take.style for take in takes}) > 1
     with Tally() as tally:
@@ -83,15 +92,19 @@ def _listen(takes: list[Take], root: Path) -> DataDir:
             with tally.attempt(take.place):
                 _check(take)
                 try:
-                    samples, rate = read_audio(take.path)
+                    samples, rate = read_audio(take.path, channel)
                 except InputError as problem:
                     raise UtteranceError(str(problem).removeprefix(f"{take.path}: ")) from None
                 parts = take.path.relative_to(root if take.path.is_relative_to(root) else "/").with_suffix("").parts
                 key = stem = _token("-".join(parts[-3:]))[-60:]
                 while key in rows:
                     key = f"{stem}-{len(rows)}" if key == stem else key + "+"
+                path = take.path if channel < 0 else copies / f"{file_name(key)}.wav"
+                if channel >= 0:
+                    write_audio(path, Wave(samples, rate))
                 rows[key] = {
-                    "wav.scp": str(take.path),
+                    "wav.scp": str(path),
+                    "utt2file": str(take.path),
                     "text": take.transcript,
                     "utt2spk": _token(take.speaker) or "speaker",
                     "utt2span": _speech(samples, rate),
@@ -120,7 +133,7 @@ def _write_fold(data: DataDir, held: set[str], spans: dict[str, str], folder: Pa
 
 
 @tool
-def main(source: Path, data: Path, folds: int = 5, noise: str = "pink") -> None:
+def main(source: Path, data: Path, folds: int = 5, noise: str = "pink", channel: Channel = -1) -> None:
     """Write DATA/all, DATA/grammar.jsgf, DATA/noises and DATA/folds/N/{train,clean,speech} from a folder or a CSV."""
     source = source.absolute()
     if not source.exists():
@@ -133,7 +146,7 @@ def main(source: Path, data: Path, folds: int = 5, noise: str = "pink") -> None:
     texts = _one_spelling([take.transcript for take in takes])
     styles = _one_spelling([_token(unicodedata.normalize("NFKC", take.style).lower()) or NEUTRAL for take in takes])
     takes = _distinct([t._replace(transcript=a, style=b) for t, a, b in zip(takes, texts, styles, strict=True)])
-    everything = _listen(takes, source if source.is_dir() else source.parent)
+    everything = _listen(takes, source if source.is_dir() else source.parent, channel, data.absolute() / "mono")
     spans, sounds = everything.tables.pop("utt2span"), everything.tables.pop("utt2sound")
     transcripts = everything.tables["text"]
     counts = Counter(word for text in transcripts.values() for word in text.split())

@@ -56,7 +56,7 @@ def main(work: Path, intro: Path) -> None:
         print(f"{_UNTESTED}\n\nReport: {Page('Your vocabulary', [Section('', [Text(_UNTESTED)])]).write(work)}")
         return
     (result,) = read_results(("your model", fold / "test", work / "exp/folds" / fold.name / "decode") for fold in folds)
-    files, transcripts = (read_map(work / "data" / "all" / name) for name in ("wav.scp", "text"))
+    files, transcripts = (read_map(work / "data" / "all" / name) for name in ("utt2file", "text"))
     trials = list(map(_as_command, result.trials)) if is_command_list(transcripts) else result.trials
     doubted = suspects(trials)
     header = ["File", "Labelled", "Heard as", "Agreement (%)"]

@@ -12,6 +12,7 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi.audio import Wave, write_audio
 from stressasr_bin.kaldi.datadir import read_data_dir
 from stressasr_bin.kaldi.stored import read_object
+from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.synthesis.phones import LEXICON
 from stressasr_bin.synthesis.styles import STYLES
 from stressasr_bin.synthesis.synthesizer import Synthesizer
@@ -94,6 +95,17 @@ def test_an_untidy_folder(tmp_path):
     tables = read_data_dir(tmp_path / "data/all").tables
     assert sorted(tables["text"].values()) == ["go", "go", "go", "zéro"]
     assert set(tables["utt2style"].values()) == {"neutral", "very_loud"}
+
+
+def test_a_channel_is_picked_and_a_click_is_not_speech(tmp_path):
+    samples = np.pad(Synthesizer()(LEXICON["go"], STYLES["neutral"]).samples, 8000)
+    samples[-2000:-1950] = 9000
+    for name, gain in (("1.wav", 1), ("2.wav", 0.5)):
+        write_audio(tmp_path / "words/go" / name, Wave(gain * np.column_stack([0 * samples, samples]), 8000))
+    prepare(tmp_path / "words", tmp_path, "--channel=1")
+    ((_, speech),) = read_waves(f"data:{tmp_path}/folds/1/speech")
+    assert 0.15 < len(speech.samples) / 8000 < 0.45
+    assert np.abs(speech.samples).max() == pytest.approx(np.abs(samples[:-2000]).max(), abs=1)
 
 
 def test_one_take_of_each_word_gives_a_model_and_no_figure(tmp_path):
