@@ -40,10 +40,10 @@ if stage 2 "Train phone models on clean, calm speech, without and with noise com
   done
 fi
 
-if stage 3 "Align stressed speech, and learn to compensate for its styles"; then
-  align.sh "${jobs[@]}" "$exp/robust" "$data/adapt" "$exp/robust/align"
+if stage 3 "Learn to compensate for the styles, and align new stressed takes"; then
   adapt.sh "${jobs[@]}" --method clements "$exp/robust" "$data/adapt" "$exp/clements"
   adapt.sh "${jobs[@]}" "$exp/robust" "$data/adapt" "$exp/adapted"
+  align.sh "${jobs[@]}" "$exp/adapted" "$data/stressed" "$exp/adapted/align"
 fi
 
 if stage 4 "Decode, knowing neither the noise nor the style"; then

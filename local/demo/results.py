@@ -60,7 +60,7 @@ def _alignment(data: Path, ctm: Path) -> Section:
     found = {key: [phone for phone in phones if phone.label in spoken] for key, phones in read_ctm(ctm).items()}
     errors = [abs(a.start - b.start) for key in found for a, b in zip(found[key], truth[key], strict=True)]
     text = (
-        "The `robust` model, which has heard only calm speech, aligned the stressed takes with their transcripts. "
+        "The adapted model aligned takes that it had not heard with their transcripts. "
         f"It put {np.mean(np.array(errors) <= 0.0205):.0%} of {len(errors):,} phones' starts within 20 ms of the truth."
     )
     styles, waves = read_data_dir(data).tables["utt2style"], RandomAccess(f"scp:{data}/wav.scp", WAVE)
@@ -81,7 +81,7 @@ def main(work: Path, intro: Path) -> None:
     """Write RESULTS.md and report.html into WORK, and print the summary."""
     data, exp = work / "data", work / "exp"
     results = read_results((name, data / test, exp / model / test) for name, (model, test) in ROWS.items())
-    extra = [_enhancement(data), _alignment(data / "adapt", exp / "robust/align/phones.ctm")]
+    extra = [_enhancement(data), _alignment(data / "stressed", exp / "adapted/align/phones.ctm")]
     page, summary = recognition_page(results, read_text(intro), featured=results[-1], extra=extra)
     example = data / "stressed/wav" / f"{_longest_word(data / 'stressed')[0]}.wav"
     places = {"root": Path(__file__).parents[2], "model": exp / "adapted", "wav": example}
