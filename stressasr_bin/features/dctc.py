@@ -1,14 +1,16 @@
 """Discrete cosine transform coefficients of the log spectrum on a warped axis (Nossair, Silsbee and Zahorian)."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp import framing
-from stressasr_bin.errors import InputError
+from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.base import FeatureType
+from stressasr_bin.features.deltas import Regression
 from stressasr_bin.features.trajectories import Expansion, warped_cosines
 from stressasr_bin.options import option
 
@@ -94,3 +96,17 @@ class Dcsc(Expansion, Dctc):
         (length, shift), step = self.frame_size(rate), inner.frame_size(rate)[1]
         centres = np.arange(0, len(samples) - length + 1, shift) / step
         return self.expand(Dctc.__call__(inner, samples, rate), centres, step / rate)
+
+
+@dataclass(frozen=True)
+class SegmentDctc(Expansion, Dctc):
+    """One vector for each of some chosen moments, for a classifier."""
+
+    delta_order: int = option(0, "Regression deltas to append to the coefficients first.", low=0, high=2)
+
+    def around(self, samples: Floats, rate: int, times: Sequence[float]) -> Floats:
+        if len(feats := self(samples, rate)) == 0 or max(times) * rate > len(samples):
+            raise UtteranceError("a segment lies past its end" if len(feats) else "it is shorter than a frame")
+        length, shift = self.frame_size(rate)
+        centres = (np.array(times) * rate - length / 2) / shift
+        return self.expand(Regression(self.delta_order)(feats), centres, shift / rate)

@@ -38,7 +38,7 @@ class Samples(FeatureType):
 
 @dataclass(frozen=True)
 class MelSpectrum(FeatureType):
-    """mel-spectrum: the log energy, then the amplitude in bands 20 mel apart, which resolve the low harmonics."""
+    """mel-spectrum: the log energy, then the power in bands 20 mel apart, which resolve the low harmonics."""
 
     frame_length: float = option(40.0, "Frame length in ms.", low=40, high=1000)
     preemphasis_coefficient: float = option(0.97, "Coefficient of the pre-emphasis filter.", low=0, high=1)
@@ -46,5 +46,5 @@ class MelSpectrum(FeatureType):
     def __call__(self, samples: Floats, rate: int) -> Floats:
         count = int(mel(rate / 2) / MEL_STEP) - 1
         bands = {"num_mel_bins": count, "low_freq": 0.0, "high_freq": float(hertz((count + 1) * MEL_STEP))}
-        shape = {"dither": 0.0, "use_energy": True, "use_log_fbank": False, "use_power": False}
+        shape = {"dither": 0.0, "use_energy": True, "use_log_fbank": False}
         return build(Fbank, self.values() | bands | shape)(samples, rate)

@@ -19,12 +19,12 @@ _IMPOSSIBLE = -100.0  # a sample, for a word with more states than there are sam
 
 @dataclass(frozen=True)
 class KalmanWords(WordModel):
-    bank: KalmanBank
+    quantizer: KalmanBank
     words: tuple[RunHmm, ...]
 
     def word_scores(self, token: Token) -> Floats:
         """The log likelihood a sample."""
-        codes = self.bank.codes(*token)[:, 0]
+        codes = self.quantizer.codes(*token)[:, 0]
         runs = encode(codes)
         return np.maximum([word.log_likelihood(runs) / len(codes) for word in self.words], _IMPOSSIBLE)
 

@@ -7,6 +7,8 @@ import numpy as np
 from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.options import Methods, Options, option
 
+KINDS = ("codebooks", "kalman-bank", "prefest")  # the quantisers among `storage.KINDS`
+
 
 @dataclass(frozen=True)
 class Quantizer:

@@ -53,13 +53,14 @@ class Codebook:
 class Codebooks(Quantizer):
     books: tuple[Codebook, ...]
     labels: int
+    sharpness: float = 1.0
 
     def weights(self, frames: Floats, noise: Floats) -> Floats:
         """The nearest code words share a weight of 1."""
         closeness = np.stack([book.closeness(frames) for book in self.books], axis=1)
         nearest = np.argsort(-closeness, axis=2, kind="stable")[:, :, : self.labels]
         kept = np.take_along_axis(closeness, nearest, axis=2)
-        shares, weights = np.exp(kept - kept[:, :, :1]), np.zeros(closeness.shape, np.float32)
+        shares, weights = np.exp(self.sharpness * (kept - kept[:, :, :1])), np.zeros(closeness.shape, np.float32)
         np.put_along_axis(weights, nearest, shares / shares.sum(axis=2, keepdims=True), axis=2)
         return weights
 
@@ -85,9 +86,11 @@ class Lbg(_Streams):
     """lbg: vector quantisation. With several labels, each is weighted by its inverse distance (multilabeling)."""
 
     distance: str = option("euclidean", "The last is for the coefficients of --type=lpc.", of=tuple(DISTANCES))
+    sharpness: float = option(8.0, "Power of the inverse distance in a label's weight.", low=0.01, high=100)
 
     def design(self, frames: Floats) -> Codebooks:
-        return Codebooks(frames.shape[1], tuple(self._clustered(frames, self.distance)), self.num_labels)
+        books = tuple(self._clustered(frames, self.distance))
+        return Codebooks(frames.shape[1], books, self.num_labels, self.sharpness)
 
 
 @dataclass(frozen=True)

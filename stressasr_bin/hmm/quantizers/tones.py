@@ -36,13 +36,13 @@ def _position(mels: Floats, bands: int) -> Floats:
 
 
 def mel_cepstra(frames: Floats) -> Floats:
-    """Sixteen MFCC of the amplitude in rows of `--type=mel-spectrum`, without c0."""
+    """Sixteen MFCC of rows of `--type=mel-spectrum`, without c0."""
     bands, filters = frames.shape[1] - 1, np.arange(_FILTERS)
     if bands < _LEAST_BANDS or frames[:, 1:].min(initial=0) < 0:
         raise InputError("tone models need `compute-feats --type=mel-spectrum`, at 4 kHz or more")
     triangles = np.maximum(1 - np.abs(_position(MEL_STEP * np.arange(1, bands + 1), bands)[:, None] - filters), 0)
     energies = frames[:, 1:] @ triangles
-    return np.log(energies + 1e-5 * energies.max(axis=1, keepdims=True) + 1e-20) @ _cosines(filters)
+    return np.log(energies + 1e-8 * energies.max(axis=1, keepdims=True) + 1e-20) @ _cosines(filters)
 
 
 def density(spectrum: Floats) -> Floats:

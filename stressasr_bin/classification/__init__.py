@@ -1,0 +1,1 @@
+"""Classifying labelled segments of speech, such as vowels."""
