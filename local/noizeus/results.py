@@ -142,7 +142,7 @@ def white(found: Experiment) -> list[Block]:
         Table(
             ["Method", "Default", *(f"{snr} dB" for snr in SNRS), "All"],
             stops,
-            "Table 4: the iteration that is best for the most sentences, and their share.",
+            "Table 4: of the iterations above, the one that is best for the most sentences, and their share.",
         ),
     ]
 
