@@ -1,6 +1,7 @@
 """The parts of the build that are found, not listed: executables, compiled loops and the scripts for `init`."""
 
 import os
+import runpy
 import shutil
 from pathlib import Path
 
@@ -9,11 +10,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_py import build_py
 
 PACKAGE = Path("stressasr_bin")
-LAYOUT = ("egs", "steps", "utils", "local")
-SHIPPED = {".sh", ".py", ".md", ".conf", ".txt", ".jsgf", ".tsv"}
-GENERATED = {"data", "exp", "downloads", "__pycache__"}
 # No -ffast-math: the trellis relies on infinities, and results must not depend on the optimiser's mood.
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-Wno-psabi"]
 
 
 class BuildWithLayout(build_py):
@@ -23,11 +21,9 @@ class BuildWithLayout(build_py):
         super().run()
         target = Path(self.build_lib, PACKAGE, "layout")
         shutil.rmtree(target, ignore_errors=True)
-        found = [p for top in LAYOUT for p in Path(top).rglob("*") if not GENERATED & set(p.parts)]
-        for path in [Path("path.sh"), *found]:
-            if path.is_file() and path.suffix in SHIPPED:
-                (target / path).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copy(path, target / path)
+        for path in runpy.run_path(str(PACKAGE / "jobs" / "layout.py"))["layout_files"](Path()):
+            (target / path).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(path, target / path)
 
 
 def extension(source: Path) -> Extension:
@@ -36,7 +32,8 @@ def extension(source: Path) -> Extension:
     return Extension(name, [str(source)], include_dirs=[str(source.parent)], depends=headers, extra_compile_args=FLAGS)
 
 
-tools = [path.stem for path in sorted(PACKAGE.glob("cli/[a-z]*.py"))]
+# `init` is only `stressasr init`: as an executable it would hide the system's.
+tools = [path.stem for path in sorted(PACKAGE.glob("cli/[a-z]*.py")) if path.stem != "init"]
 setup(
     cmdclass={"build_py": BuildWithLayout},
     entry_points={"console_scripts": [f"{t.replace('_', '-')} = stressasr_bin.cli.{t}:main" for t in tools]},

@@ -35,8 +35,9 @@ if [ -s "$conf/make-noisy-data.conf" ]; then
 fi
 run-stage --nj="$nj" --cmd="$cmd" --input="$part" --input="$conf/frontend" --input="$conf/prepare-examples.conf" \
   --output="$examples/JOB/feats.ark" --output="$examples/JOB/vad.ark" --output="$examples/JOB/text" \
-  "$dir/log/features.JOB.log" \
-  prepare-examples --config="$conf/prepare-examples.conf" --channel="$channel" "$conf/frontend" "$part" "$examples/JOB"
+  --input="$data/text" "$dir/log/features.JOB.log" \
+  prepare-examples --config="$conf/prepare-examples.conf" --all-text="$data/text" --channel="$channel" \
+  "$conf/frontend" "$part" "$examples/JOB"
 for name in feats.ark vad.ark text; do gather "$examples/$name" "$nj" "$examples/JOB/$name"; done
 
 run-stage --input="$examples/feats.ark" --input="$examples/text" --input="$conf/train-hmm.conf" \

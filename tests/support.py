@@ -1,7 +1,11 @@
 """What many tests share."""
 
+import os
 import subprocess
+import time
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -9,8 +13,32 @@ ROOT = Path(__file__).resolve().parent.parent
 def run(*command, ok=True, stdin=b"", **keywords):
     """Run a tool, or a script such as "steps/train.sh". Gives `.out` and `.err` as text; a traceback always fails."""
     first = str(ROOT / command[0]) if "/" in str(command[0]) else command[0]
-    result = subprocess.run([first, *map(str, command[1:])], input=stdin, capture_output=True, **keywords)
+    result = subprocess.run([first, *map(str, command[1:])], input=stdin, capture_output=True, timeout=600, **keywords)
     result.out, result.err = (stream.decode(errors="replace") for stream in (result.stdout, result.stderr))
     assert "Traceback" not in result.err, result.err
     assert (result.returncode == 0) == ok, f"exit {result.returncode}: {result.err}"
     return result
+
+
+def needs(present, what):
+    """Skip for want of a system package, except in CI, which installs them all."""
+    if not present:
+        (pytest.fail if os.environ.get("STRESSASR_REQUIRE_ALL") else pytest.skip)(f"needs {what}")
+
+
+def write_data(folder, **tables):
+    """A data directory: `write_data(folder, wav={"key": path}, text={"key": "go"})`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        lines = "".join(f"{key} {value}\n" for key, value in table.items())
+        (folder / ("wav.scp" if name == "wav" else name)).write_text(lines, encoding="utf-8")
+    return folder
+
+
+def wait_until(condition):
+    """Return the condition's value once it is true. The limit is only there so that a broken test ends."""
+    for _ in range(1200):
+        if value := condition():
+            return value
+        time.sleep(0.05)
+    raise AssertionError("it never happened")

@@ -13,7 +13,7 @@ usage() {
     !body && /^#/ { if (!/shellcheck/) print substr($0, 3); next }
     { body = 1 }
     /^parse_options/ { exit }
-    /^[a-z_]+=.* # / {
+    /^[a-z0-9_]+=.* # / {
       if (!options++) print "\nOptions:"
       name = value = help = $0
       sub(/=.*/, "", name); gsub(/_/, "-", name)
@@ -97,4 +97,21 @@ count_utterances() {
 withdraw_on_failure() {
   result_file=$1
   trap '[ $? = 0 ] || [ ! -f "$result_file" ] || mv -f "$result_file" "$result_file.old"' EXIT
+}
+
+# side_by_side LIMIT COMMAND... starts a command once fewer than LIMIT are running; wait_for_all waits for the rest.
+# A failure ends the script, after the others have finished.
+running=()
+side_by_side() {
+  if [ ${#running[@]} -ge "$1" ]; then
+    wait "${running[0]}" || { wait; exit 1; }
+    running=("${running[@]:1}")
+  fi
+  (trap - INT; "${@:2}") &  # or a background command would not hear Ctrl-C
+  running+=($!)
+}
+wait_for_all() {
+  local pid
+  for pid in ${running[@]+"${running[@]}"}; do wait "$pid" || { wait; exit 1; }; done
+  running=()
 }

@@ -1,6 +1,6 @@
 """What the tools that train or use a model share."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from stressasr_bin.arrays import Floats
@@ -49,12 +49,19 @@ def read_vocabulary(
     return transcripts, spellings, read_grammar(grammar, spellings or set().union(*transcripts.values()))
 
 
-def read_feats(rspecifier: str, model: Model, channel: int, on_error: OnError) -> Iterator[tuple[str, Floats, float]]:
-    """Yield each key, its features and its length in seconds. Audio goes through the model's front end."""
+def read_feats(
+    rspecifier: str, model: Model, channel: int, on_error: OnError, on_silence: Callable[[str], None] | None = None
+) -> Iterator[tuple[str, Floats, float]]:
+    """Yield each key, its features and its length in seconds. Audio goes through the model's front end.
+
+    Digital silence goes to `on_silence` instead, if that is given: not every kind of features can show it.
+    """
     for key, value in read_waves(rspecifier, channel, on_error, MATRIX_OR_WAVE):
         if not isinstance(value, Wave):
             yield key, value, len(value) * model.frame_shift
         elif model.frontend is None:
             raise InputError(f"{rspecifier} holds audio, and the model has no front end: give it features")
+        elif on_silence and len(value.samples) > value.rate / 20 and value.samples.min() == value.samples.max():
+            on_silence(key)
         else:
             yield key, model.frontend(*value), len(value.samples) / value.rate

@@ -43,7 +43,13 @@ def main(
         TableWriter(write_styles, TOKEN) as styles_out,
         Tally() as tally,
     ):
-        for key, feats, length in read_feats(rspecifier, trained, channel, tally.skip):
+
+        def silent(key: str) -> None:
+            with tally.attempt(key):
+                words_out.write(key, ())
+                styles_out.write(key, trained.voices[0].style)
+
+        for key, feats, length in read_feats(rspecifier, trained, channel, tally.skip, silent):
             with tally.attempt(key):
                 result, seconds = decoder.decode(feats, styles.get(key), bool(write_nbest)), seconds + length
                 words_out.write(key, result.path.words)

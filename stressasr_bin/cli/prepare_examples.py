@@ -20,6 +20,8 @@ def main(
     data: DataIn,
     folder: Annotated[Path, Argument(help="Gets feats.ark, vad.ark and text.")],
     speeds: Annotated[str, Option(help="Playback speeds; each but 1 adds a copy, as if by another speaker.")] = "1",
+    enough: Annotated[int, Option(help="Make no copies if --all-text has this many utterances.")] = 1000,
+    all_text: Annotated[Path | None, Option(help="The whole training set's text, if DATA is one job's part.")] = None,
     channel: Channel = -1,
 ) -> None:
     """Compute features for training, with a first guess at which frames are speech.
@@ -30,7 +32,9 @@ def main(
       prepare-examples exp/robust/conf/frontend data/train exp/robust/examples
     """
     chain, words, text = read_object(frontend, "frontend"), read_transcripts(data / "text"), {}
-    factors = parse_numbers("speeds", speeds, 0.5, 2) or [1]
+    factors = parse_numbers("speeds", speeds, 0.5, 2)
+    if not factors or (factors != [1] and len(read_transcripts(all_text) if all_text else words) >= enough):
+        factors = [1]
     with (
         TableWriter(f"ark:{folder.absolute()}/feats.ark", MATRIX) as feats_out,
         TableWriter(f"ark:{folder.absolute()}/vad.ark", VECTOR) as vad_out,

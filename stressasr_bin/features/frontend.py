@@ -91,6 +91,8 @@ class FrontEnd:
         padded = random.standard_normal(len(samples) + 2 * margin, np.float32)
         padded *= level * 10 ** (-random.uniform(*_FLOOR_DB) / 20)
         padded[margin : margin + len(samples)] += samples - samples.mean()
+        if random.random() < _UNPADDED:
+            padded, margin = padded[margin : margin + len(samples)], 0
         feats = self(padded, self.rate)
         block = max(self.rate // 100, 2)
         decibels = 10 * np.log10(block_powers(padded, block) + 1e-20)
@@ -98,6 +100,7 @@ class FrontEnd:
         return feats, _speech(decibels, -(-margin // block)).take(centres, mode="clip")
 
 
+_UNPADDED = 0.25  # the part of the recordings that teach how a word looks at the very edge of one
 _FLOOR_DB = (50.0, 65.0)  # below the loudest part
 
 

@@ -14,7 +14,6 @@ typedef int ivec __attribute__((vector_size(4 * LANES), aligned(4)));
 #else
 #define KERNEL static
 #endif
-#pragma GCC diagnostic ignored "-Wpsabi"
 #define INLINE static inline __attribute__((always_inline))
 
 INLINE vec all(float x) { return (vec){x, x, x, x, x, x, x, x}; }

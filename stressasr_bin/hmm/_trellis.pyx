@@ -80,6 +80,41 @@ cdef class Network:
                     e = self.before[e]
         return total, nodes, entered
 
+    def best_through(self, const float[:, ::1] scores):
+        self.check(scores.shape[1])
+        cdef Py_ssize_t count = scores.shape[0], n = self.size, last = n + self.junctions - 1, t, e, k, a
+        cdef double[:, ::1] alpha = np.empty((count + 1, n))
+        cdef double[:, ::1] work = np.full((3, last + 1), -INFINITY)
+        cdef double* out = &work[0, 0]
+        cdef double* ahead = &work[1, 0]
+        cdef double* best = &work[2, 0]
+        cdef int[::1] choice = np.empty(self.junctions, np.int32)
+        cdef double beta
+        alpha[0, :] = -INFINITY
+        self.best_junctions(out, &choice[0], 0)
+        for t in range(count):
+            for e in range(n - 1, -1, -1):
+                alpha[t + 1, e] = max(alpha[t, e] + self.stay[e], out[self.before[e]]) + scores[t, self.column[e]]
+                out[e] = alpha[t + 1, e] + self.leave[e]
+            self.best_junctions(out, &choice[0], -INFINITY)
+        for t in range(count - 1, -1, -1):  # as in forward_backward, with the best for the sum
+            for e in range(last + 1):
+                out[e] = 0 if e == last and t == count - 1 else -INFINITY
+            for e in range(n):
+                out[self.before[e]] = max(out[self.before[e]], ahead[e])
+            for k in range(self.junctions - 1, 0, -1):
+                for a in range(self.first_arc[k], self.first_arc[k + 1]):
+                    out[self.source[a]] = max(out[self.source[a]], out[n + k] + self.weight[a])
+            for e in range(n):
+                beta = max(ahead[e] + self.stay[e], out[e] + self.leave[e])
+                best[e] = max(best[e], alpha[t + 1, e] + beta)
+                ahead[e] = beta + scores[t, self.column[e]]
+        result = np.full(scores.shape[1], -INFINITY)
+        cdef double[::1] through = result
+        for e in range(n):
+            through[self.column[e]] = max(through[self.column[e]], best[e])
+        return result
+
     def viterbi_with_durations(self, const float[:, ::1] scores, const double[:, ::1] durations):
         self.check(scores.shape[1])
         self.check(durations.shape[0])

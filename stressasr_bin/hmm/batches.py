@@ -84,7 +84,7 @@ def make_batches(examples: list[Example], inventory: Inventory, on_error: Callab
     batches = []
     for words in sorted(by_words):
         graph = build_graph(inventory, sentence(words))
-        states = np.unique(graph.state)
+        states = graph.states
         spoken = np.array([s for word in words for s in inventory.states(inventory.words[word][0])], np.int32)
         fitting = []
         for example in by_words.pop(words):

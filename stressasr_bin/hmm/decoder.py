@@ -21,7 +21,7 @@ _VOICE_BEAM = 1.0  # log likelihood a frame by which a voice may trail the best 
 @dataclass(frozen=True)
 class Search(Options):
     word_penalty: float = option(20.0, "Log likelihood that each word costs; more gives fewer insertions.")
-    empty_penalty: float = option(40.0, "Log likelihood that hearing no word costs; inf always gives a word.")
+    empty_penalty: float = option(10.0, "Log likelihood that hearing no word costs; inf always gives a word.")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A grammar spelled out in HMM states: the one graph that training, alignment and decoding search."""
 
+import functools
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -29,6 +30,11 @@ class Graph:
     source: Ints
     weight: Floats  # log probability
     words: tuple[str, ...]
+
+    @functools.cached_property
+    def states(self) -> Ints:
+        """Those that it uses, sorted."""
+        return np.flatnonzero(np.bincount(self.state)).astype(np.int32)
 
 
 class _Builder:

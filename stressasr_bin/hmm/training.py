@@ -88,7 +88,9 @@ class Trainer(Options):
                 lengths[word].append(np.count_nonzero(example.speech) / len(example.words))
         # With no skips, a word cannot be said in fewer frames than it has states.
         by_length = {w: min(np.median(n) / self.frames_per_state, np.quantile(n, 0.05)) for w, n in lengths.items()}
-        sizes = {word: self.num_states or int(np.clip(round(size), 3, _MOST_STATES)) for word, size in by_length.items()}
+        sizes = {
+            word: self.num_states or int(np.clip(round(size), 3, _MOST_STATES)) for word, size in by_length.items()
+        }
         return inventories.whole_words(sizes, self.silence_states)
 
 

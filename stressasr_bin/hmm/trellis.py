@@ -95,6 +95,10 @@ class Trellis:
             raise UtteranceError(f"it is too short for any model ({len(scores)} frames)")
         return Path(self.graph, *found)
 
+    def best_through(self, scores: Floats) -> Floats:
+        """For each column, the score of the best path that visits it, by self-loops."""
+        return self._network.best_through(self._checked(scores, len(scores), 8))
+
     def n_best(self, scores: Floats, count: int) -> list[tuple[float, tuple[str, ...]]]:
         """The best distinct word sequences with their scores, exactly, by self-loops and not explicit durations."""
         found = self._network.n_best(self._checked(scores, 0, 0), count)

@@ -1,9 +1,14 @@
-"""Clean Gaussian mixtures adapted to each utterance's noise and channel by vector Taylor series."""
+"""Clean Gaussian mixtures adapted to each utterance's noise and channel by vector Taylor series.
+
+The first pass guesses the noise from the quiet frames and searches with one Gaussian a state. Its best path gives a
+better noise and channel, and the second pass compensates the full mixtures of the states that are still in the
+running. docs/methods/recognition.md has the equations. The constants were chosen on held-out digits.
+"""
 
 import functools
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,111 +19,169 @@ from stressasr_bin.hmm.gmm import Gmm, gaussian_terms, score_into
 from stressasr_bin.hmm.model import Pass
 from stressasr_bin.hmm.trellis import Path, Trellis
 
-X = dict(p=0.5, quiet=0.3, vprior=5.0, vscale=1.0, hprior=0.1, h0=1.0, beam=60.0, iters=1, pure=0.5, nprior=0.3, gn=1, dscale=1.0, fine=0, dur=1.0)
+_SHARPNESS = 0.5  # of the bend between speech and noise in a band; 0.5 is a phase factor of 1
+_QUIET = 0.4  # frames in this lowest part of the range of levels are first taken for noise
+_NOISE_SPREAD = 0.3  # a noise's variances as a part of a state's, before it is heard
+_SPREAD_PRIOR = 5.0  # the weight of that belief, in frames
+_WANDER = 1.5  # widens the static variances, since the noise under a word is not quite that beside it
+_CHANNEL_PRIOR = 100.0  # the weight of a flat channel, in frames
+_SILENCE_BONUS = 0.5  # log likelihood a frame; without it, masked states of a word stretch over the noise
+_ENOUGH_QUIET = 45  # with fewer quiet frames, they may be the weak parts of a word that was trimmed tight
+_FAINTER = 2.0  # the noise is then also tried this much lower, in log band energy
+_OVERFIT = 10.0  # log likelihood for each dimension by which noise fitted to those few frames must win
+_BEAM = 150.0  # log likelihood by which a state's best path may trail in the first pass
+_MUTE = -8.0  # mean log band energy below which a frame is digital silence
+_MUTE_COST = 10.0  # log likelihood that a word pays for each such frame inside it
+_RULED_OUT = -1e5
+_HALF = np.full(1, 0.5, np.float32)
 
 
-@dataclass(frozen=True)
-class Scene:
+class Scene(NamedTuple):
+    """What surrounds the speech, in cepstra."""
+
     noise: Floats
-    spread: Floats
+    spread: Floats  # the noise's variances, of its derivatives too
     channel: Floats
+
+
+class _Tables(NamedTuple):
+    """Rows of log weight, means, variances and log bands, and where each state's begin."""
+
+    rows: Floats
+    first: Ints
 
 
 @dataclass(frozen=True)
 class Vts(Gmm):
-    dct: Floats
-    silence: int
+    """`score` is that of the clean mixtures; `passes` compensates."""
+
+    dct: Floats  # from log bands to static cepstra
+    silence: int  # the number of silence states
     deltas: Stage | None = None
 
     @functools.cached_property
-    def _idct(self):
-        return np.linalg.pinv(self.dct).astype(np.float32)
+    def _idct(self) -> Floats:
+        return np.ascontiguousarray(self.dct.T / np.square(self.dct).sum(axis=1))  # the rows are orthogonal
 
     @functools.cached_property
-    def _basis(self):
-        return np.pad(np.einsum("ik,kj->ijk", self.dct, self._idct).reshape(-1, len(self._idct)), ((0, 3), (0, 0)))
+    def _basis(self) -> Floats:
+        """Times the share of speech in each band, this is the Jacobian of noisy cepstra by clean ones."""
+        return np.pad((self.dct[:, None] * self._idct.T).reshape(-1, len(self._idct)), ((0, 3), (0, 0)))
 
-    def _table(self, gmm):
-        bands = gmm.means[:, : len(self.dct)] @ self._idct.T
-        return np.column_stack([np.log(gmm.weights), gmm.means, gmm.variances, bands]).astype(np.float32, order="C")
-
-    @functools.cached_property
-    def _fine(self):
-        return self._table(self)
+    def _tables(self, gmm: Gmm) -> _Tables:
+        columns = [np.log(gmm.weights), gmm.means, gmm.variances, gmm.means[:, : len(self.dct)] @ self._idct.T]
+        return _Tables(np.ascontiguousarray(np.column_stack(columns), np.float32), gmm.first)
 
     @functools.cached_property
-    def _coarse(self):
-        return self._table(self.merged())
+    def _fine(self) -> _Tables:
+        return self._tables(self)
 
     @functools.cached_property
-    def _pooled(self):
-        return self.merged().variances[self.silence :].mean(axis=0)
+    def _coarse(self) -> _Tables:
+        return self._tables(self.merged())
 
-    def _terms_in(self, scene, table, chosen):
-        packed = np.concatenate([self._idct @ scene.channel, self._idct @ scene.noise, scene.channel, scene.spread], dtype=np.float32)
-        return _gaussians.compensate(table, chosen, self.dct, self._basis, packed, X["p"])
+    @functools.cached_property
+    def _pooled(self) -> Floats:
+        """The variances within a state of speech, which set the scale of the priors."""
+        return self.merged().variances[self.silence :].mean(axis=0).astype(np.float32)
 
-    def _background(self, frames):
-        c = len(self.dct)
-        mean = frames.mean(axis=0)
-        mean[c:] = 0
-        d = frames - mean
-        spread = (np.einsum("ij,ij->j", d, d) + X["vprior"] * 0.3 * self._pooled) / (len(frames) + X["vprior"])
-        spread[:c] *= X["vscale"]
-        spread[c:] *= X["dscale"]
-        return mean[:c], spread
+    def _compensated(self, scene: Scene, tables: _Tables, chosen: Ints) -> tuple[Floats, Floats]:
+        bands = (self._idct @ scene.channel, self._idct @ scene.noise)
+        packed = np.concatenate([*bands, scene.channel, scene.spread], dtype=np.float32)
+        return _gaussians.compensate(tables.rows, chosen, self.dct, self._basis, packed, _SHARPNESS)
 
-    def _scored(self, scene, terms, expanded, first, columns, scores):
-        score_into(scores, terms, expanded, first, columns)
+    def scores_in(self, scene: Scene, feats: Floats, states: Ints, coarse: bool = False) -> Floats:
+        """Log likelihoods in a scene, with a column for every state; those not in `states` are ruled out."""
+        tables, expanded = self._coarse if coarse else self._fine, _gaussians.expand(feats)
+        chosen, first = _gaussians.select(tables.first, states)
+        scores = np.full((len(feats), len(self.every_state)), _RULED_OUT, np.float32)
+        score_into(scores, self._compensated(scene, tables, chosen)[0], expanded, first, states)
+        # Silence may be the noise alone, however much quieter that is than the silence of the training.
         mean = np.zeros((1, len(scene.spread)), np.float32)
         mean[0, : len(scene.noise)] = scene.noise
-        pure = expanded[: len(scores)] @ gaussian_terms(np.float32([X["pure"]]), mean, scene.spread[None])[0]
-        np.maximum(scores[:, : self.silence], pure[:, None], out=scores[:, : self.silence])
+        alone = expanded[: len(feats)] @ gaussian_terms(_HALF, mean, scene.spread[None]).T
+        scores[:, : self.silence] = np.maximum(scores[:, : self.silence], alone) + _SILENCE_BONUS
         return scores
 
-    def _refined(self, scene, feats, path, terms, shares):
-        c, dim = len(self.dct), feats.shape[1]
-        starts = np.flatnonzero(path.entered)
-        states, counts = path.states[starts], np.diff(starts, append=len(feats))
-        sums = np.add.reduceat(feats[:, :c], starts)
-        quiet = feats[path.states < self.silence]
-        noise, spread = scene.noise, scene.spread
-        if len(quiet) >= 8:
-            _, spread = self._background(quiet)
-        channel = scene.channel
-        prior = np.concatenate([X["hprior"] * 100 / self._pooled[:c], X["nprior"] / self._pooled[:c]])
-        prior[0] *= X["h0"]
-        for i in range(X["gn"]):
-            if i: 
-                t, f = self._terms_in(Scene(noise, spread, channel), self._coarse, states)
-            else:
-                t, f = terms[states], shares[states]
-            precision = -2 * t[:, :c]
-            pull = precision * sums - counts[:, None] * t[:, dim : dim + c]
-            g = (f @ self._basis[:-3].T).reshape(-1, c, c)
-            j = np.concatenate([g, np.eye(c, dtype=np.float32) - g], axis=2).reshape(-1, 2 * c)
-            h = j.T @ (j * (precision * counts[:, None]).reshape(-1, 1)) + np.diag(prior)
-            b = pull.ravel() @ j
-            b[:c] -= prior[:c] * channel
-            step = np.linalg.solve(h, b).astype(np.float32)
-            channel, noise = channel + step[:c], noise + step[c:]
-        return Scene(noise, spread, channel)
+    def _background(self, frames: Floats) -> Scene:
+        ceps, count = len(self.dct), len(frames)
+        mean = np.full(count, 1 / count, np.float32) @ frames
+        mean[ceps:] = 0
+        deviations = frames - mean
+        spread = np.einsum("ij,ij->j", deviations, deviations) + _SPREAD_PRIOR * _NOISE_SPREAD * self._pooled
+        spread /= count + _SPREAD_PRIOR
+        spread[:ceps] *= _WANDER
+        return Scene(mean[:ceps], spread, np.zeros(ceps, np.float32))
+
+    def _guesses(self, feats: Floats) -> list[tuple[Scene, float]]:
+        """Scenes to try, each with its handicap."""
+        span = min(5, len(feats))
+        level = np.convolve(feats[:, 0], np.full(span, 1 / span, np.float32), "valid")
+        ranked = np.sort(level)
+        low, high = ranked[len(level) // 10], ranked[-1]
+        quiet = feats[span // 2 : span // 2 + len(level)][level <= low + _QUIET * (high - low)]
+        scene = self._background(quiet)
+        if len(quiet) >= _ENOUGH_QUIET:
+            return [(scene, 0.0)]
+        faint = Scene(scene.noise - _FAINTER * self.dct.sum(axis=1), _NOISE_SPREAD * self._pooled, scene.channel)
+        return [(scene, _OVERFIT * len(scene.spread)), (faint, 0.0)]
+
+    def _refined(self, scene: Scene, feats: Floats, states: Ints, noisy: bool) -> Scene:
+        """One Gauss-Newton step on channel and noise, given each frame's state. If `noisy`, pauses are the noise."""
+        ceps, dim = len(self.dct), feats.shape[1]
+        pause = states < self.silence
+        quiet, speech = feats[pause], ~pause
+        found = self._background(quiet) if noisy and len(quiet) >= 8 else scene
+        states = states[speech]
+        if len(states) == 0:
+            return found
+        starts = np.flatnonzero(np.concatenate([[True], states[1:] != states[:-1]]))
+        sums = np.add.reduceat(feats[speech, :ceps], starts)
+        counts = np.add.reduceat(np.ones((len(states), 1), np.float32), starts)
+        terms, shares = self._compensated(scene, self._coarse, states[starts])
+        precision = -2 * terms[:, :ceps]
+        by_channel = (shares @ self._basis[:-3].T).reshape(-1, ceps, ceps)
+        jacobian = np.concatenate([by_channel, np.eye(ceps, dtype=np.float32) - by_channel], axis=2).reshape(
+            -1, 2 * ceps
+        )
+        prior = np.concatenate([_CHANNEL_PRIOR / self._pooled[:ceps], max(len(quiet), 3) / found.spread[:ceps]])
+        pull = (precision * sums - counts * terms[:, dim : dim + ceps]).ravel() @ jacobian
+        pull += prior * np.concatenate([-scene.channel, found.noise - scene.noise])
+        step = np.linalg.solve(jacobian.T @ (jacobian * (precision * counts).reshape(-1, 1)) + np.diag(prior), pull)
+        return Scene(scene.noise + step[ceps:], found.spread, scene.channel + step[:ceps])
+
+    def _sounding(self, feats: Floats) -> tuple[Floats, Bools]:
+        """Cut out digital silence and the frames that touch it: it is no noise, and its edges are no speech."""
+        heard = feats[:, 0] > _MUTE * np.sqrt(len(self._idct))
+        if heard.all():
+            return feats, heard
+        heard = np.convolve(~heard, np.ones(3))[1:-1] == 0
+        statics = feats[heard, : len(self.dct)]
+        return self.deltas.method(statics) if self.deltas else statics, heard
 
     def passes(self, feats: Floats, trellis: Trellis, complete: bool) -> Iterator[Pass]:
-        c = len(self.dct)
-        level = np.convolve(feats[:, 0], np.ones(5) / 5, "valid") if len(feats) >= 5 else feats[:, 0]
-        low, high = level.min(), level.max()
-        quiet = np.flatnonzero(level <= low + X["quiet"] * (high - low)) + (len(feats) - len(level)) // 2
-        scene = Scene(*self._background(feats[quiet]), np.zeros(c, np.float32))
-        expanded = _gaussians.expand(feats)
-        every, first = self.every_state, np.arange(len(self.every_state) + 1, dtype=np.int32)
-        scores = np.empty((len(feats), len(every)), np.float32)
-        for _ in range(X["iters"]):
-            terms, shares = self._terms_in(scene, self._coarse, every)
-            self._scored(scene, terms, expanded, first, every, scores)
-            path = trellis.best_path(scores)
-            yield Pass(scores, path)
-            scene = self._refined(scene, feats, path, terms, shares)
-        terms, _ = self._terms_in(scene, self._fine, np.arange(len(self.state), dtype=np.int32))
-        self._scored(scene, terms, expanded, self.first, every, scores)
-        yield Pass(scores, trellis.best_path(scores))
+        (feats, heard), states = self._sounding(feats), trellis.graph.states
+
+        def search(scene: Scene | None, states: Ints, coarse: bool) -> Pass:
+            if scene and len(feats) == len(heard):
+                scores = self.scores_in(scene, feats, states, coarse)
+            else:
+                scores = np.full((len(heard), len(self.every_state)), -_MUTE_COST, np.float32)
+                scores[:, : self.silence] = 0
+                if scene:
+                    scores[heard] = self.scores_in(scene, feats, states, coarse)
+            return Pass(scores, trellis.best_path(scores))
+
+        if len(feats) == 0:
+            yield search(None, states, True)
+            return
+        guesses = self._guesses(feats)
+        tries = [search(scene, states, True) for scene, _ in guesses]
+        best = max(range(len(tries)), key=lambda i: tries[i].path.score - guesses[i][1])
+        yield (first := tries[best])
+        scene = self._refined(guesses[best][0], feats, first.path.states[heard], best == 0)
+        if not complete:
+            through = trellis.best_through(first.scores)
+            through[first.path.states] = np.inf
+            states = np.flatnonzero(through >= first.path.score - _BEAM).astype(np.int32)
+        yield search(scene, states, False)

@@ -20,7 +20,12 @@ class VtsTrainer(GmmTrainer):
         mfcc = frontend.features if frontend else None
         later = [stage for stage in frontend.stages if stage.tool in FEATURE_STAGES] if frontend else []
         fits = [stage.tool for stage in later] in ([], ["add-deltas"])
-        if not (fits and isinstance(mfcc, Mfcc)) or mfcc.use_energy or mfcc.htk_compat or mfcc.num_mel_bins > _MOST_BANDS:
+        if (
+            not (fits and isinstance(mfcc, Mfcc))
+            or mfcc.use_energy
+            or mfcc.htk_compat
+            or mfcc.num_mel_bins > _MOST_BANDS
+        ):
             raise InputError(
                 "--emission=vts needs a --frontend of `compute-feats --type=mfcc --use-energy=false`, "
                 f"with at most {_MOST_BANDS} mel bins, and after it nothing but add-deltas"

@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -46,37 +47,35 @@ def _submit(batch: Batch, options: Sequence[str], at_once: int) -> str:
     return result.stdout.strip().partition(";")[0]
 
 
-def _wait(array: str) -> None:
+def _wait(array: str, signals: list[int]) -> None:
     pause, misses = 0.2, 0
-    while True:
+    while not signals:
         result = _call("squeue", "--noheader", "--format=%i", f"--jobs={array}")
         if "Invalid job id" in result.stderr or not (result.returncode or result.stdout.strip()):
             return
         if (misses := misses + 1 if result.returncode else 0) > _PATIENCE:
-            raise InputError(f"lost touch with Slurm: {' '.join(result.stderr.split())}")
-        time.sleep(pause := min(1.2 * pause, _LONGEST_POLL))
+            raise InputError(f"lost touch with Slurm, where job {array} may still run: {result.stderr.strip()}")
+        due = time.monotonic() + (pause := min(1.2 * pause, _LONGEST_POLL))
+        while not signals and time.monotonic() < due:
+            time.sleep(0.1)
 
 
 def run_array(batch: Batch, options: Sequence[str], at_once: int = 0) -> list[Path]:
-    """Submit, wait, and return the logs of the jobs that failed. An interruption cancels the array."""
+    """Submit, wait, and return the logs of the jobs that failed. An interruption cancels the array and exits."""
     if not shutil.which("sbatch"):
         raise InputError("sbatch is not on PATH: this machine has no Slurm; use run-local")
     for job in batch.jobs:
         job.reset()
-    endings = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP}
-    signal.signal(signal.SIGHUP, signal.getsignal(signal.SIGHUP) or signal.getsignal(signal.SIGTERM))
-    array = ""
-    try:
-        signal.pthread_sigmask(signal.SIG_BLOCK, endings)
-        array = _submit(batch, options, at_once)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, endings)
-        _wait(array)
-    except BaseException:
-        signal.pthread_sigmask(signal.SIG_BLOCK, endings)  # a second signal must not cut the cancelling short
-        if array:
-            _call("scancel", array)
-            log.warning(f"Cancelled Slurm job {array}")
-        raise
+    # Signals are only noted. They often come in pairs, and an exception from the second would stop the cancelling.
+    signals: list[int] = []
+    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
+            signal.signal(ending, lambda number, _: signals.append(number))
+    _wait(array := _submit(batch, options, at_once), signals)
+    if signals:
+        _call("scancel", array)
+        log.warning(f"Cancelled Slurm job {array}")
+        sys.exit(128 + signals[0])
     deadline = time.monotonic() + _LOG_DELAY
     while time.monotonic() < deadline and any(exit_code(job.log) is None for job in batch.jobs):
         time.sleep(0.5)

@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Connected words: sixty recordings of "yes" and "no" in Hebrew. The first half trains and the second tests.
+#
+# Usage: egs/yesno/run.sh [options]
+# shellcheck source=utils/script.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
+here=$STRESSASR_ROOT/egs/yesno
+
+corpus=        # A local copy; by default $STRESSASR_CORPORA/yesno, or a download
+work=$here     # Where everything is written; by default this recipe's folder
+stage=0        # First stage
+stop_stage=3   # Last stage
+nj=$(cores)    # Number of jobs; by default one for each core
+cmd=run-local  # Launcher of the jobs
+parse_options 0 "$@"
+work=$(absolute "$work")
+data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd")
+
+if stage 0 "Prepare the data"; then
+  corpus=$(find_corpus yesno "$work" "$corpus")
+  stressasr python "$STRESSASR_ROOT/local/yesno/prepare.py" "$corpus" "$data"
+fi
+if stage 1 "Train"; then
+  train.sh "${jobs[@]}" "$data/train" "$exp/robust"
+fi
+if stage 2 "Decode"; then
+  decode.sh "${jobs[@]}" "$exp/robust" "$data/test" "$exp/robust/decode"
+  score.sh "$data/test" "$exp/robust/decode"
+fi
+if stage 3 "Report"; then
+  make-report --metric=wer --intro="$here/conf/intro.md" "$work" robust "$data/test" "$exp/robust/decode"
+fi

@@ -1,0 +1,56 @@
+import shutil
+import subprocess
+import sys
+import sysconfig
+from importlib import metadata
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from stressasr_bin import log
+from stressasr_bin.cli._tool import tool
+from stressasr_bin.errors import InputError
+from stressasr_bin.jobs.layout import layout_files
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def _install(extras: list[str]) -> None:
+    """Install what the extras need, and leave the package itself alone: it may not have come from an index."""
+    lines = [line.partition(";") for line in metadata.requires("stressasr") or ()]
+    needs = [need for need, _, marker in lines if any(f'"{extra}"' in marker for extra in extras)]
+    if not needs:
+        raise InputError(f"--install={','.join(extras)}: no such extra")
+    if subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", *needs], stdout=sys.stderr).returncode:
+        raise InputError(f"pip could not install {' '.join(needs)}")
+
+
+@tool
+def main(
+    folder: Annotated[Path, Argument(help="The working directory to lay out.")],
+    install: Annotated[str, Option(help="Instead, install these extras: quality, peers, whisper.")] = "",
+) -> None:
+    """Lay out egs, steps, utils, local and path.sh, ready to run with this installation.
+
+    A file that is already there with other contents is kept, and named.
+
+    Example:
+      stressasr init work && work/egs/demo/run.sh
+    """
+    if install:
+        return _install(install.split(","))
+    source = _PACKAGE / "layout" if (_PACKAGE / "layout").is_dir() else _PACKAGE.parent
+    for name in layout_files(source):
+        target, contents = folder / name, (source / name).read_bytes()
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source / name, target)
+            if contents.startswith(b"#!"):
+                target.chmod(target.stat().st_mode | 0o111)
+        elif target.read_bytes() != contents:
+            log.warning(f"Keeping your {target}, which differs from this release's")
+    started = Path(sys.argv[0]).resolve()
+    (folder / ".tools").unlink(missing_ok=True)
+    (folder / ".tools").symlink_to(started.parent if started.name == "stressasr" else sysconfig.get_path("scripts"))
+    log.info(f"Ready. Next: {folder / 'egs/demo/run.sh'}")
