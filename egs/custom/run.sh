@@ -57,5 +57,6 @@ fi
 
 if stage 3 "Write the report"; then
   stressasr python "$local/results.py" "$work" "$here/conf/intro.md"
-  printf 'Model:  %s\n\nUse it with:\n  . %q\n  recognize %q take.wav\n' "$exp/model" "$STRESSASR_ROOT/path.sh" "$exp/model"
+  printf 'Model:  %s\n\nUse it with:\n  . %q\n  recognize %q take.wav\n' \
+    "$exp/model" "$STRESSASR_ROOT/path.sh" "$exp/model"
 fi

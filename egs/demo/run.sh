@@ -18,7 +18,8 @@ work=$(absolute "$work") jobs=(--nj "$nj" --cmd "$cmd")
 data=$work/data exp=$work/exp
 
 synthesize() {
-  run-stage --output="$data/$1/wav.scp" "$data/$1/log/synthesize.log" synthesize-corpus --words="$words" "${@:2}" "$data/$1"
+  run-stage --output="$data/$1/wav.scp" "$data/$1/log/synthesize.log" \
+    synthesize-corpus --words="$words" "${@:2}" "$data/$1"
 }
 
 if stage 0 "Synthesise calm and stressed speech, to learn from and to test on"; then
@@ -30,7 +31,8 @@ fi
 
 if stage 1 "Add noise to the test speech, and enhance a copy"; then
   add_noise.sh "${jobs[@]}" --pad 0.1 --snrs "20 10 0" "$data/calm" "$here/conf/noises" "$data/calm_noisy"
-  add_noise.sh "${jobs[@]}" --pad 0.1 --snrs 20 --clean false "$data/stressed" "$here/conf/noises" "$data/stressed_noisy"
+  add_noise.sh "${jobs[@]}" --pad 0.1 --snrs 20 --clean false \
+    "$data/stressed" "$here/conf/noises" "$data/stressed_noisy"
   enhance.sh "${jobs[@]}" "$data/calm_noisy" "$data/calm_enhanced"
 fi
 
