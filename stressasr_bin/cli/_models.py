@@ -5,25 +5,18 @@ from pathlib import Path
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
-from stressasr_bin.hmm.grammar import Grammar, one_word, word_loop
+from stressasr_bin.hmm.grammar import Grammar
 from stressasr_bin.hmm.inventory import Lexicon, parse_lexicon
 from stressasr_bin.hmm.model import Model
 from stressasr_bin.kaldi.audio import MATRIX_OR_WAVE, Wave
-from stressasr_bin.kaldi.files import read_lines, read_text
+from stressasr_bin.kaldi.files import read_lines
 from stressasr_bin.kaldi.maps import read_numbered
 from stressasr_bin.kaldi.objects import WORDS
 from stressasr_bin.kaldi.specifiers import is_specifier
+from stressasr_bin.kaldi.stored import read_grammar
 from stressasr_bin.kaldi.tables import OnError, read_table, read_waves
 
 GRAMMAR_HELP = "`word` for one word, `loop` for any number, or a JSGF file."
-
-
-def read_grammar(name: str, words: Collection[str]) -> Grammar | None:
-    if name in ("", "word", "loop"):
-        return {"word": one_word, "loop": word_loop}[name](sorted(words)) if name else None
-    from stressasr_bin.hmm.jsgf import parse_jsgf
-
-    return parse_jsgf(read_text(name), name, words)
 
 
 def read_words(text: str, vocabulary: Collection[str] | None = None, source: str = "") -> dict[str, tuple[str, ...]]:

@@ -4,13 +4,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 from stressasr_bin.cli._arguments import AudioOrFeatsIn, Channel, ModelIn
-from stressasr_bin.cli._models import GRAMMAR_HELP, read_feats, read_grammar
+from stressasr_bin.cli._models import GRAMMAR_HELP, read_feats
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.hmm.decoder import Decoder, Search
 from stressasr_bin.kaldi.files import write_text
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.objects import TOKEN, WORDS
-from stressasr_bin.kaldi.stored import read_object
+from stressasr_bin.kaldi.stored import read_grammar, read_object
 from stressasr_bin.kaldi.writer import TableWriter
 
 

@@ -1,11 +1,13 @@
-"""Models and other trained things as files."""
+"""Models, other trained things and grammars as files."""
 
 import sys
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from stressasr_bin import storage
-from stressasr_bin.kaldi.files import atomic_open
+from stressasr_bin.hmm.grammar import Grammar, one_word, word_loop
+from stressasr_bin.kaldi.files import atomic_open, read_text
 from stressasr_bin.kaldi.streams import open_file
 
 MODEL_FILE = "final.mdl"
@@ -24,3 +26,12 @@ def write_object(path: str | Path, value: Any) -> None:
     data = storage.dumps(value)
     with atomic_open("/dev/stdout" if str(path) == "-" else path) as stream:
         stream.write(data)
+
+
+def read_grammar(name: str, words: Collection[str]) -> Grammar | None:
+    """`word`, `loop` or a JSGF file; None for an empty name."""
+    if name in ("", "word", "loop"):
+        return {"word": one_word, "loop": word_loop}[name](sorted(words)) if name else None
+    from stressasr_bin.hmm.jsgf import parse_jsgf
+
+    return parse_jsgf(read_text(name), name, words)

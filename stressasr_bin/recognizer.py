@@ -1,0 +1,55 @@
+"""Using a trained model from Python.
+
+    from stressasr_bin.recognizer import Recognizer
+
+    for command in Recognizer("exp/robust").recognize_file("cab.wav"):
+        print(command.start, command.text, command.confidence, command.style)
+"""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from stressasr_bin.arrays import Floats
+from stressasr_bin.errors import UtteranceError
+from stressasr_bin.hmm.spotting import Command, Listening, Spotter, Word
+from stressasr_bin.kaldi import wav
+from stressasr_bin.kaldi.audio import mono, open_audio
+from stressasr_bin.kaldi.stored import read_grammar, read_object
+
+__all__ = ["Command", "Recognizer", "Word"]
+
+
+def _checked(block: Floats, channel: int) -> Floats:
+    samples = np.asarray(block, np.float32)
+    if not np.isfinite(samples).all():
+        raise UtteranceError("it holds NaN or infinite samples")
+    return samples if samples.ndim == 1 else mono(samples, channel)
+
+
+class Recognizer:
+    """`model` is a model directory or file; `grammar` and the keywords are the options of `recognize`.
+
+    Samples are a vector, or a column for each channel. Their scale does not matter to a system that has
+    `normalize-level`, as the default does; any other wants ±32768. Bad input raises `InputError`, a `ValueError`.
+    """
+
+    def __init__(self, model: str | Path, grammar: str | Path = "", channel: int = -1, **options: float) -> None:
+        trained = read_object(model, "model")
+        sentences = read_grammar(str(grammar), trained.inventory.words)
+        self._spotter, self._channel = Spotter(trained, Listening(**options), sentences), channel
+
+    def listen(self, blocks: Iterable[Floats], rate: int) -> Iterator[Command]:
+        """Yield each command of a live stream soon after its end, in constant memory."""
+        wav.check_rate(rate)
+        return self._spotter.listen((_checked(block, self._channel) for block in blocks), rate)
+
+    def recognize(self, samples: Floats, rate: int) -> list[Command]:
+        return list(self.listen([samples], rate))
+
+    def recognize_file(self, path: str | Path) -> list[Command]:
+        recording = open_audio(path)
+        if recording.length < recording.rate / 20:
+            raise UtteranceError(f"it is too short for any model ({recording.length} samples)")
+        return list(self._spotter.listen(recording.blocks(self._channel), recording.rate))
