@@ -1,9 +1,9 @@
 """Using a trained model from Python.
 
-    from stressasr_bin.recognizer import Recognizer
+from stressasr_bin.recognizer import Recognizer
 
-    for command in Recognizer("exp/robust").recognize_file("cab.wav"):
-        print(command.start, command.text, command.confidence, command.style)
+for command in Recognizer("exp/robust").recognize_file("cab.wav"):
+    print(command.start, command.text, command.confidence, command.style)
 """
 
 from collections.abc import Iterable, Iterator
@@ -46,10 +46,11 @@ class Recognizer:
         return self._spotter.listen((_checked(block, self._channel) for block in blocks), rate)
 
     def recognize(self, samples: Floats, rate: int) -> list[Command]:
-        return list(self.listen([samples], rate))
+        wav.check_rate(rate)
+        return list(self._spotter.listen([_checked(samples, self._channel)], rate, live=False))
 
     def recognize_file(self, path: str | Path) -> list[Command]:
         recording = open_audio(path)
         if recording.length < recording.rate / 20:
             raise UtteranceError(f"it is too short for any model ({recording.length} samples)")
-        return list(self._spotter.listen(recording.blocks(self._channel), recording.rate))
+        return list(self._spotter.listen(recording.blocks(self._channel), recording.rate, live=False))

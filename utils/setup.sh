@@ -42,10 +42,11 @@ if [ "$(cat .venv/made-in 2>/dev/null)" != "$(pwd -P)" ]; then # an environment 
   pwd -P >.venv/made-in
 fi
 extras=$(IFS=,; echo "$*")
-# Byte-compiling all of SciPy takes longer than installing it; Python does it for what is used, on first use.
 if ! .venv/bin/python -m pip install --no-compile --config-settings editable_mode=compat \
   --editable ".${extras:+[$extras]}" >.venv/setup.log 2>&1; then
   tail -n 20 .venv/setup.log >&2
   fail "installation failed; see $PWD/.venv/setup.log"
 fi
+# Quicker than pip's own byte-compiling, and needed: with PYTHONDONTWRITEBYTECODE, every start would compile anew.
+.venv/bin/python -m compileall -qq -j 0 -x '/(tests?|pip|torch|transformers|mypyc?)/' .venv/lib stressasr_bin >/dev/null || true
 for part in base "$@"; do echo "$state" >".venv/installed-$part"; done

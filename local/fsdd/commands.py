@@ -39,7 +39,7 @@ def rejection(model: Path, data: Path, noise: Noise, snr: float) -> list[float]:
         known = text[key][0] in vocabulary
         found[known].append(max((c.confidence for c in commands if not known or c.text == text[key][0]), default=-1))
     good, bad = np.array(found[True]), np.array(found[False])
-    rates = [np.mean(side) for bar in (0.15, 0.5) for side in (good < bar, bad >= bar)]
+    rates = [np.mean(side) for bar in (0.15, 0.8) for side in (good < bar, bad >= bar)]
     return [100 * float(rate) for rate in (equal_error_rate(good, bad), *rates)]
 
 
@@ -79,11 +79,18 @@ def long_recording(recognizer: Recognizer, data: Path, noise: Noise) -> list[flo
 def main(seven: Path, ten: Path, data: Path, noises: Path, folder: Path) -> None:
     """SEVEN and TEN are the models of digits 0-6 and 0-9; NOISES lists the helicopter clips."""
     noise, recognizer = Recorded([wave for _, wave in read_waves(f"scp:{noises}")]), Recognizer(ten)
-    header = ["Condition", "Equal error rate", *(f"{what} at {bar}" for bar in (0.15, 0.5) for what in ("Missed", "Let in"))]
+    header = [
+        "Condition",
+        "Equal error rate",
+        *(f"{what} at {bar}" for bar in (0.15, 0.8) for what in ("Missed", "Let in")),
+    ]
     rows = [[name, *rejection(seven, data, noise, snr)] for name, snr in (("Clean", np.inf), ("Helicopter, 10 dB", 10))]
     minutes, wer, median, late = long_recording(recognizer, data, noise)
     measures = [
-        ["False commands in 10 minutes of helicopter noise", len(recognizer.recognize(chain(noise, 600 * RATE, None), RATE))],
+        [
+            "False commands in 10 minutes of helicopter noise",
+            len(recognizer.recognize(chain(noise, 600 * RATE, None), RATE)),
+        ],
         [f"Word error rate in {minutes:.1f} minutes of digits in that noise at 10 dB (%)", wer],
         ["Delay of the answer, median (s)", median],
         ["Delay of the answer, 95th percentile (s)", late],

@@ -1,14 +1,20 @@
 """How sure a recognised stretch of speech is, from 0 to 1."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from stressasr_bin.arrays import Floats
+from stressasr_bin.features.mel import Fbank
 from stressasr_bin.hmm.decoder import Result
 from stressasr_bin.hmm.gmm import Gmm
 
 # Weights of the lag, the fit and 1, by logistic regression on held-out digits 0-6 against 7-9 and bursts of noise.
 _WITH_FIT = (0.36, 0.23, 1.86)
 _WITHOUT_FIT = (0.72, 0.0, 2.46)
+_BANDS = Fbank(num_mel_bins=12, dither=0)
+_PROMINENT = 7.0  # dB; changes of helicopter noise reached 6, and 98% of the digits at 0 dB SNR reached 8
+_SMOOTH = 8  # frames
+_BESIDE = 0.4  # seconds on each side
 _FIT_DIM = 39  # the dimension at which they were fitted
 
 
@@ -25,4 +31,28 @@ def confidence(result: Result, feats: Floats, frames: slice) -> float:
     lag = np.mean(np.bincount(stays, own - scores.max(axis=1)) / np.bincount(stays))
     fit = own.mean() + 0.5 * np.sum(np.log(2 * np.pi * (feats[frames].var(axis=0) + 1e-3)) + 1)
     weights = _WITH_FIT if isinstance(result.voice.acoustics, Gmm) else _WITHOUT_FIT
-    return float(0.5 + 0.5 * np.tanh(np.dot(weights, (lag, fit * _FIT_DIM / feats.shape[1], 1)) / 2))
+    return _logistic(np.dot(weights, (lag, fit * _FIT_DIM / feats.shape[1], 1)))
+
+
+def prominence(samples: Floats, rate: int, times: tuple[float, float, float, float]) -> float:
+    """How sure it is that a sound stands over the pauses beside it, in some band.
+
+    A word may fit the place where a noise starts or stops, but there the pause on one side is just as loud. `times`
+    are the start of the pause before, the sound's start and end, and the end of the pause after, in seconds.
+    """
+    bands, (before, start, end, after) = _BANDS(samples, rate), times
+
+    def levels(first: float, last: float) -> Floats:
+        rows = bands[round(100 * first) : round(100 * last)]
+        return sliding_window_view(rows, min(_SMOOTH, len(rows)), axis=0).mean(axis=2) if len(rows) else rows
+
+    sides = [levels(max(before, start - _BESIDE), start), levels(end, min(after, end + _BESIDE))]
+    floors = [np.quantile(side, 0.75, axis=0) for side in sides if len(side) > 2]
+    if not floors or len(spoken := levels(start, end)) == 0:
+        return 1.0
+    decibels = np.max(spoken.max(axis=0) - np.max(floors, axis=0)) * 10 / np.log(10)
+    return _logistic(1.5 * (decibels - _PROMINENT))
+
+
+def _logistic(value: float) -> float:
+    return float(0.5 + 0.5 * np.tanh(value / 2))

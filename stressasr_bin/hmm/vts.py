@@ -29,10 +29,13 @@ _SILENCE_BONUS = 0.5  # log likelihood a frame; without it, masked states of a w
 _ENOUGH_QUIET = 45  # with fewer quiet frames, they may be the weak parts of a word that was trimmed tight
 _FAINTER = 2.0  # the noise is then also tried this much lower, in log band energy
 _OVERFIT = 10.0  # log likelihood for each dimension by which noise fitted to those few frames must win
+_EDGE = 25  # frames at each end that are also tried as noise, if they are not quiet
+_CHANGE = 20.0  # log likelihood by which that must win
 _BEAM = 150.0  # log likelihood by which a state's best path may trail in the first pass
 _MUTE = -8.0  # mean log band energy below which a frame is digital silence
 _MUTE_COST = 10.0  # log likelihood that a word pays for each such frame inside it
 _RULED_OUT = -1e5
+_SMOOTHER = np.full(5, 0.2, np.float32)
 _HALF = np.full(1, 0.5, np.float32)
 
 
@@ -42,6 +45,12 @@ class Scene(NamedTuple):
     noise: Floats
     spread: Floats  # the noise's variances, of its derivatives too
     channel: Floats
+
+
+class _Guess(NamedTuple):
+    scene: Scene
+    handicap: float = 0.0  # log likelihood by which it must win
+    heard: bool = True  # whether pauses are this noise, and not something louder than it
 
 
 class _Tables(NamedTuple):
@@ -113,25 +122,27 @@ class Vts(Gmm):
         spread[:ceps] *= _WANDER
         return Scene(mean[:ceps], spread, np.zeros(ceps, np.float32))
 
-    def _guesses(self, feats: Floats) -> list[tuple[Scene, float]]:
-        """Scenes to try, each with its handicap."""
-        span = min(5, len(feats))
-        level = np.convolve(feats[:, 0], np.full(span, 1 / span, np.float32), "valid")
-        ranked = np.sort(level)
-        low, high = ranked[len(level) // 10], ranked[-1]
-        quiet = feats[span // 2 : span // 2 + len(level)][level <= low + _QUIET * (high - low)]
-        scene = self._background(quiet)
-        if len(quiet) >= _ENOUGH_QUIET:
-            return [(scene, 0.0)]
-        faint = Scene(scene.noise - _FAINTER * self.dct.sum(axis=1), _NOISE_SPREAD * self._pooled, scene.channel)
-        return [(scene, _OVERFIT * len(scene.spread)), (faint, 0.0)]
+    def _guesses(self, feats: Floats) -> list[_Guess]:
+        level = np.convolve(feats[:, 0].take(np.arange(-2, len(feats) + 2), mode="clip"), _SMOOTHER, "valid")
+        low, high = np.sort(level)[[len(level) // 10, -1]]
+        quiet = level <= low + _QUIET * (high - low)
+        scene = self._background(feats[quiet])
+        guesses = [_Guess(scene)]
+        if np.count_nonzero(quiet) < _ENOUGH_QUIET:
+            faint = Scene(scene.noise - _FAINTER * self.dct.sum(axis=1), _NOISE_SPREAD * self._pooled, scene.channel)
+            guesses = [_Guess(scene, _OVERFIT * feats.shape[1]), _Guess(faint, heard=False)]
+        edges = np.ones(len(feats), bool)
+        edges[_EDGE:-_EDGE] = False
+        if len(feats) > 3 * _EDGE and np.count_nonzero(edges & ~quiet) > _EDGE // 2:  # the noise may have changed
+            guesses.append(_Guess(self._background(feats[quiet | edges]), guesses[0].handicap + _CHANGE))
+        return guesses
 
-    def _refined(self, scene: Scene, feats: Floats, states: Ints, noisy: bool) -> Scene:
-        """One Gauss-Newton step on channel and noise, given each frame's state. If `noisy`, pauses are the noise."""
-        ceps, dim = len(self.dct), feats.shape[1]
+    def _refined(self, guess: _Guess, feats: Floats, states: Ints) -> Scene:
+        """One Gauss-Newton step on channel and noise, given the state of each frame."""
+        scene, ceps, dim = guess.scene, len(self.dct), feats.shape[1]
         pause = states < self.silence
         quiet, speech = feats[pause], ~pause
-        found = self._background(quiet) if noisy and len(quiet) >= 8 else scene
+        found = self._background(quiet) if guess.heard and len(quiet) >= 8 else scene
         states = states[speech]
         if len(states) == 0:
             return found
@@ -176,10 +187,10 @@ class Vts(Gmm):
             yield search(None, states, True)
             return
         guesses = self._guesses(feats)
-        tries = [search(scene, states, True) for scene, _ in guesses]
-        best = max(range(len(tries)), key=lambda i: tries[i].path.score - guesses[i][1])
+        tries = [search(scene, states, True) for scene, _, _ in guesses]
+        best = max(range(len(tries)), key=lambda i: tries[i].path.score - guesses[i].handicap)
         yield (first := tries[best])
-        scene = self._refined(guesses[best][0], feats, first.path.states[heard], best == 0)
+        scene = self._refined(guesses[best], feats, first.path.states[heard])
         if not complete:
             through = trellis.best_through(first.scores)
             through[first.path.states] = np.inf
