@@ -12,6 +12,7 @@ from stressasr_bin.kaldi.datadir import from_rows
 from stressasr_bin.kaldi.files import read_lines, write_text
 
 GROUPS = {"m": "men", "w": "women", "b": "boys", "g": "girls"}
+FOLDS = 5
 _KEY = re.compile(r"[mwbg]\d\d[a-z]{2}")
 
 
@@ -49,13 +50,17 @@ def read_tokens(corpus: Path) -> dict[str, Token]:
 def main(corpus: Path, data: Path) -> None:
     """Write DATA, in which each utterance is a /hVd/ word and its text is the vowel's code.
 
-    It also holds utt2group (men, women, boys or girls) and vowels.ctm, the authors' boundaries.
+    It also holds utt2group (men, women, boys or girls), utt2fold (1 to 5, by talker) and vowels.ctm, the authors'
+    boundaries.
     """
     tokens = read_tokens(corpus)
     rows = {
         key: {"wav.scp": str(token.path), "text": key[3:], "utt2spk": key[:3], "utt2group": GROUPS[key[0]]}
         for key, token in tokens.items()
     }
+    talkers = sorted({key[:3] for key in tokens})
+    for key, row in rows.items():
+        row["utt2fold"] = str(talkers.index(key[:3]) % FOLDS + 1)
     from_rows(rows).write(data)
     write_text(data / "vowels.ctm", "".join(format_ctm(key, [token.vowel]) for key, token in tokens.items()))
 

@@ -41,7 +41,7 @@ class MelSpectrum(FeatureType):
     """mel-spectrum: the log energy, then the power in bands 20 mel apart, which resolve the low harmonics."""
 
     frame_length: float = option(40.0, "Frame length in ms.", low=40, high=1000)
-    preemphasis_coefficient: float = option(0.97, "Coefficient of the pre-emphasis filter.", low=0, high=1)
+    preemphasis_coefficient: float = option(0.95, "Coefficient of the pre-emphasis filter.", low=0, high=1)
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
         count = int(mel(rate / 2) / MEL_STEP) - 1

@@ -53,7 +53,7 @@ def density(spectrum: Floats) -> Floats:
 class ToneModels(Options):
     min_f0: float = option(70.0, "Lowest fundamental in Hz.", low=40, high=1000)
     max_f0: float = option(400.0, "Highest fundamental in Hz.", low=40, high=1000)
-    num_f0: int = option(40, "Fundamentals, in equal ratios.", low=1, high=500)
+    num_f0: int = option(30, "Fundamentals, in equal ratios.", low=1, high=500)
     harmonic_width: float = option(25.0, "Standard deviation of each harmonic, in mel.", low=10, high=200)
     em_iters: int = option(5, "Iterations of MAP-EM in each frame.", low=1, high=1000)
     shape_prior: float = option(0.1, "βμ, which holds each tone model to its envelope.", low=1e-9, high=1e6)
