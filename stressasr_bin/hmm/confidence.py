@@ -15,6 +15,7 @@ _BANDS = Fbank(num_mel_bins=12, dither=0)
 _PROMINENT = 7.0  # dB; changes of helicopter noise reached 6, and 98% of the digits at 0 dB SNR reached 8
 _SMOOTH = 8  # frames
 _BESIDE = 0.4  # seconds on each side
+_MOST_STRETCH = 5.0  # times its usual length, past which a word is taken for a noise
 _FIT_DIM = 39  # the dimension at which they were fitted
 
 
@@ -31,7 +32,10 @@ def confidence(result: Result, feats: Floats, frames: slice) -> float:
     lag = np.mean(np.bincount(stays, own - scores.max(axis=1)) / np.bincount(stays))
     fit = own.mean() + 0.5 * np.sum(np.log(2 * np.pi * (feats[frames].var(axis=0) + 1e-3)) + 1)
     weights = _WITH_FIT if isinstance(result.voice.acoustics, Gmm) else _WITHOUT_FIT
-    return _logistic(np.dot(weights, (lag, fit * _FIT_DIM / feats.shape[1], 1)))
+    stretch = len(states) / np.sum(1 / (1 - result.voice.stay[states[result.path.entered[frames]]]))
+    return _logistic(3 * (_MOST_STRETCH - stretch)) * _logistic(
+        np.dot(weights, (lag, fit * _FIT_DIM / feats.shape[1], 1))
+    )
 
 
 def prominence(samples: Floats, rate: int, times: tuple[float, float, float, float]) -> float:

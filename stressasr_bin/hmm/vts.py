@@ -21,6 +21,7 @@ from stressasr_bin.hmm.trellis import Path, Trellis
 
 _SHARPNESS = 0.5  # of the bend between speech and noise in a band; 0.5 is a phase factor of 1
 _QUIET = 0.4  # frames in this lowest part of the range of levels are first taken for noise
+_SWING = 2.5  # but none that is further above the lowest than this, in log band energy
 _NOISE_SPREAD = 0.3  # a noise's variances as a part of a state's, before it is heard
 _SPREAD_PRIOR = 5.0  # the weight of that belief, in frames
 _WANDER = 1.5  # widens the static variances, since the noise under a word is not quite that beside it
@@ -30,6 +31,7 @@ _ENOUGH_QUIET = 45  # with fewer quiet frames, they may be the weak parts of a w
 _FAINTER = 2.0  # the noise is then also tried this much lower, in log band energy
 _OVERFIT = 10.0  # log likelihood for each dimension by which noise fitted to those few frames must win
 _EDGE = 25  # frames at each end that are also tried as noise, if they are not quiet
+_STEADY = 0.6  # and if their level moves by less than this part of the range
 _CHANGE = 20.0  # log likelihood by which that must win
 _BEAM = 150.0  # log likelihood by which a state's best path may trail in the first pass
 _MUTE = -8.0  # mean log band energy below which a frame is digital silence
@@ -125,16 +127,18 @@ class Vts(Gmm):
     def _guesses(self, feats: Floats) -> list[_Guess]:
         level = np.convolve(feats[:, 0].take(np.arange(-2, len(feats) + 2), mode="clip"), _SMOOTHER, "valid")
         low, high = np.sort(level)[[len(level) // 10, -1]]
-        quiet = level <= low + _QUIET * (high - low)
+        quiet = level <= low + min(_QUIET * (high - low), _SWING * np.sqrt(len(self._idct)))
         scene = self._background(feats[quiet])
         guesses = [_Guess(scene)]
         if np.count_nonzero(quiet) < _ENOUGH_QUIET:
             faint = Scene(scene.noise - _FAINTER * self.dct.sum(axis=1), _NOISE_SPREAD * self._pooled, scene.channel)
             guesses = [_Guess(scene, _OVERFIT * feats.shape[1]), _Guess(faint, heard=False)]
-        edges = np.ones(len(feats), bool)
-        edges[_EDGE:-_EDGE] = False
-        if len(feats) > 3 * _EDGE and np.count_nonzero(edges & ~quiet) > _EDGE // 2:  # the noise may have changed
-            guesses.append(_Guess(self._background(feats[quiet | edges]), guesses[0].handicap + _CHANGE))
+        # The noise may have changed. An end that holds a word's rise or fall is not steady, and does not count.
+        ends = [end for end in (slice(_EDGE), slice(-_EDGE, None)) if np.ptp(level[end]) < _STEADY * (high - low)]
+        if len(feats) > 3 * _EDGE and sum(np.count_nonzero(~quiet[end]) for end in ends) > _EDGE // 2:
+            for end in ends:
+                quiet[end] = True
+            guesses.append(_Guess(self._background(feats[quiet]), guesses[0].handicap + _CHANGE))
         return guesses
 
     def _refined(self, guess: _Guess, feats: Floats, states: Ints) -> Scene:
