@@ -1,15 +1,14 @@
 /* The inner loops of Gaussian scoring and noise compensation, eight lanes at a time. */
-#include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define LANES 8
 #define MAX_BANDS 128
 typedef float vec __attribute__((vector_size(4 * LANES), aligned(4)));
 typedef int ivec __attribute__((vector_size(4 * LANES), aligned(4)));
 
-/* The AVX2 copy fuses nothing, so it gives the same bits as the plain one. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12
+#define KERNEL __attribute__((target_clones("arch=x86-64-v3", "default"))) static
+#elif defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define KERNEL __attribute__((target_clones("avx2", "default"))) static
 #else
 #define KERNEL static
@@ -19,6 +18,16 @@ typedef int ivec __attribute__((vector_size(4 * LANES), aligned(4)));
 INLINE vec all(float x) { return (vec){x, x, x, x, x, x, x, x}; }
 INLINE vec pick(ivec mask, vec yes, vec no) { return (vec)((mask & (ivec)yes) | (~mask & (ivec)no)); }
 INLINE vec larger(vec a, vec b) { return pick(a > b, a, b); }
+
+/* Sums of products, kept in two halves so that one addition need not wait for the last. */
+#define SUM_OF_PRODUCTS(name, type)                                                   \
+    INLINE vec name(const type *a, const vec *b, long n) {                            \
+        vec even = n % 2 ? a[n - 1] * b[n - 1] : all(0), odd = all(0);                \
+        for (long i = 0; i + 1 < n; i += 2) even += a[i] * b[i], odd += a[i + 1] * b[i + 1]; \
+        return even + odd;                                                            \
+    }
+SUM_OF_PRODUCTS(dot, vec)
+SUM_OF_PRODUCTS(weighed, float)
 
 /* exp(x) for x <= 0, to 3e-6. It stops at exp(-40), which keeps products clear of slow denormal numbers. */
 INLINE vec exp_down(vec x) {
@@ -56,59 +65,55 @@ KERNEL void sum_mixtures(float *parts, long width, const int *first, const int *
 }
 
 /* First-order vector Taylor series for the chosen Gaussians; docs/methods/recognition.md has the equations.
-   A row of `clean` is log weight, means, variances, and the static mean as log bands. `scene` is the channel and the
-   noise as log bands, the channel as cepstra, and the noise's variances. `basis[i][j][k]` is dct[i][k] idct[k][j].
-   A row of `terms` weighs [x^2, x, 1]; a row of `shares` is the part of each band that is speech. */
-KERNEL int compensate(const float *clean, const int *chosen, long count, long ceps, long orders, long bands,
-                      const float *dct, const float *basis, const float *scene, float sharpness, float *terms,
-                      float *shares) {
-    long dim = ceps * orders, size = 1 + 2 * dim + bands;
+
+   `clean` has a column for each Gaussian, and rows `stride` apart: log weight, means, variances, and the static mean
+   as log bands. `scene` is the channel and the noise as log bands, the channel as cepstra, and the noise's variances.
+   The outputs have a column for each chosen Gaussian, and rows `width` apart: `terms` weighs [x^2, x, 1], and `shares`
+   is the part of each band that is speech. Every row has LANES spare columns at its end.
+
+   The transform to cepstra is scales[i] cosines[i][k], and back is scales[ceps + j] cosines[j][k]. A product of two
+   cosines is a sum of two, so the whole Jacobian follows from the 2 ceps - 1 cosine sums of the shares. */
+KERNEL int compensate(const float *clean, long stride, const int *chosen, long count, long ceps, long orders, long bands,
+                      const float *cosines, const float *scales, const float *scene, float sharpness, float *terms,
+                      float *shares, long width) {
+    long dim = ceps * orders;
     const float *channel = scene, *noise = scene + bands, *offset = noise + bands, *spread = offset + ceps;
-    vec *in = malloc(sizeof(vec) * (size + 2 * dim + 1)), share[MAX_BANDS], lift[MAX_BANDS], row[MAX_BANDS];
-    if (!in) return -1;
-    vec *means = in + 1, *variances = means + dim, *levels = variances + dim, *out = in + size;
-    for (long g = 0; g < count; g += LANES) {
-        for (long lane = 0; lane < LANES; lane++) {
-            const float *source = clean + chosen[g + lane < count ? g + lane : g] * size;
-            for (long i = 0; i < size; i++) in[i][lane] = source[i];
-        }
+    vec share[MAX_BANDS], lift[MAX_BANDS], sums[2 * MAX_BANDS], row[MAX_BANDS], squares[MAX_BANDS];
+    vec *means = malloc(sizeof(vec) * 2 * dim), *variances = means + dim;
+    if (!means) return -1;
+    for (long g = 0, run; g < count; g += run) {
+        for (run = 1; run < LANES && g + run < count && chosen[g + run] == chosen[g] + run;) run++;
+#define IN(r) (*(const vec *)(clean + (r) * stride + chosen[g]))
+#define OUT(table, r) (*(vec *)(table + (r) * width + g))
         for (long k = 0; k < bands; k++) {
-            vec gap = sharpness * (noise[k] - channel[k] - levels[k]), small = exp_down(-larger(gap, -gap));
-            lift[k] = (larger(gap, all(0)) + log_of(1 + small)) / sharpness;
-            share[k] = pick(gap > 0, small, all(1)) / (1 + small) + 1e-6f;
+            vec gap = sharpness * (noise[k] - channel[k] - IN(1 + 2 * dim + k)), small = exp_down(-larger(gap, -gap));
+            lift[k] = (larger(gap, all(0)) + log_of(1 + small)) * (1 / sharpness);
+            OUT(shares, k) = share[k] = pick(gap > 0, small, all(1)) / (1 + small) + 1e-6f;
         }
+        for (long m = 0; m < 2 * ceps - 1; m++) sums[m] = 0.5f * weighed(cosines + m * bands, share, bands);
+        for (long base = 0; base < dim; base += ceps)
+            for (long j = 0; j < ceps; j++) {
+                float back = scales[ceps + j];
+                means[base + j] = back * IN(1 + base + j);
+                variances[base + j] = back * back * (IN(1 + dim + base + j) + spread[base + j]);
+            }
         vec constant = all(dim * 1.83787707f);
         for (long i = 0; i < ceps; i++) {
-            for (long j = 0; j < ceps; j += 4) { /* four sums at once hide the latency; basis is padded for it */
-                const float *b = basis + (i * ceps + j) * bands;
-                vec s0 = all(0), s1 = s0, s2 = s0, s3 = s0;
-                for (long k = 0; k < bands; k++) {
-                    s0 += b[k] * share[k], s1 += b[bands + k] * share[k];
-                    s2 += b[2 * bands + k] * share[k], s3 += b[3 * bands + k] * share[k];
-                }
-                row[j] = s0, row[j + 1] = s1, row[j + 2] = s2, row[j + 3] = s3;
+            for (long j = 0; j < ceps; j++) {
+                row[j] = scales[i] * (sums[labs(i - j)] + sums[i + j]);
+                squares[j] = row[j] * row[j];
             }
             for (long base = 0; base < dim; base += ceps) {
-                vec mean = all(0), variance = (1 - 2 * row[i]) * spread[base + i];
-                for (long j = 0; j < ceps; j++) variance += row[j] * row[j] * (variances[base + j] + spread[base + j]);
-                if (base) {
-                    for (long j = 0; j < ceps; j++) mean += row[j] * means[base + j];
-                } else {
-                    for (long k = 0; k < bands; k++) mean += dct[i * bands + k] * lift[k];
-                    mean += means[i] + offset[i];
-                }
-                variance = larger(variance, all(1e-6f));
-                vec precision = 1 / variance;
-                out[base + i] = -0.5f * precision, out[dim + base + i] = mean * precision;
-                constant += log_of(variance) + mean * mean * precision;
+                vec variance = dot(squares, variances + base, ceps) + (1 - 2 * scales[ceps + i] * row[i]) * spread[base + i];
+                vec mean = base ? dot(row, means + base, ceps)
+                                : IN(1 + i) + offset[i] + scales[i] * weighed(cosines + i * bands, lift, bands);
+                vec precision = 1 / larger(variance, all(1e-6f));
+                OUT(terms, base + i) = -0.5f * precision, OUT(terms, dim + base + i) = mean * precision;
+                constant += mean * mean * precision - log_of(precision);
             }
         }
-        out[2 * dim] = in[0] - 0.5f * constant;
-        for (long lane = 0; lane < LANES && g + lane < count; lane++) {
-            for (long i = 0; i <= 2 * dim; i++) terms[(g + lane) * (2 * dim + 1) + i] = out[i][lane];
-            for (long k = 0; k < bands; k++) shares[(g + lane) * bands + k] = share[k][lane];
-        }
+        OUT(terms, 2 * dim) = IN(0) - 0.5f * constant;
     }
-    free(in);
+    free(means);
     return 0;
 }

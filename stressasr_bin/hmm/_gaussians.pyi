@@ -1,5 +1,7 @@
 from stressasr_bin.arrays import Floats, Ints
 
+SPARE: int  # columns that `compensate` needs after the last Gaussian
+
 def expand(feats: Floats) -> Floats:
     """Rows of [x², x, 1], then rows of zeros up to a multiple of eight."""
 
@@ -8,5 +10,5 @@ def select(first: Ints, states: Ints) -> tuple[Ints, Ints]:
 
 def sum_mixtures(parts: Floats, first: Ints, column: Ints, scores: Floats, share: bool) -> None: ...
 def compensate(
-    clean: Floats, chosen: Ints, dct: Floats, basis: Floats, scene: Floats, sharpness: float
+    clean: Floats, chosen: Ints, cosines: Floats, scales: Floats, scene: Floats, sharpness: float
 ) -> tuple[Floats, Floats]: ...

@@ -8,8 +8,10 @@ cdef extern from "_gaussians.h":
         LANES
         MAX_BANDS
     void c_sum "sum_mixtures"(float*, long, const int*, const int*, long, float*, long, long, int)
-    int c_compensate "compensate"(const float*, const int*, long, long, long, long, const float*, const float*,
-                                  const float*, float, float*, float*)
+    int c_compensate "compensate"(const float*, long, const int*, long, long, long, long, const float*, const float*,
+                                  const float*, float, float*, float*, long)
+
+SPARE = LANES
 
 
 def expand(const float[:, :] feats):
@@ -51,19 +53,20 @@ def sum_mixtures(float[:, ::1] parts, const int[::1] first, const int[::1] colum
           scores.shape[1], share)
 
 
-def compensate(const float[:, ::1] clean, const int[::1] chosen, const float[:, ::1] dct, const float[:, ::1] basis,
+def compensate(const float[:, ::1] clean, const int[::1] chosen, const float[:, ::1] cosines, const float[::1] scales,
                const float[::1] scene, float sharpness):
-    cdef Py_ssize_t ceps = dct.shape[0], bands = dct.shape[1], dim = (clean.shape[1] - 1 - bands) // 2, g
-    if not 0 < ceps <= bands <= MAX_BANDS - 4 or dim < 1 or dim % ceps or scene.shape[0] != 2 * bands + ceps + dim:
+    cdef Py_ssize_t ceps = scales.shape[0] // 2, bands = cosines.shape[1], count = chosen.shape[0], g
+    cdef Py_ssize_t dim = (clean.shape[0] - 1 - bands) // 2
+    if not 0 < ceps <= bands <= MAX_BANDS or dim < 1 or dim % ceps or scene.shape[0] != 2 * bands + ceps + dim:
         raise ValueError("the arrays do not fit")
-    if basis.shape[0] < ceps * ceps + 3 or basis.shape[1] != bands or clean.shape[1] != 1 + 2 * dim + bands:
-        raise ValueError("the basis does not fit")
-    for g in range(chosen.shape[0]):
-        if not 0 <= chosen[g] < clean.shape[0]:
+    if cosines.shape[0] < 2 * ceps - 1:
+        raise ValueError("the cosines do not fit")
+    for g in range(count):
+        if not 0 <= chosen[g] <= clean.shape[1] - LANES:
             raise ValueError("no such Gaussian")
-    result = np.empty((chosen.shape[0], 2 * dim + 1), np.float32), np.empty((chosen.shape[0], bands), np.float32)
-    cdef float[:, ::1] terms = result[0], shares = result[1]
-    if c_compensate(&clean[0, 0], &chosen[0], chosen.shape[0], ceps, dim // ceps, bands, &dct[0, 0], &basis[0, 0],
-                    &scene[0], sharpness, &terms[0, 0], &shares[0, 0]):
+    result = np.empty((2 * dim + 1 + bands, count + LANES), np.float32)
+    cdef float[:, ::1] out = result
+    if c_compensate(&clean[0, 0], clean.shape[1], &chosen[0], count, ceps, dim // ceps, bands, &cosines[0, 0],
+                    &scales[0], &scene[0], sharpness, &out[0, 0], &out[2 * dim + 1, 0], count + LANES):
         raise MemoryError
-    return result
+    return result[: 2 * dim + 1, :count].T, result[2 * dim + 1 :, :count].T

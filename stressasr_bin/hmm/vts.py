@@ -56,9 +56,9 @@ class _Guess(NamedTuple):
 
 
 class _Tables(NamedTuple):
-    """Rows of log weight, means, variances and log bands, and where each state's begin."""
+    """A column for each Gaussian, of log weight, means, variances and log bands; and where each state's begin."""
 
-    rows: Floats
+    columns: Floats
     first: Ints
 
 
@@ -77,11 +77,19 @@ class Vts(Gmm):
     @functools.cached_property
     def _basis(self) -> Floats:
         """Times the share of speech in each band, this is the Jacobian of noisy cepstra by clean ones."""
-        return np.pad((self.dct[:, None] * self._idct.T).reshape(-1, len(self._idct)), ((0, 3), (0, 0)))
+        return np.ascontiguousarray((self.dct[:, None] * self._idct.T).reshape(-1, len(self._idct)).T)
+
+    @functools.cached_property
+    def _cosines(self) -> tuple[Floats, Floats]:
+        """The cosine transform taken apart: plain cosines, and their scales to cepstra and back."""
+        ceps, bands = self.dct.shape
+        cosines = np.cos(np.pi / bands * np.outer(np.arange(2 * ceps - 1), np.arange(bands) + 0.5)).astype(np.float32)
+        return cosines, np.concatenate([self.dct[:, 0], self._idct[0]]) / np.tile(cosines[:ceps, 0], 2)
 
     def _tables(self, gmm: Gmm) -> _Tables:
         columns = [np.log(gmm.weights), gmm.means, gmm.variances, gmm.means[:, : len(self.dct)] @ self._idct.T]
-        return _Tables(np.ascontiguousarray(np.column_stack(columns), np.float32), gmm.first)
+        table = np.pad(np.column_stack(columns), ((0, _gaussians.SPARE), (0, 0)), mode="edge")
+        return _Tables(np.ascontiguousarray(table.T, np.float32), gmm.first)
 
     @functools.cached_property
     def _fine(self) -> _Tables:
@@ -99,7 +107,7 @@ class Vts(Gmm):
     def _compensated(self, scene: Scene, tables: _Tables, chosen: Ints) -> tuple[Floats, Floats]:
         bands = (self._idct @ scene.channel, self._idct @ scene.noise)
         packed = np.concatenate([*bands, scene.channel, scene.spread], dtype=np.float32)
-        return _gaussians.compensate(tables.rows, chosen, self.dct, self._basis, packed, _SHARPNESS)
+        return _gaussians.compensate(tables.columns, chosen, *self._cosines, packed, _SHARPNESS)
 
     def scores_in(self, scene: Scene, feats: Floats, states: Ints, coarse: bool = False) -> Floats:
         """Log likelihoods in a scene, with a column for every state; those not in `states` are ruled out."""
@@ -155,7 +163,7 @@ class Vts(Gmm):
         counts = np.add.reduceat(np.ones((len(states), 1), np.float32), starts)
         terms, shares = self._compensated(scene, self._coarse, states[starts])
         precision = -2 * terms[:, :ceps]
-        by_channel = (shares @ self._basis[:-3].T).reshape(-1, ceps, ceps)
+        by_channel = (shares @ self._basis).reshape(-1, ceps, ceps)
         jacobian = np.concatenate([by_channel, np.eye(ceps, dtype=np.float32) - by_channel], axis=2).reshape(
             -1, 2 * ceps
         )
