@@ -15,32 +15,37 @@ work=$(absolute "${args[0]}")
 source=$work/data data=$work/papers/data exp=$work/papers/exp jobs=(--nj "$nj" --cmd "$cmd")
 [ -f "$source/noise/list" ] || die "$source/noise/list is missing: run stage 0 of egs/fsdd/run.sh first"
 
-# test_set NAME DATA NOISES OPTION... adds the noises whose names match the pattern NOISES.
+# test_set NAME makes $data/NAME.
 test_set() {
-  grep -E "^($3) " "$source/noise/list" >"$data/$1.noises"
-  add_noise.sh "${jobs[@]}" "${@:4}" "$2" "$data/$1.noises" "$data/$1"
+  local takes=0-4 noises=white snrs clean=true
+  case $1 in
+    white) snrs="20 10 0" ;;
+    white10) snrs=10 clean=false ;;
+    vehicle) snrs="10 0" noises=helicopter ;;
+    mild) snrs=20 takes=0-2 ;;
+    machine) snrs=10 takes=0-2 noises="white|chainsaw" ;;
+  esac
+  subset-data-dir --keep="key=.*_0[$takes]" "$source/test" "$data/$1_source"
+  grep -E "^($noises) " "$source/noise/list" >"$data/$1.noises" || die "$source/noise/list has no $noises"
+  add_noise.sh "${jobs[@]}" --snrs "$snrs" --clean "$clean" "$data/$1_source" "$data/$1.noises" "$data/$1"
 }
-subset-data-dir --keep='key=.*_0[0-2]' "$source/test" "$data/three_takes"
-test_set white "$source/test" white --snrs "20 10 0"
-test_set white10 "$source/test" white --snrs 10 --clean false
-test_set vehicle "$source/test" helicopter --snrs "10 0"
-test_set mild "$data/three_takes" white --snrs 20
-test_set machine "$data/three_takes" "white|chainsaw" --snrs 10
 
 mkdir -p "$exp/systems"
 cp "$STRESSASR_ROOT"/steps/systems/*.conf "$exp/systems"
-rows=()
+echo "white white" >"$exp/systems/noises"
+rows=() made=
 while IFS='|' read -r -u 3 name set title lines; do
   name=${name// /} set=${set// /} title=${title# } title=${title% }
   system=$exp/systems/$name.conf dir=$exp/$name
   [ -z "$lines" ] || tr ';' '\n' <<<"$lines" >"$system"
   [[ $title =~ $only ]] || continue
   say "$title"
+  [[ $made == *"<$set>"* ]] || { test_set "$set"; made+="<$set>"; }
   if [ "$name" = prefest-dp ]; then
     "$here/by_speaker.sh" "${jobs[@]}" --system "$system" "$source/train_ten" "$data/$set" "$dir"
     for own in "$dir"/*/; do rows+=("$title" "$own/test" "$own/decode"); done
   else
-    train.sh "${jobs[@]}" --system "$system" --noises "$data/white.noises" "$source/train_ten" "$dir"
+    train.sh "${jobs[@]}" --system "$system" --noises "$exp/systems/noises" "$source/train_ten" "$dir"
     decode.sh "${jobs[@]}" "$dir" "$data/$set" "$dir/decode_$set"
     rows+=("$title" "$data/$set" "$dir/decode_$set")
   fi

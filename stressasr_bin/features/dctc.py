@@ -16,7 +16,6 @@ from stressasr_bin.options import option
 
 _BLOCK = 1024  # frames at a time
 _RATE, _RADIUS, _ANGLE = 16000, 0.8, np.arccos(0.494 / 1.6)  # the poles of equation 1
-_LEAST_POWER = 1.0  # in squared sample units, for digital silence
 
 
 @functools.lru_cache(maxsize=8)
@@ -48,6 +47,7 @@ class Dctc(FeatureType):
     warp: float = option(0.45, "Coefficient α of the bilinear warping; 0 for none.", low=-0.9, high=0.9)
     low_freq: float = option(75.0, "Lowest frequency in Hz.", low=0)
     high_freq: float = option(6000.0, "Highest frequency in Hz, or half the rate if that is less.", low=0)
+    floor: float = option(1.0, "RMS of a white floor under the spectrum, in sample units.", low=1e-3, high=32768)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,7 +57,7 @@ class Dctc(FeatureType):
     def __call__(self, samples: Floats, rate: int) -> Floats:
         length, shift = self.frame_size(rate)
         size = framing.fft_size(length)
-        window, basis = _tables(self, rate, length, size)
+        window, floor, basis = _tables(self, rate, length, size)
         if len(samples) >= length:
             samples = np.convolve(samples, pre_emphasis(rate))[: len(samples)]
         frames = framing.frames(samples, length, shift)
@@ -65,13 +65,13 @@ class Dctc(FeatureType):
         for first in range(0, len(frames), _BLOCK):
             spectra = np.fft.rfft(frames[first : first + _BLOCK] * window, size)
             power = dilate(spectra.real**2 + spectra.imag**2, self.dilation)
-            feats[first : first + _BLOCK] = np.log(power + _LEAST_POWER) @ basis
+            feats[first : first + _BLOCK] = np.log(power + floor) @ basis
         return feats
 
 
 @functools.lru_cache(maxsize=8)
-def _tables(options: Dctc, rate: int, length: int, size: int) -> tuple[Floats, Floats]:
-    """The window, and the basis vectors as columns."""
+def _tables(options: Dctc, rate: int, length: int, size: int) -> tuple[Floats, Floats, Floats]:
+    """The window, the power of the floor, and the basis vectors as columns."""
     hertz, alpha = np.arange(size // 2 + 1) * rate / size, options.warp
     inside = (options.low_freq <= hertz) & (hertz <= options.high_freq)
     if np.count_nonzero(inside) < options.num_ceps:
@@ -81,7 +81,10 @@ def _tables(options: Dctc, rate: int, length: int, size: int) -> tuple[Floats, F
         )
     slope = (1 - alpha**2) / (1 + alpha**2 - 2 * alpha * np.cos(2 * np.pi * hertz / rate))
     basis = warped_cosines(slope * inside, options.num_ceps)
-    return np.kaiser(length, options.kaiser_beta).astype(np.float32), basis.T.astype(np.float32)
+    window, response = np.kaiser(length, options.kaiser_beta), pre_emphasis(rate)
+    gains = np.abs(np.polyval(response, np.exp(2j * np.pi * hertz / rate)))
+    floor = np.square(options.floor * gains) * (window @ window)
+    return window.astype(np.float32), floor.astype(np.float32), basis.T.astype(np.float32)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ from stressasr_bin.dsp.level import above_background
 from stressasr_bin.options import Options, option
 
 _LONGEST_GAP = 15  # frames; a shorter gap lies inside a word
+_SHORTEST = 5  # frames; anything shorter is a click
 _LEAST_BACKGROUND = 15  # frames; with fewer, the recording was trimmed
-_DEAD, _FAINT, _FLAT = 80, 35, 1.5  # dB: digital silence and the end of speech below the peak; a range with no word
+_DEAD, _FAINT, _FLAT = 80, 35, 2.5  # dB: digital silence and the end of speech below the peak; a range with no word
 
 
 def stretches(marks: Bools, gap: int = 0) -> list[tuple[int, int]]:
@@ -34,7 +35,7 @@ def find_speech(log_energy: Floats) -> Bools:
         return speech
     threshold = live[loud].min() if np.count_nonzero(~loud) >= _LEAST_BACKGROUND else peak - _FAINT
     for start, end in stretches(decibels >= threshold, _LONGEST_GAP):
-        speech[start:end] = decibels[start:end].max() >= (floor + peak) / 2
+        speech[start:end] = end - start >= _SHORTEST and decibels[start:end].max() >= (floor + peak) / 2
     return speech
 
 

@@ -17,13 +17,14 @@ from stressasr_bin.hmm.training import Sweep, Trainer
 
 # Log likelihoods a frame. A word may reach into the background for the sounds that noise has covered.
 _WORD_IN_BACKGROUND = -1.0
+_WORD_IN_NOTHING = -100.0
 _SILENCE_IN_SPEECH = -10.0  # against the worst state
 
 
 def with_silence(scores: Floats, speech: Bools, silent: Bools) -> Floats:
     """Scores for every frame, from those of the speech. `silent` marks the columns of silence."""
     result = np.empty((len(speech), len(silent)), np.float32)
-    result[~speech] = np.where(silent, 0, _WORD_IN_BACKGROUND)
+    result[~speech] = np.where(silent, 0, _WORD_IN_BACKGROUND if speech.any() else _WORD_IN_NOTHING)
     worst = scores[:, ~silent].min(axis=1, keepdims=True) if not silent.all() else 0
     result[speech] = np.where(silent, worst + _SILENCE_IN_SPEECH, scores)
     return result
