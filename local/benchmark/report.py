@@ -1,0 +1,98 @@
+"""Turns the records of `measure.py` into the benchmark's tables. A stage that was not run leaves no rows."""
+
+import json
+import platform
+import re
+from pathlib import Path
+from typing import Any
+
+from stressasr_bin.cli._tool import tool
+from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.kaldi.maps import read_map, read_transcripts
+from stressasr_bin.report.page import Page, Section, Table, Text
+from stressasr_bin.report.plots import bars
+
+# The work, the peer, the name of the records, and the data whose text judges the hypotheses.
+MATCHES = (
+    ("Decoding the noisy digits", "pocketsphinx", "decode", "noisy"),
+    ("Training on the digits", "hmmlearn", "train", "test"),
+    ("MFCC of the noisy digits", "kaldi-native-fbank", "mfcc", ""),
+    ("Decoding a sample, unseen speakers", "whisper-small", "sample", "sample"),
+)
+
+
+class Records:
+    def __init__(self, work: Path) -> None:
+        self.work = work
+        self.costs = {path.stem: json.loads(path.read_text()) for path in sorted((work / "exp/cost").glob("*.json"))}
+
+    def named(self, prefix: str) -> dict[str, dict[str, float]]:
+        return {name.removeprefix(prefix): cost for name, cost in self.costs.items() if name.startswith(prefix)}
+
+    def accuracy(self, name: str, data: str) -> float | None:
+        if not data:
+            return None
+        heard, said = (read_transcripts(self.work / path) for path in (f"exp/{name}/hyp.txt", f"data/{data}/text"))
+        return 100 * sum(heard.get(key) == words for key, words in said.items()) / len(said)
+
+    def peers(self) -> list[list[Any]]:
+        rows = []
+        for work, peer, name, data in MATCHES:
+            if len(pair := self.named(f"{name}_")) == 2:
+                size = len(read_map(self.work / "data" / {"test": "train", "": "noisy"}.get(data, data) / "wav.scp"))
+                for side, label in (("ours", "stressasr"), ("peer", peer)):
+                    ratio, right = pair["peer"]["cpu"] / pair[side]["cpu"], self.accuracy(f"{name}_{side}", data)
+                    rows.append([work, size, label, pair[side]["cpu"], ratio, right, round(pair[side]["memory"])])
+        return rows
+
+    def starts(self) -> list[list[Any]]:
+        costs = self.named("start_")
+        return [[name, cost["cpu"], cost["cpu"] / costs["numpy"]["cpu"]] for name, cost in costs.items()]
+
+    def growth(self) -> list[list[Any]]:
+        rows = []
+        for name, small in self.named("small_").items():
+            large, (more, tool_name) = self.costs[f"large_{name}"], name.split("_")
+            memory = [round(cost["memory"]) for cost in (small, large)]
+            rows.append([tool_name, f"ten times the {more}", large["cpu"] / small["cpu"], *memory])
+        return rows
+
+    def others(self) -> list[list[Any]]:
+        rows = []
+        if len(jobs := self.named("nj_")) == 2:
+            same = len({(self.work / f"exp/nj_{nj}/hyp.txt").read_bytes() for nj in jobs}) == 1
+            rows.append(["Speed of --nj 2 over --nj 1, by the clock", jobs["1"]["wall"] / jobs["2"]["wall"]])
+            rows.append(["Their hypotheses", "identical" if same else "different"])
+        if hours := self.costs.get("hours"):
+            rows.append(["Training on the long set: peak memory (MB)", round(hours["memory"])])
+            rows.append(["Training on the long set: CPU time (s)", round(hours["cpu"])])
+        return rows
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return found[1] if found else platform.machine()
+
+
+@tool
+def main(work: Path, method: Path) -> None:
+    """Write WORK/RESULTS.md and WORK/report.html."""
+    records = Records(work)
+    header = ["Work", "Utterances", "Tool", "CPU (s)", "Speed over the peer's", "Accuracy (%)", "Peak memory (MB)"]
+    tables = {
+        "Against the peers": Table(header, peers := records.peers()),
+        "Start-up": Table(["Tool, on one short file", "CPU (s)", "Over `import numpy`"], records.starts(), decimals=2),
+        "Growth": Table(["Tool", "Given", "CPU time grows by", "Memory before (MB)", "After (MB)"], records.growth()),
+        "Jobs and long training": Table(["Measure", "Result"], records.others(), decimals=2),
+    }
+    sections = [Section(title, [table]) for title, table in tables.items() if table.rows]
+    speeds = {"stressasr": [row[4] for row in peers[::2]]}
+    plot = [bars("Speed over each peer's.", [row[2] for row in peers[1::2]], speeds, "Peer", "Times")] if peers else []
+    machine = f"From `egs/benchmark/run.sh`, on {_processor()} with Python {platform.python_version()}."
+    Page("Speed", [*sections, Section("Method", [Text(f"{machine}\n\n{read_text(method)}"), *plot])]).write(work)
+    print(*(table.text() for table in tables.values() if table.rows), work / "report.html", sep="\n\n")
+
+
+if __name__ == "__main__":
+    main()

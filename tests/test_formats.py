@@ -1,0 +1,50 @@
+"""Stored things from every release must open. Each area's tests check what its own files in `formats` mean."""
+
+import numpy as np
+import pytest
+from support import ROOT
+
+from stressasr_bin import storage
+from stressasr_bin.errors import InputError
+from stressasr_bin.hmm.decoder import Decoder
+from stressasr_bin.kaldi.stored import read_object
+
+FORMATS = ROOT / "tests" / "formats"
+STORED = [path for path in sorted(FORMATS.iterdir()) if path.read_bytes().startswith(b"stressasr ")]
+
+
+def tone(hertz):
+    return (
+        np.pad(np.sin(2 * np.pi * hertz * np.arange(2400) / 8000), 1600) * 3000
+        + np.random.default_rng(0).normal(size=5600) * 30
+    )
+
+
+def test_every_kind_has_a_file():
+    contents = b"".join(path.read_bytes() for path in STORED)
+    assert [kind for kind in storage.KINDS if f'"kind": "{kind}"'.encode() not in contents] == []
+
+
+@pytest.mark.parametrize("name", ["model-vts-1", "model-gmm-1"])
+def test_a_stored_model_still_recognises(name):
+    model = read_object(FORMATS / name, "model")
+    assert [Decoder(model).decode(model.frontend(tone(hertz), 8000)).path.words for hertz in (400, 2000)] == [
+        ("low",),
+        ("high",),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 1"),
+        (lambda data: data.replace(b'"vts"', b'"os.system"', 1), "does not know"),
+        (lambda data: data.replace(b"model 1", b"codebook 1", 1), "holds a codebook, not a model"),
+        (lambda data: data[:-1], "damaged"),
+        (lambda data: data[:300], "damaged"),
+        (lambda data: b"", "not a stressasr model"),
+    ],
+)
+def test_other_files_are_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        storage.loads(change((FORMATS / "model-vts-1").read_bytes()), "model", "file")
