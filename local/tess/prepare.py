@@ -28,7 +28,8 @@ def main(corpus: Path, data: Path) -> None:
         speaker, word, style = SPEAKERS[match[1]], match[2], match[3]
         name = "train" if style == NEUTRAL else ("adapt", "test")[words.index(word) % 2]
         row = {"wav.scp": str(path), "text": " ".join([*CARRIER, word]), "utt2spk": speaker, "utt2style": style}
-        sets[name][f"{speaker}_{style}_{word}"] = row
+        key = f"{speaker}_{style}_{word}"
+        sets[name][key] = row | {"utt2cond": "clean", "utt2uniq": key}
     if not all(sets.values()):
         raise InputError(f"{corpus} must have neutral and stressed recordings, named like OAF_back_angry.wav")
     for name, rows in (sets | {"train_adapt": sets["train"] | sets["adapt"]}).items():

@@ -51,7 +51,6 @@ def main(
                         raise UtteranceError(f"it is not in {ctm if style else utt2style}")
                     if not (table := tables.get(Group(style, speakers.get(key, ""))) or tables.get(Group(style))):
                         raise UtteranceError(f"{factors} has no style {style!r}")
-                    poles, power = Poles.of(samples, rate), -1 if inverse else 1
-                    samples = compensator(poles, len(samples), phones[key], table, categories, power)
+                    samples = compensator(Poles(samples, rate), phones[key], table, categories, inverse)
                     samples /= max(abs(samples).max() / _LOUDEST, 1)
                 writer.write(key, Wave(samples, rate))

@@ -40,7 +40,7 @@ def main(
             with tally.attempt(key):
                 if key not in styles or key not in phones:
                     raise UtteranceError(f"it is not in {ctm if key in styles else utt2style}")
-                measures = measure(Poles.of(*wave), phones[key])
+                measures = measure(Poles(*wave), phones[key])
                 found[Group(styles[key], speakers.get(key, ""))].append(measures)
     text = format_tables(estimator.tables(found, categories))
     with open_output(factors) as stream:

@@ -25,7 +25,7 @@ def sketched(voice: Voice, inventory: Inventory) -> Voice:
     """The voice with its sketch: its own silence, and its speech as single states that follow in any order."""
     gmm, silence = cast(Gmm, voice.acoustics), inventory.silence.stop
     parts, first = (gmm.weights, gmm.means, gmm.variances), gmm.first[silence]
-    weights, means, variances = clustered(*(part[first:] for part in parts), count=_SOUNDS)
+    weights, means, variances = clustered(gmm.weights[first:], gmm.means[first:], gmm.variances[first:], _SOUNDS)
     state = np.concatenate([gmm.state[:first], silence + np.arange(len(weights), dtype=np.int32)])
     joined = [
         np.concatenate([old[:first], new]) for old, new in zip(parts, (weights**0, means, variances), strict=True)

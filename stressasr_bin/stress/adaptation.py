@@ -54,7 +54,7 @@ def frontend_of(model: Model) -> FrontEnd:
 
 
 def by_style(groups: Groups) -> dict[Group, list[Batch]]:
-    pooled = defaultdict(list)
+    pooled: dict[Group, list[Batch]] = defaultdict(list)
     for group, batches in groups.items():
         pooled[Group(group.style)] += batches
     return dict(pooled)
@@ -94,7 +94,7 @@ class Reestimator(Adapter):
         for group, batches in groups.items():
             yield group, self.voice(model, batches)
 
-    def learn(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Iterator[tuple[Group, Voice]]:
+    def groups(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Groups:
         examples = defaultdict(list)
         for take in takes:
             try:
@@ -104,7 +104,10 @@ class Reestimator(Adapter):
         found = {group: make_batches(examples[group], model.inventory, on_error) for group in sorted(examples)}
         if not (groups := {group: batches for group, batches in found.items() if batches}):
             raise InputError("no utterance could be used")
-        return self.voices(model, groups if self.tells_speakers(groups) else by_style(groups))
+        return groups if self.tells_speakers(groups) else by_style(groups)
+
+    def learn(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Iterator[tuple[Group, Voice]]:
+        return self.voices(model, self.groups(model, takes, on_error))
 
 
 ADAPTERS: Methods[Adapter] = Methods(

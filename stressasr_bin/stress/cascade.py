@@ -7,13 +7,11 @@ import numpy as np
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.hmm.batches import Batch
-from stressasr_bin.hmm.gmm import Gmm
 from stressasr_bin.hmm.inventory import Inventory
 from stressasr_bin.hmm.model import Model, Voice
-from stressasr_bin.hmm.tying import Priors, Ties, tied_update
 from stressasr_bin.options import option
-from stressasr_bin.stress.adaptation import Group, Groups, Reestimator, by_style
-from stressasr_bin.stress.estimation import gmm_of, iterate, regressors
+from stressasr_bin.stress.adaptation import Group, Groups, by_style
+from stressasr_bin.stress.estimation import Map, gmm_of, regressors
 
 _LANDMARKS = 150
 
@@ -31,23 +29,18 @@ def kernel_basis(points: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Cascade(Reestimator):
+class Cascade(Map):
     """Multi-style training, then adaptation to each speaker, then to each style, by MLLR and tied MAP at once."""
 
     num_iters: int = option(2, "Times that the data is aligned at each level.", low=1, high=100)
     mllr_frames: float = option(100.0, "Weight of the identity in the affine map, in frames.", low=0.001)
     kernel_frames: float = option(1.0, "Weight of no change in the smooth map that follows it, in frames.", low=0.001)
-    state_frames: float = option(10.0, "Weight of no change in a phone state's offset, in frames.", low=0.001)
-    mean_frames: float = option(50.0, "The same for a diphone's offset, and for a Gaussian's own.", low=0.001)
-    variance_frames: float = option(50.0, "Weight of a phone state's old variance, in frames.", low=1)
 
     def _level(self, inventory: Inventory, start: Voice, batches: Sequence[Batch]) -> Voice:
-        gmm: Gmm = gmm_of(start)
-        linear, ties = regressors(gmm, gmm.state >= inventory.silence.stop), Ties.of(inventory)
+        gmm = gmm_of(start)
+        linear = regressors(gmm, gmm.state >= inventory.silence.stop)
         basis = np.hstack([linear / self.mllr_frames**0.5, kernel_basis(linear[:, :-1]) / self.kernel_frames**0.5])
-        frames = self.mean_frames
-        priors = Priors(self.state_frames, np.inf, frames, frames, self.variance_frames, 200, saturation=100)
-        return iterate(inventory, start, batches, lambda g, s: tied_update(g, s, ties, priors, basis), self.num_iters)
+        return self.refine(inventory, start, batches, basis)
 
     def voices(self, model: Model, groups: Groups) -> Iterator[tuple[Group, Voice]]:
         # A voice is known by the groups that it learns from, so a level that splits nothing off is not learnt twice.

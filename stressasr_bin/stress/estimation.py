@@ -13,11 +13,12 @@ from stressasr_bin.hmm.gmm_training import Statistics, accumulate
 from stressasr_bin.hmm.inventory import Inventory
 from stressasr_bin.hmm.model import Model, Voice
 from stressasr_bin.hmm.training import Sweep
-from stressasr_bin.hmm.tying import Ties, changed, map_weights
+from stressasr_bin.hmm.tying import Priors, Ties, changed, tied_update
 from stressasr_bin.options import option
 from stressasr_bin.stress.adaptation import Group, Groups, Reestimator
 
 MULTI_STYLE = "multi-style"
+_LOUD_SILENCE = 20.0  # log likelihood a frame
 
 
 class Observed(NamedTuple):
@@ -32,8 +33,18 @@ def gmm_of(voice: Voice) -> Gmm:
     return cast(Gmm, voice.acoustics)
 
 
-def observe(inventory: Inventory, voice: Voice, batches: Sequence[Batch]) -> Observed:
-    sweep = Sweep(inventory, batches, voice.stay)
+class _FirstSweep(Sweep):
+    """Keeps silence off the loud frames. Its broad Gaussians would take those that no phone fits yet."""
+
+    def occupancy(self, batch: Batch, scores: Floats) -> Floats:
+        silence = self.inventory.silence
+        scores[batch.guess >= silence.stop, silence] -= _LOUD_SILENCE
+        return super().occupancy(batch, scores)
+
+
+def observe(inventory: Inventory, voice: Voice, batches: Sequence[Batch], first: bool) -> Observed:
+    """`first` says that the voice has yet to be fitted to this data."""
+    sweep = (_FirstSweep if first else Sweep)(inventory, batches, voice.stay)
     return Observed(accumulate(gmm_of(voice), sweep), sweep.frames, sweep.exits)
 
 
@@ -43,7 +54,7 @@ def iterate(
     """Align with the latest voice, and update the one at the start."""
     voice, ties = start, Ties.of(inventory)
     for _ in range(count):
-        seen = observe(inventory, voice, batches)
+        seen = observe(inventory, voice, batches, voice is start)
         voice = Voice(update(gmm_of(start), seen.gaussians), ties.stay(start.stay, seen.frames, seen.exits))
     return voice
 
@@ -68,15 +79,6 @@ def mllr_means(gmm: Gmm, statistics: Statistics, speech: Bools, frames: float) -
     return means + speech[:, None] * (inputs @ rows.T)
 
 
-def map_update(gmm: Gmm, statistics: Statistics, mean_frames: float, variance_frames: float) -> Gmm:
-    """Each Gaussian as if it had already seen so many frames of its own."""
-    counts = statistics.counts[:, None]
-    means = (counts * statistics.means + mean_frames * gmm.means) / (counts + mean_frames)
-    scatter = counts * (statistics.variances + (statistics.means - means) ** 2) + mean_frames * (gmm.means - means) ** 2
-    variances = (scatter + variance_frames * gmm.variances) / (counts + variance_frames)
-    return changed(gmm, weights=map_weights(gmm, statistics.counts), means=means, variances=variances)
-
-
 @dataclass(frozen=True)
 class Mllr(Reestimator):
     """Maximum likelihood linear regression: one affine map of all the means of speech, for each voice."""
@@ -96,14 +98,22 @@ class Mllr(Reestimator):
 
 @dataclass(frozen=True)
 class Map(Reestimator):
-    """Maximum a posteriori estimates: each Gaussian moves as far as its own frames warrant."""
+    """Maximum a posteriori estimates: each phone state, diphone and Gaussian moves as far as its frames warrant."""
 
-    mean_frames: float = option(10.0, "Weight of the old mean, in frames.", low=0.001)
-    variance_frames: float = option(30.0, "Weight of the old variance, in frames.", low=1)
+    state_frames: float = option(10.0, "Weight of no change in a phone state's mean, in frames.", low=0.001)
+    mean_frames: float = option(50.0, "The same for a diphone's mean, and for a Gaussian's own.", low=0.001, high=1e9)
+    variance_frames: float = option(50.0, "Weight of a phone state's old variance, in frames.", low=1, high=1e9)
 
-    def refine(self, inventory: Inventory, start: Voice, batches: Sequence[Batch]) -> Voice:
+    def refine(
+        self, inventory: Inventory, start: Voice, batches: Sequence[Batch], basis: Floats | None = None
+    ) -> Voice:
+        ties, frames = Ties.of(inventory), self.mean_frames
+        priors = Priors(
+            self.state_frames, np.inf, frames, frames, self.variance_frames, own_variance=200, saturation=100
+        )
+
         def update(gmm: Gmm, statistics: Statistics) -> Gmm:
-            return map_update(gmm, statistics, self.mean_frames, self.variance_frames)
+            return tied_update(gmm, statistics, ties, priors, basis)
 
         return iterate(inventory, start, batches, update, self.num_iters)
 

@@ -20,6 +20,8 @@ from stressasr_bin.stress.durations import Durations, count_stays, measured
 from stressasr_bin.stress.estimation import gmm_of, observe
 from stressasr_bin.stress.variability import Variability, fit_variability
 
+Fitted = dict[Group, tuple[Variability, Voice]]  # the voice is the one at degree 1
+
 
 def cepstral_scales(model: Model) -> Floats:
     """What each static feature is multiplied by to give a plain cepstrum of the log power."""
@@ -76,7 +78,9 @@ class Modifier:
         gmm, count = self.gmm, len(degrees)
         means = np.stack([self.modified(variability, degree).means for degree in degrees], axis=1)
         state, weights, variances = (np.repeat(part, count, axis=0) for part in (gmm.state, gmm.weights, gmm.variances))
-        return replace(gmm, state=state, weights=weights / count, means=np.vstack(means), variances=variances)
+        return replace(
+            gmm, state=state, weights=weights / count, means=means.reshape(len(state), -1), variances=variances
+        )
 
 
 @dataclass(frozen=True)
@@ -92,31 +96,41 @@ class Suzuki(Reestimator):
         if not parse_numbers("degrees", self.degrees, 0, 2):
             raise InputError("--degrees needs at least one number")
 
-    def variability(self, model: Model, modifier: Modifier, batches: Sequence[Batch]) -> tuple[Variability, Voice]:
-        """Steps 1 to 4. The voice is the one at degree 1."""
-        voice = Voice(modifier.gmm, model.voices[0].stay)
-        for _ in range(self.num_iters):
-            found = modifier.fit(observe(model.inventory, voice, batches).gaussians, self.prior_frames)
-            voice = replace(voice, acoustics=modifier.modified(found, 1))
-        return found, voice
+    def fitted(self, model: Model, modifier: Modifier, groups: Groups) -> Fitted:
+        """Steps 1 to 4, for each group that is not neutral."""
+        fitted = {}
+        for group in (group for group in groups if group.style != NEUTRAL):
+            voice = Voice(modifier.gmm, model.voices[0].stay)
+            for done in range(self.num_iters):
+                seen = observe(model.inventory, voice, groups[group], not done)
+                found = modifier.fit(seen.gaussians, self.prior_frames)
+                voice = replace(voice, acoustics=modifier.modified(found, 1))
+            fitted[group] = found, voice
+        if not fitted:
+            raise InputError(f"--method=suzuki needs a style other than {NEUTRAL}")
+        return fitted
+
+    def tables(self, model: Model, groups: Groups, fitted: Fitted) -> dict[Group, Floats]:
+        """Each speaker's neutral durations, times the style's ratios over all speakers."""
+        trained, ties = model.voices[0], Ties.of(model.inventory)
+        calm = {group.speaker: count_stays(trained, groups[group]) for group in groups if group not in fitted}
+        none = np.zeros((len(trained.stay), 3))
+        normal, tables = measured(sum(calm.values(), none), ties, Durations.implied(trained.stay)), {}
+        for style in {group.style for group in fitted}:
+            members = [group for group in fitted if group.style == style]
+            stressed = measured(sum((count_stays(fitted[g][1], groups[g]) for g in members), none), ties, normal)
+            ratios = np.divide(stressed, normal) if self.durations == "compensated" else 1.0
+            for group in members:
+                own = measured(calm.get(group.speaker, none), ties, normal)
+                tables[group] = Durations(*np.multiply(own, ratios)).table(trained.stay, ties.silence)
+        return tables
 
     def voices(self, model: Model, groups: Groups) -> Iterator[tuple[Group, Voice]]:
-        modifier, trained, ties = Modifier.of(model), model.voices[0], Ties.of(model.inventory)
-        if not (stressed := {group: batches for group, batches in groups.items() if group.style != NEUTRAL}):
-            raise InputError(f"--method=suzuki needs a style other than {NEUTRAL}")
-        fitted = {group: self.variability(model, modifier, batches) for group, batches in stressed.items()}
-        calm = {group.speaker: count_stays(trained, groups[group]) for group in groups.keys() - stressed.keys()}
-        none = np.zeros((len(trained.stay), 3))
-        normal = measured(sum(calm.values(), none), ties, Durations.implied(trained.stay))
-        for style in sorted({group.style for group in stressed}):
-            members = [group for group in stressed if group.style == style]
-            changed_to = measured(sum((count_stays(fitted[g][1], stressed[g]) for g in members), none), ties, normal)
-            ratios = np.divide(changed_to, normal) if self.durations == "compensated" else 1.0
-            for group in members:
-                lengths = Durations(*np.multiply(measured(calm.get(group.speaker, none), ties, normal), ratios))
-                table = None if self.durations == "none" else lengths.table(trained.stay, ties.silence)
-                gmm = modifier.mixed(fitted[group][0], parse_numbers("degrees", self.degrees, 0, 2))
-                yield group, Voice(gmm, trained.stay, table)
+        modifier, degrees = Modifier.of(model), parse_numbers("degrees", self.degrees, 0, 2)
+        fitted = self.fitted(model, modifier, groups)
+        tables = {} if self.durations == "none" else self.tables(model, groups, fitted)
+        for group, (variability, voice) in fitted.items():
+            yield group, Voice(modifier.mixed(variability, degrees), voice.stay, tables.get(group))
 
 
 @dataclass(frozen=True)
@@ -126,8 +140,8 @@ class MeanReplacement(Reestimator):
     def voice(self, model: Model, batches: list[Batch]) -> Voice:
         gmm = gmm_of(model.voices[0])
         voice, classes = Voice(gmm, model.voices[0].stay), Ties.of(model.inventory).phone_state[gmm.state]
-        for _ in range(self.num_iters):
-            counts, means, _ = observe(model.inventory, voice, batches).gaussians
+        for done in range(self.num_iters):
+            counts, means, _ = observe(model.inventory, voice, batches, not done).gaussians
             moved = class_sums(classes, counts[:, None] * (means - gmm.means))
             offsets = moved / np.maximum(class_sums(classes, counts), 1)[:, None]
             voice = replace(voice, acoustics=changed(gmm, means=gmm.means + offsets))

@@ -49,9 +49,9 @@ class BlindClements(Adapter, Estimator, Compensator):
         frontend, categories = frontend_of(model), classify_phones(model.inventory.units)
         sums = {group: np.zeros((model.inventory.num_states, model.dim + 1)) for group in tables}
         for take, phones, states, feats in calm:
-            poles = Poles.of(take.data, take.rate)
+            poles = Poles(take.data, take.rate)
             for group in (group for group in tables if group.speaker in ("", take.group.speaker)):
-                imitation = self(poles, len(take.data), phones, tables[group], categories, -1)
+                imitation = self(poles, phones, tables[group], categories, inverse=True)
                 moves = np.column_stack([frontend(imitation, take.rate) - feats, np.ones(len(feats))])
                 np.add.at(sums[group], states, moves)
         return sums
@@ -61,7 +61,7 @@ class BlindClements(Adapter, Estimator, Compensator):
         for take in takes:
             try:
                 aligned = _aligned(aligner, take)
-                measures = measure(Poles.of(take.data, take.rate), aligned.phones)
+                measures = measure(Poles(take.data, take.rate), aligned.phones)
             except UtteranceError as problem:
                 on_error(take.key, problem)
             else:

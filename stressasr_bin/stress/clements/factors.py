@@ -15,9 +15,8 @@ from stressasr_bin.options import Options, option
 from stressasr_bin.stress.adaptation import Group
 from stressasr_bin.stress.clements.poles import FORMANTS, ORDER, Poles
 
-COLUMNS = tuple(
-    f"{kind}{n + 1}" for kind, count in (("F", FORMANTS), ("B", FORMANTS), ("L", ORDER)) for n in range(count)
-)
+_COUNTS = {"F": FORMANTS, "B": FORMANTS, "L": ORDER}
+COLUMNS = tuple(f"{kind}{n + 1}" for kind, count in _COUNTS.items() for n in range(count))
 ANY = "<any>"
 LIMITS = 0.1, 10.0  # of a factor
 _MEDIAN = 5  # frames
@@ -48,7 +47,7 @@ class Measures(NamedTuple):
     """Of one utterance."""
 
     intensity: float
-    tokens: list[tuple[str, Floats]]  # each phone with its averages of the `COLUMNS`
+    tokens: list[tuple[str, Floats]]  # each phone with its mean logs of the `COLUMNS`
 
 
 def _mean(rows: Floats) -> Floats:
@@ -59,15 +58,16 @@ def _mean(rows: Floats) -> Floats:
 
 def measure(poles: Poles, phones: Phones) -> Measures:
     """A running median first takes out the frames whose poles were put in the wrong order."""
-    tracks = np.pad(np.hstack([poles.formants, poles.lsp]), ((_MEDIAN // 2,) * 2, (0, 0)), "edge")
-    smooth = np.sort(np.lib.stride_tricks.sliding_window_view(tracks, _MEDIAN, axis=0))[..., _MEDIAN // 2]
-    spans = [(name, slice(*np.searchsorted(poles.times, [start, end]))) for name, start, end in phones]
+    spans = [(name, poles.frames(start, end)) for name, start, end in phones]
     if not (spans := [(name, rows) for name, rows in spans if rows.stop > rows.start]):
         raise UtteranceError("it has no phone with a frame in it")
-    power = power_of(np.concatenate([poles.spectra[rows] for _, rows in spans])).mean()
-    if power < 1e-10:
+    intensity = np.sqrt(power_of(np.concatenate([poles.spectra[rows] for _, rows in spans])).mean())
+    if intensity < 1e-5:
         raise UtteranceError("it is digital silence")
-    return Measures(float(np.sqrt(power)), [(name, _mean(smooth[rows])) for name, rows in spans])
+    tracks = np.hstack([poles.formants, poles.lsp])
+    padded = np.pad(np.log(tracks), ((_MEDIAN // 2,) * 2, (0, 0)), "edge")
+    smooth = np.sort(np.lib.stride_tricks.sliding_window_view(padded, _MEDIAN, axis=0))[..., _MEDIAN // 2]
+    return Measures(float(intensity), [(name, _mean(smooth[rows])) for name, rows in spans])
 
 
 def _significant(neutral: Floats, stressed: Floats) -> Bools:
@@ -95,7 +95,7 @@ class Estimator(Options):
         calm, tense = _by_phone(neutral), _by_phone(stressed)
         phones, untested = sorted(calm.keys() & tense.keys()), np.zeros((2, len(COLUMNS)), bool)
         tokens = {phone: min(len(calm[phone]), len(tense[phone])) for phone in phones}
-        logs = {phone: np.log(_mean(calm[phone]) / _mean(tense[phone])) for phone in phones}
+        logs = {phone: _mean(calm[phone]) - _mean(tense[phone]) for phone in phones}
 
         def row(category: str, members: list[str], parent: Floats, marks: Bools = untested) -> Row:
             values = np.array([logs[phone] for phone in members]).reshape(-1, len(COLUMNS))
@@ -123,7 +123,7 @@ class Estimator(Options):
         self, found: Mapping[Group, list[Measures]], categories: Mapping[str, str], tests: bool = True
     ) -> dict[Group, Table]:
         """One for each style, and if there are several speakers, one for each who has neutral speech and the style."""
-        pooled = defaultdict(list)
+        pooled: dict[Group, list[Measures]] = defaultdict(list)
         for group, utterances in found.items():
             pooled[Group(group.style)] += utterances
         if Group(NEUTRAL) not in pooled or len(pooled) < 2:
