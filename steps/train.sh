@@ -16,13 +16,14 @@ nj=$(cores)         # Number of jobs; by default one for each core
 cmd=run-local       # Launcher of the jobs
 parse_options 2 "$@"
 data=$(absolute "${args[0]}") dir=$(absolute "${args[1]}")
-[ ! -f "$STRESSASR_ROOT/steps/systems/$system.conf" ] || system=$STRESSASR_ROOT/steps/systems/$system.conf
-[ -f "$system" ] || die "no system is named '$system'; known: $(cd "$STRESSASR_ROOT/steps/systems" && echo *.conf | sed 's/\.conf//g')"
+systems=$STRESSASR_ROOT/steps/systems
+[ ! -f "$systems/$system.conf" ] || system=$systems/$system.conf
+[ -f "$system" ] || die "no system is named '$system'; known: $(cd "$systems" && echo *.conf | sed 's/\.conf//g')"
 conf=$dir/conf examples=$dir/examples
 
 nj=$(split-data-dir --nj="$nj" --only=text "$data" "$dir/log/split")
 prepare-system --sample-frequency="$sample_frequency" --text="$data/text" --lexicon="$lexicon" --grammar="$grammar" \
-  "$(absolute "$system")" "data:$data" "$conf"
+  --library="$systems" "$(absolute "$system")" "data:$data" "$conf"
 
 part=$dir/log/split/JOB
 if [ -s "$conf/make-noisy-data.conf" ]; then

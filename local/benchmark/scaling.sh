@@ -12,13 +12,17 @@ work=$(absolute "${args[0]}")
 one=$data/one scratch=ark:/dev/null
 
 subset-data-dir --count=1 "$data/test" "$one"
-align --phone-ctm="$one/phones.ctm" "$exp/robust" "data:$one" "$one/text"
+# A table of factors needs two styles, so the one file is listed as both.
+lengthen --copies=2 "$one" "$data/two"
+align --phone-ctm="$one/phones.ctm" "$exp/robust" "data:$data/two" "$data/two/text"
+awk '{ print $1, NR == 1 ? "neutral" : "loud" }' "$data/two/text" >"$one/styles"
 repeats=7
 measure start_numpy "$(stressasr python -c 'import sys; print(sys.executable)')" -c "import numpy"
 measure start_enhance enhance "data:$one" "$scratch"
 measure start_compute-feats compute-feats "data:$one" "ark:$one/feats.ark"
 measure start_train-hmm train-hmm "ark:$one/feats.ark" "$one/text" "$one/final.mdl"
 measure start_align align "$exp/robust" "data:$one" "$one/text" "$scratch"
+measure start_compute-comp-factors compute-comp-factors "data:$data/two" "$one/phones.ctm" "$one/styles" -
 measure start_decode decode "$exp/robust" "data:$one" "$scratch"
 measure start_recognize recognize "$exp/robust" "$(cut -d' ' -f2- "$one/wav.scp")"
 repeats=1

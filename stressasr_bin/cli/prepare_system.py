@@ -1,5 +1,4 @@
 import itertools
-import shlex
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
@@ -14,32 +13,15 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.features.frontend import FrontEnd, Stage
 from stressasr_bin.hmm.training import EMISSIONS
 from stressasr_bin.kaldi.audio import RECORDING
-from stressasr_bin.kaldi.files import read_lines, write_text
+from stressasr_bin.kaldi.files import write_text
 from stressasr_bin.kaldi.stored import write_object
+from stressasr_bin.kaldi.systems import read_system
 from stressasr_bin.kaldi.tables import read_table
-from stressasr_bin.options import flag, split_flags
+from stressasr_bin.options import flag
 
 _CONFIGURED = ("make-noisy-data", "prepare-examples", "train-hmm")  # run by the step, with options from the file
 _HIGHEST_RATE = 16000
 _FILES_FOR_RATE = 200
-
-
-def _read_system(path: Path, seen: tuple[Path, ...] = ()) -> dict[str, tuple[str, dict[str, str]]]:
-    """Each tool's options, with the place of its last line. `include NAME` reads NAME.conf from the same folder."""
-    lines: dict[str, tuple[str, dict[str, str]]] = {}
-    for number, line in read_lines(path, comments=True):
-        place = f"{path}:{number}"
-        try:
-            name, *words = shlex.split(line)
-            if name != "include":
-                lines[name] = (place, lines.get(name, ("", {}))[1] | split_flags(words))
-            elif len(words) != 1 or (other := path.with_name(f"{words[0]}.conf")) in (*seen, path):
-                raise InputError("expected `include NAME`, of a system that does not include this one")
-            else:
-                lines |= _read_system(other, (*seen, path))
-        except ValueError as problem:
-            raise InputError(f"{place}: {problem}") from None
-    return lines
 
 
 def _commonest_rate(rspecifier: str) -> int:
@@ -56,6 +38,7 @@ def main(
     rspecifier: WavIn,
     folder: Annotated[Path, Argument(help="Gets `frontend`, and a config file for each tool of the training.")],
     sample_frequency: Annotated[int, Option(min=0, help="The model's rate in Hz, over the system's.")] = 0,
+    library: Annotated[Path | None, Option(help="A folder of systems that `include` may name.")] = None,
     text: Annotated[str, Option(help="Transcripts to check against --lexicon and --grammar before any work.")] = "",
     lexicon: Annotated[str, Option(help="As for train-hmm.")] = "",
     grammar: Annotated[str, Option(help="As for train-hmm.")] = "",
@@ -69,7 +52,7 @@ def main(
     """
     if text:
         read_vocabulary(text, lexicon, grammar)
-    lines, stages, rate = _read_system(system), [], sample_frequency
+    lines, stages, rate = read_system(system, library), [], sample_frequency
     for name, (place, options) in lines.items():
         try:
             if name == "compute-feats":

@@ -14,6 +14,7 @@ from stressasr_bin.hmm.graph import Graph, build_graph
 from stressasr_bin.hmm.inventory import Inventory
 from stressasr_bin.hmm.trellis import MAX_BYTES
 
+MAX_VALUE = 1e12  # of a feature; squares over variances must fit float32
 _BATCH_FRAMES = 2000
 _LONGEST_CLOSURE = 15  # frames; a shorter gap in the speech lies inside a word
 
@@ -28,6 +29,8 @@ class Example:
 
 def make_example(key: str, words: Sequence[str], feats: Floats, speech: Bools | None = None) -> Example:
     """Without `speech`, column 0 is taken for a log energy."""
+    if not np.abs(feats).max() < MAX_VALUE:
+        raise UtteranceError(f"it has values past {MAX_VALUE:g}")
     if speech is None:
         energy = feats[:, 0].astype(np.float64)
         speech = above_background(energy * 50 / max(np.ptp(energy), 1e-10))
