@@ -21,7 +21,7 @@ def _library(name: str) -> ModuleType:
     try:
         return importlib.import_module(name)
     except ImportError:
-        raise InputError(f"this measure needs the {name} package: pip install 'stressasr[quality]'") from None
+        raise InputError(f"this measure needs the {name} package: utils/setup.sh quality") from None
 
 
 def _pesq(clean: Floats, test: Floats, rate: int) -> float:
