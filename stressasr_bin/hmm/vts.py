@@ -28,7 +28,9 @@ _WANDER = 1.5  # widens the static variances, since the noise under a word is no
 _CHANNEL_PRIOR = 100.0  # the weight of a flat channel, in frames
 _SILENCE_BONUS = 0.5  # log likelihood a frame; without it, masked states of a word stretch over the noise
 _ENOUGH_QUIET = 45  # with fewer quiet frames, they may be the weak parts of a word that was trimmed tight
-_FAINTER = 2.0  # the noise is then also tried this much lower, in log band energy
+_FLAT = 0.7  # so may they if the lowest dip this far under the rest, which steady noise does not
+_DIP_COST = 3.0  # log likelihood that each then pays to be noise, for each unit of that dip
+_FAINTER = 2.0  # the noise is then also tried this much lower, and twice the dip
 _OVERFIT = 10.0  # log likelihood for each dimension by which noise fitted to those few frames must win
 _EDGE = 25  # frames at each end that are also tried as noise, if they are not quiet
 _STEADY = 0.6  # and if their level moves by less than this part of the range
@@ -134,13 +136,15 @@ class Vts(Gmm):
 
     def _guesses(self, feats: Floats) -> list[_Guess]:
         level = np.convolve(feats[:, 0].take(np.arange(-2, len(feats) + 2), mode="clip"), _SMOOTHER, "valid")
-        low, high = np.sort(level)[[len(level) // 10, -1]]
-        quiet = level <= low + min(_QUIET * (high - low), _SWING * np.sqrt(len(self._idct)))
-        scene = self._background(feats[quiet])
+        level /= np.sqrt(len(self._idct))  # to mean log band energy
+        least, low, high = np.sort(level)[[0, len(level) // 10, -1]].tolist()
+        quiet = level <= low + min(_QUIET * (high - low), _SWING)
+        scene, count, dip = self._background(feats[quiet]), int(np.count_nonzero(quiet)), low - least
         guesses = [_Guess(scene)]
-        if np.count_nonzero(quiet) < _ENOUGH_QUIET:
-            faint = Scene(scene.noise - _FAINTER * self.dct.sum(axis=1), _NOISE_SPREAD * self._pooled, scene.channel)
-            guesses = [_Guess(scene, _OVERFIT * feats.shape[1]), _Guess(faint, heard=False)]
+        if count < _ENOUGH_QUIET or dip > _FLAT:
+            noise = scene.noise - (_FAINTER + 2 * dip) * self.dct.sum(axis=1)
+            faint = _Guess(Scene(noise, _NOISE_SPREAD * self._pooled, scene.channel), heard=False)
+            guesses = [_Guess(scene, _OVERFIT * feats.shape[1] + _DIP_COST * dip * count), faint]
         # The noise may have changed. An end that holds a word's rise or fall is not steady, and does not count.
         ends = [end for end in (slice(_EDGE), slice(-_EDGE, None)) if np.ptp(level[end]) < _STEADY * (high - low)]
         if len(feats) > 3 * _EDGE and sum(np.count_nonzero(~quiet[end]) for end in ends) > _EDGE // 2:
