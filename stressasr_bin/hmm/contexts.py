@@ -55,9 +55,7 @@ def in_context(model: Model, batches: Sequence[Batch], frames_per_gauss: float) 
     """The model with triphones, trained on the batches that its phones were trained on."""
     inventory, parents = triphones(model.inventory)
     graphs = {words: build_graph(inventory, sentence(words)) for words in {batch.words for batch in batches}}
-    batches = [
-        replace(batch, graph=graphs[batch.words], states=np.unique(graphs[batch.words].state)) for batch in batches
-    ]
+    batches = [replace(batch, graph=graphs[batch.words], states=graphs[batch.words].states) for batch in batches]
     phones, old_stay, ties = cast(Gmm, model.voices[0].acoustics), model.voices[0].stay[parents], Ties.of(inventory)
     sweep = Sweep(inventory, batches, old_stay)
     for batch in batches:

@@ -127,7 +127,7 @@ def tied_update(gmm: Gmm, statistics: "Statistics", ties: Ties, priors: Priors, 
 
 def clustered(weights: Floats, means: Floats, variances: Floats, count: int) -> tuple[Floats, Floats, Floats]:
     """At most `count` Gaussians with the moments of these, which are grouped by k-means."""
-    points = means / np.sqrt(weights @ variances / weights.sum())
+    points = (means - means.mean(axis=0, dtype=np.float64)) / np.sqrt(weights @ variances / weights.sum())
     picked, distances = [int(weights.argmax())], np.full(len(points), np.inf)
     while len(picked) < min(count, len(points)):
         distances = np.minimum(distances, np.square(points - points[picked[-1]]).sum(axis=1))
@@ -135,8 +135,9 @@ def clustered(weights: Floats, means: Floats, variances: Floats, count: int) -> 
     centres = points[picked]
     for _ in range(8 if count > 1 else 1):
         nearest = (np.square(centres).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
-        members = (nearest == np.unique(nearest)[:, None]) * weights
+        members = (nearest == np.unique(nearest)[:, None]) * weights.astype(np.float64)
         shares = members / members.sum(axis=1, keepdims=True)
         centres = shares @ points
     middle = shares @ means
-    return members.sum(axis=1) / weights.sum(), middle, shares @ (variances + np.square(means, dtype=float)) - middle**2
+    spread = variances + np.square(means - middle[np.unique(nearest, return_inverse=True)[1]])
+    return members.sum(axis=1) / weights.sum(), middle, shares @ spread

@@ -18,6 +18,7 @@ from stressasr_bin.options import option
 from stressasr_bin.stress.adaptation import Group, Groups, Reestimator
 
 MULTI_STYLE = "multi-style"
+_CAUTION = 4  # the priors grow by this power of the inverse of the share of phone states that are heard
 _LOUD_SILENCE = 20.0  # log likelihood a frame
 
 
@@ -107,10 +108,13 @@ class Map(Reestimator):
     def refine(
         self, inventory: Inventory, start: Voice, batches: Sequence[Batch], basis: Floats | None = None
     ) -> Voice:
-        ties, frames = Ties.of(inventory), self.mean_frames
-        priors = Priors(
-            self.state_frames, np.inf, frames, frames, self.variance_frames, own_variance=200, saturation=100
-        )
+        ties = Ties.of(inventory)
+        # Words that fit the voice closely would draw in those that were not adapted, so a part is adapted less.
+        heard = np.unique(ties.phone_state[np.concatenate([batch.states for batch in batches])])
+        caution = ((ties.phone_state.max() + 1) / len(heard)) ** _CAUTION
+        state, mean, variance = caution * np.array([self.state_frames, self.mean_frames, self.variance_frames])
+        priors = Priors(state, np.inf, mean, mean, variance, own_variance=200 * caution, saturation=100)
+        basis = None if basis is None else basis / caution**0.5
 
         def update(gmm: Gmm, statistics: Statistics) -> Gmm:
             return tied_update(gmm, statistics, ties, priors, basis)

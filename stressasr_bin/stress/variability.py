@@ -14,6 +14,7 @@ _FINE = 4  # places that the matching can choose from, between two points
 _STEPS = np.arange(_FINE // 2, 2 * _FINE + 1)  # so the warping's slope lies between 1/2 and 2
 _STIFFNESS = 0.5  # cost of the squared log of that slope, in squared log power
 _SMOOTH = 3  # cepstra whose change the matching takes for tilt, and discounts
+_MATCHINGS = 2
 
 
 def cosines(frequencies: Floats, count: int) -> Floats:
@@ -66,15 +67,19 @@ class Variability:
 def fit_variability(normal: Floats, stressed: Floats, cross: Floats, square: Floats) -> Variability:
     """Step 2, from each sub-phone's averages over its frames: of S, of T, of S Tᵀ and of T Tᵀ, all as cepstra."""
     count = normal.shape[1]
-    places = np.linspace(0, 1, _FINE * (len(POINTS) - 1) + 1)
-    coarse, fine, low = cosines(POINTS, count), cosines(places, count), np.arange(count) < _SMOOTH
-    own = np.sum((fine @ square) * fine, axis=2)[:, None]
-    difference = stressed - normal
-    for _ in range(2):
-        # The mean of (S_i + tilt_i - T_j)² over the frames, less what does not depend on j.
-        filtered = cross + (low * difference)[:, :, None] * stressed[:, None]
+    places, quefrencies = np.linspace(0, 1, _FINE * (len(POINTS) - 1) + 1), np.arange(count)
+    coarse, fine, low = cosines(POINTS, count), cosines(places, count), quefrencies < _SMOOTH
+    own, peaks = np.sum((fine @ square) * fine, axis=2)[:, None], quefrencies * normal
+    # The filters would mislead the matching, so it is given a guess at them, and then what it found.
+    sharpening = np.sum((quefrencies * (stressed**2 - normal**2))[:, ~low], axis=1)
+    sharpening /= 2 * np.sum((quefrencies**2 * (stressed**2 + normal**2) / 2)[:, ~low], axis=1) + 1e-10
+    tilt = stressed - normal - sharpening[:, None] * peaks
+    for _ in range(_MATCHINGS):
+        # The mean of (S_i + Q_i + Δ_i - T_j)² over the frames, less what does not depend on j.
+        gains = 1 + sharpening[:, None] * quefrencies
+        filtered = gains[:, :, None] * cross + (low * tilt)[:, :, None] * stressed[:, None]
         paths = cheapest_paths((own - 2 * coarse @ filtered @ fine.T).astype(np.float32))
         difference = _times(fine[paths], stressed) @ _analysis(count).T - normal
-    peaks = np.arange(count) * normal
-    sharpening = np.sum(difference * peaks, axis=1) / (np.sum(peaks * peaks, axis=1) + 1e-10)  # equation 3
-    return Variability(places[paths] - POINTS, sharpening, difference - sharpening[:, None] * peaks)
+        sharpening = np.sum(difference * peaks, axis=1) / (np.sum(peaks * peaks, axis=1) + 1e-10)  # equation 3
+        tilt = difference - sharpening[:, None] * peaks
+    return Variability(places[paths] - POINTS, sharpening, tilt)
