@@ -31,13 +31,12 @@ test_set() {
 }
 
 mkdir -p "$exp/systems"
-cp "$STRESSASR_ROOT"/steps/systems/*.conf "$exp/systems"
 echo "white white" >"$exp/systems/noises"
 rows=() made=
 while IFS='|' read -r -u 3 name set title lines; do
   name=${name// /} set=${set// /} title=${title# } title=${title% }
-  system=$exp/systems/$name.conf dir=$exp/$name
-  [ -z "$lines" ] || tr ';' '\n' <<<"$lines" >"$system"
+  system=$name dir=$exp/$name
+  [ -z "$lines" ] || { system=$exp/systems/$name.conf && tr ';' '\n' <<<"$lines" >"$system"; }
   [[ $title =~ $only ]] || continue
   say "$title"
   [[ $made == *"<$set>"* ]] || { test_set "$set"; made+="<$set>"; }

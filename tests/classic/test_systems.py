@@ -8,13 +8,13 @@ import soundfile
 from support import ROOT, run, write_data
 
 from stressasr_bin import storage
-from stressasr_bin.cli.prepare_system import _read_system
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.frontend import FrontEnd, Stage
 from stressasr_bin.hmm.batches import make_example
 from stressasr_bin.hmm.decoder import Aligner, Decoder
 from stressasr_bin.hmm.grammar import word_loop
 from stressasr_bin.hmm.training import EMISSIONS, train
+from stressasr_bin.kaldi.systems import read_system
 from stressasr_bin.synthesis.phones import LEXICON
 from stressasr_bin.synthesis.styles import STYLES
 from stressasr_bin.synthesis.synthesizer import Synthesizer
@@ -28,7 +28,7 @@ def say(word, seed, rate=16000):
 
 
 def trained(system, takes, rate=16000, lexicon=None, **changes):
-    lines = {tool: options for tool, (_, options) in _read_system(ROOT / f"steps/systems/{system}.conf").items()}
+    lines = {tool: options for tool, (_, options) in read_system(ROOT / f"steps/systems/{system}.conf").items()}
     own_rate, trainer = int(lines["compute-feats"].pop("sample_frequency", rate)), lines.pop("train-hmm")
     frontend = FrontEnd(own_rate, tuple(sorted((Stage(*line) for line in lines.items()), key=lambda s: s.rank)))
     examples = [

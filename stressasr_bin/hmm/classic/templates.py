@@ -54,7 +54,8 @@ class TemplateTrainer(ToneModels, WordTrainer):
     """prefest-dp: each word's most typical take is its template. It takes --type=mel-spectrum."""
 
     num_states: int = option(3, "Fewest frames in a word.", low=1, high=200)
-    adjustment_window: int = option(5, "Template frames on each side of the diagonal that compete.", low=0, high=100)
+    shape_prior: float = option(0.002, "βμ, which holds each tone model to its envelope.", low=1e-9, high=1e6)
+    adjustment_window: int = option(3, "Template frames on each side of the diagonal that compete.", low=0, high=100)
 
     def model(self, inventory: Inventory, tokens: Sequence[Sequence[Token]]) -> Templates:
         chosen = [_most_typical([mel_cepstra(token.frames) for token in sayings]) for sayings in tokens]
