@@ -17,6 +17,7 @@ from stressasr_bin.hmm.spotting import Command, Listening, Spotter, Word
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import mono, open_audio
 from stressasr_bin.kaldi.stored import read_grammar, read_object
+from stressasr_bin.options import Value, build
 
 __all__ = ["Command", "Recognizer", "Word"]
 
@@ -35,10 +36,10 @@ class Recognizer:
     `normalize-level`, as the default does; any other wants ±32768. Bad input raises `InputError`, a `ValueError`.
     """
 
-    def __init__(self, model: str | Path, grammar: str | Path = "", channel: int = -1, **options: float) -> None:
+    def __init__(self, model: str | Path, grammar: str | Path = "", channel: int = -1, **options: Value) -> None:
         trained = read_object(model, "model")
         sentences = read_grammar(str(grammar), trained.inventory.words)
-        self._spotter, self._channel = Spotter(trained, Listening(**options), sentences), channel
+        self._spotter, self._channel = Spotter(trained, build(Listening, options), sentences), channel
 
     def listen(self, blocks: Iterable[Floats], rate: int) -> Iterator[Command]:
         """Yield each command of a live stream soon after its end, in constant memory."""

@@ -43,7 +43,8 @@ def test_imports_point_one_way():
 
 def test_no_tool_loads_a_heavy_library_to_start():
     heavy = ("scipy", "sklearn", "matplotlib", "joblib", "jinja2", "pydantic", "rich")
-    code = f"import sys, stressasr_bin.cli.stressasr as s; [s._entry(t) for t in s.tools()]; print(*sys.modules.keys() & {heavy})"
+    code = "import sys, stressasr_bin.cli.stressasr as s; [s._entry(t) for t in s.tools()]\n"
+    code += f"print(*sys.modules.keys() & {heavy})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
 
 

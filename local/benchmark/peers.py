@@ -1,4 +1,4 @@
-"""The peers, each driven as its own documentation suggests. They read the same tables through the same reader as we do."""
+"""The peers, each driven as its own documentation suggests. They read the same tables as we do."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -24,7 +24,7 @@ STATES, GAUSSIANS, ITERATIONS = 12, 2, 10  # as in egs/benchmark/conf/train-hmm.
 
 
 def _at_16k(data: Path) -> Iterator[tuple[str, Floats]]:
-    return ((key, resample(*wave, 16000)) for key, wave in read_waves(f"data:{data}"))
+    return ((key, resample(samples, rate, 16000)) for key, (samples, rate) in read_waves(f"data:{data}"))
 
 
 def pocketsphinx(data: Path, out: Path) -> None:

@@ -18,7 +18,7 @@ CLIP = 5 * RATE
 METHOD = """From `egs/fsdd/run.sh --stage 7 --stop-stage 7`: `recognize` with the default system, on the test takes.
 
 *Rejection.* The model knows digits 0–6, and 7–9 are impostors; every word is padded by 0.3 s. A word counts as
-accepted if any command is heard in it with at least the given confidence, and a known word only if that command is right.
+accepted if any command is heard in it with at least the given confidence, and a known word only if it is heard right.
 
 *Long recordings.* The model knows all ten digits. The noise is a chain of random 5 s stretches of the ESC-10 helicopter
 clips, so it changes abruptly every 5 s. For the speech, all stretches and all words are brought to one level, and the
@@ -28,7 +28,8 @@ word's last sample to the last sample read before its answer, with audio arrivin
 
 
 def equal_error_rate(known: Floats, impostors: Floats) -> float:
-    return min(max(np.mean(known < bar), np.mean(impostors >= bar)) for bar in np.concatenate([known, impostors]))
+    bars = np.concatenate([known, impostors])[:, None]
+    return float(np.maximum((known < bars).mean(axis=1), (impostors >= bars).mean(axis=1)).min())
 
 
 def rejection(model: Path, data: Path, noise: Noise, snr: float) -> list[float]:
@@ -39,8 +40,8 @@ def rejection(model: Path, data: Path, noise: Noise, snr: float) -> list[float]:
         known = text[key][0] in vocabulary
         found[known].append(max((c.confidence for c in commands if not known or c.text == text[key][0]), default=-1))
     good, bad = np.array(found[True]), np.array(found[False])
-    rates = [np.mean(side) for bar in (0.15, 0.8) for side in (good < bar, bad >= bar)]
-    return [100 * float(rate) for rate in (equal_error_rate(good, bad), *rates)]
+    rates = [float(np.mean(side)) for bar in (0.15, 0.8) for side in (good < bar, bad >= bar)]
+    return [100 * rate for rate in (equal_error_rate(good, bad), *rates)]
 
 
 def chain(noise: Noise, length: int, level: float | None) -> Floats:
@@ -86,7 +87,7 @@ def main(seven: Path, ten: Path, data: Path, noises: Path, folder: Path) -> None
     ]
     rows = [[name, *rejection(seven, data, noise, snr)] for name, snr in (("Clean", np.inf), ("Helicopter, 10 dB", 10))]
     minutes, wer, median, late = long_recording(recognizer, data, noise)
-    measures = [
+    measures: list[list[str | float]] = [
         [
             "False commands in 10 minutes of helicopter noise",
             len(recognizer.recognize(chain(noise, 600 * RATE, None), RATE)),

@@ -2,13 +2,13 @@
 
 import dataclasses
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
 import typer
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.files import read_lines
+from stressasr_bin.kaldi.files import read_lines, unquoted
 from stressasr_bin.options import Methods, Options, flag, parse_bool
 
 
@@ -17,28 +17,37 @@ def _dashed(word: str) -> str:
     return name.replace("_", "-") + equals + value if word.startswith("--") else word
 
 
-def _config(path: str) -> list[str]:
-    words = []
+def _config(path: str) -> Iterator[tuple[str, str]]:
+    """Each option with its place."""
     for number, line in read_lines(path, compose=False, comments=True):
         name, equals, value = (part.strip() for part in line.partition("="))
         if not name.startswith("--") or len(name.split()) > 1:
             raise InputError(f"{path}:{number}: expected --name=value, found {line!r}")
-        words.append(_dashed(name + equals + value))
-    return words
+        yield _dashed(name + equals + unquoted(value)), f"{path}:{number}"
 
 
-def expand(arguments: list[str]) -> tuple[list[str], list[str]]:
-    """Put the options of each `--config` file first, so that the command line wins. What follows `--` is kept apart."""
+def expand(arguments: list[str]) -> tuple[list[str], list[str], dict[str, str]]:
+    """Put the options of each `--config` file first, so that the command line wins.
+
+    Gives the options, what follows `--`, and the place of each option that came from a file.
+    """
     end = arguments.index("--") if "--" in arguments else len(arguments)
-    stored, typed = [], []
-    words = map(_dashed, arguments[:end])
+    stored: list[tuple[str, str]] = []
+    words, typed = map(_dashed, arguments[:end]), []
     for word in words:
         if word == "--config" or word.startswith("--config="):
             path = word.partition("=")[2] if "=" in word else next(words, "")
             stored += _config(path) if path else []
         else:
             typed.append(word)
-    return stored + typed, arguments[end:]
+    return [word for word, _ in stored] + typed, arguments[end:], dict(stored)
+
+
+def check_stored(places: Mapping[str, str], parameters: list[inspect.Parameter]) -> None:
+    known = {flag(prefix + p.name) for p in parameters for prefix in ("", "no_")}
+    for word, place in places.items():
+        if (name := word.partition("=")[0]) not in known:
+            raise InputError(f"{place}: unknown option {name}; see --help")
 
 
 def spell_booleans(words: list[str], parameters: list[inspect.Parameter]) -> list[str]:

@@ -44,8 +44,9 @@ def _help(body: Callable[..., None], groups: dict[str, Group]) -> str:
 
 
 def _run(body: Callable[..., None], arguments: list[str]) -> None:
-    words, rest = _flags.expand(arguments)
+    words, rest, places = _flags.expand(arguments)
     parameters, groups = _spread(body, words)
+    _flags.check_stored(places, parameters)
     parameters.append(_flags.parameter("config", str, "", "File of --name=value lines; may repeat."))
 
     def command(**values: Any) -> None:

@@ -31,5 +31,5 @@ def main(
         for key, wave in read_waves(rspecifier, channel, tally.skip):
             with tally.attempt(key):
                 rate = rate or wave.rate
-                words.append(resample(*wave, rate))
+                words.append(resample(wave.samples, wave.rate, rate))
     write_audio(wav, Wave(babble(words, streams, round(duration * rate), np.random.default_rng(seed)), rate))

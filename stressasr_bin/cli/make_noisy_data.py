@@ -53,7 +53,7 @@ def main(
                     noise, snr = conditions.get(name, (None, math.inf))
                     writer.write(copy, Wave(mixer(samples, rate, noise, snr, generator(copy, seed)), rate))
                     origins[copy] = key, name
-    kept = [name for name in ("text", "utt2spk", "utt2style") if name in source.tables]
+    kept = [name for name in source.tables if name in ("text", "utt2spk", "utt2style")]
     tables = {name: {copy: source.tables[name][key] for copy, (key, _) in origins.items()} for name in kept}
     tables["utt2cond"] = {copy: name for copy, (_, name) in origins.items()}
     originals = source.tables.get("utt2uniq", {})

@@ -12,7 +12,7 @@ from stressasr_bin.features import _mel
 from stressasr_bin.features.base import FeatureType
 from stressasr_bin.options import option
 
-_EPSILON = np.finfo(np.float32).eps
+_EPSILON = float(np.finfo(np.float32).eps)
 _BLOCK = 512  # frames at a time, so that long recordings stay in the cache
 
 

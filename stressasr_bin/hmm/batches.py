@@ -63,7 +63,7 @@ class Batch:
 
 def _shared_out(speech: Bools, spoken: Ints, silence: int) -> Ints:
     speech = np.ones_like(speech) if np.count_nonzero(speech) < len(spoken) else speech & (len(spoken) > 0)
-    states, count = np.arange(len(speech)) % silence, np.count_nonzero(speech)
+    states, count = np.arange(len(speech)) % silence, int(np.count_nonzero(speech))
     states[speech] = spoken[np.arange(count) * len(spoken) // max(count, 1)]
     return states
 

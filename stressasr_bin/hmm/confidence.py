@@ -34,7 +34,7 @@ def confidence(result: Result, feats: Floats, frames: slice) -> float:
     weights = _WITH_FIT if isinstance(result.voice.acoustics, Gmm) else _WITHOUT_FIT
     stretch = len(states) / np.sum(1 / (1 - result.voice.stay[states[result.path.entered[frames]]]))
     return _logistic(3 * (_MOST_STRETCH - stretch)) * _logistic(
-        np.dot(weights, (lag, fit * _FIT_DIM / feats.shape[1], 1))
+        weights[0] * lag + weights[1] * fit * _FIT_DIM / feats.shape[1] + weights[2]
     )
 
 

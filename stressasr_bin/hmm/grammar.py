@@ -122,7 +122,8 @@ class Automaton:
 
 def _merged(arcs: list[dict[str, int]], final: list[bool]) -> Grammar:
     """Merge states that have the same arcs, so that sentences with a common ending share its models."""
-    same, shapes = list(range(len(arcs))), {}
+    same = list(range(len(arcs)))
+    shapes: dict[object, int] = {}
     for state in reversed(range(1, len(arcs))):
         shape = (final[state], tuple((word, same[target]) for word, target in arcs[state].items()))
         shapes[shape] = same[state] = shapes.get(shape, state)

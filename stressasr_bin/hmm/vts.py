@@ -15,9 +15,9 @@ import numpy as np
 from stressasr_bin.arrays import Bools, Floats, Ints
 from stressasr_bin.features.frontend import Stage
 from stressasr_bin.hmm import _gaussians
-from stressasr_bin.hmm.gmm import Gmm, gaussian_terms, score_into
+from stressasr_bin.hmm.gmm import Gmm, score_into
 from stressasr_bin.hmm.model import Pass
-from stressasr_bin.hmm.trellis import Path, Trellis
+from stressasr_bin.hmm.trellis import Trellis
 
 _SHARPNESS = 0.5  # of the bend between speech and noise in a band; 0.5 is a phase factor of 1
 _QUIET = 0.4  # frames in this lowest part of the range of levels are first taken for noise
@@ -40,7 +40,7 @@ _MUTE = -8.0  # mean log band energy below which a frame is digital silence
 _MUTE_COST = 10.0  # log likelihood that a word pays for each such frame inside it
 _RULED_OUT = -1e5
 _SMOOTHER = np.full(5, 0.2, np.float32)
-_HALF = np.full(1, 0.5, np.float32)
+_NOTHING = -40.0  # log band energy
 
 
 class Scene(NamedTuple):
@@ -89,9 +89,17 @@ class Vts(Gmm):
         return cosines, np.concatenate([self.dct[:, 0], self._idct[0]]) / np.tile(cosines[:ceps, 0], 2)
 
     def _tables(self, gmm: Gmm) -> _Tables:
-        columns = [np.log(gmm.weights), gmm.means, gmm.variances, gmm.means[:, : len(self.dct)] @ self._idct.T]
-        table = np.pad(np.column_stack(columns), ((0, _gaussians.SPARE), (0, 0)), mode="edge")
-        return _Tables(np.ascontiguousarray(table.T, np.float32), gmm.first)
+        """Silence gains a Gaussian of nothing at all, which compensation turns into the noise alone.
+
+        It is needed where the noise is quieter than the silence of the training.
+        """
+        nothing = np.pad(_NOTHING * self.dct.sum(axis=1), (0, gmm.means.shape[1] - len(self.dct)))
+        weights = np.log(gmm.weights) + _SILENCE_BONUS * (gmm.state < self.silence)
+        extra = np.concatenate([[np.log(0.5) + _SILENCE_BONUS], nothing, np.ones_like(nothing)])
+        rows = np.insert(np.column_stack([weights, gmm.means, gmm.variances]), gmm.first[: self.silence], extra, axis=0)
+        rows = np.column_stack([rows, rows[:, 1 : 1 + len(self.dct)] @ self._idct.T])
+        columns = np.ascontiguousarray(np.pad(rows, ((0, _gaussians.SPARE), (0, 0)), mode="edge").T, np.float32)
+        return _Tables(columns, gmm.first + np.minimum(np.arange(len(gmm.first), dtype=np.int32), self.silence))
 
     @functools.cached_property
     def _fine(self) -> _Tables:
@@ -117,11 +125,6 @@ class Vts(Gmm):
         chosen, first = _gaussians.select(tables.first, states)
         scores = np.full((len(feats), len(self.every_state)), _RULED_OUT, np.float32)
         score_into(scores, self._compensated(scene, tables, chosen)[0], expanded, first, states)
-        # Silence may be the noise alone, however much quieter that is than the silence of the training.
-        mean = np.zeros((1, len(scene.spread)), np.float32)
-        mean[0, : len(scene.noise)] = scene.noise
-        alone = expanded[: len(feats)] @ gaussian_terms(_HALF, mean, scene.spread[None]).T
-        scores[:, : self.silence] = np.maximum(scores[:, : self.silence], alone) + _SILENCE_BONUS
         return scores
 
     def _background(self, frames: Floats) -> Scene:
@@ -165,7 +168,7 @@ class Vts(Gmm):
         starts = np.flatnonzero(np.concatenate([[True], states[1:] != states[:-1]]))
         sums = np.add.reduceat(feats[speech, :ceps], starts)
         counts = np.add.reduceat(np.ones((len(states), 1), np.float32), starts)
-        terms, shares = self._compensated(scene, self._coarse, states[starts])
+        terms, shares = self._compensated(scene, self._coarse, self._coarse.first[states[starts]])
         precision = -2 * terms[:, :ceps]
         by_channel = (shares @ self._basis).reshape(-1, ceps, ceps)
         jacobian = np.concatenate([by_channel, np.eye(ceps, dtype=np.float32) - by_channel], axis=2).reshape(

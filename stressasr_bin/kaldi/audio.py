@@ -1,5 +1,6 @@
 """Audio in any common format, on one scale: whole, in blocks, or as it arrives."""
 
+import contextlib
 import io
 import itertools
 import os
@@ -103,7 +104,12 @@ class _Nameless:
     """A file without its name, from which soundfile would guess the format."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self.read, self.seek, self.tell = file.read, file.seek, file.tell
+        self.read, self._seek, self.tell = file.read, file.seek, file.tell
+
+    def seek(self, offset: int, whence: int = 0) -> None:
+        # A damaged header can ask for any place. libsndfile notices; an exception here would only be printed.
+        with contextlib.suppress(ValueError, OSError, OverflowError):
+            self._seek(offset, whence)
 
 
 def _check_container(file: IO[bytes], size: int) -> None:

@@ -63,6 +63,11 @@ def read_lines(path: str | Path, *, compose: bool = True, comments: bool = False
             yield number, text
 
 
+def unquoted(text: str) -> str:
+    """Without the quotes that people put round a value or a path."""
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
 @contextlib.contextmanager
 def atomic_open(path: str | Path) -> Iterator[BinaryIO]:
     """Write under a hidden name and rename at the end, so that a failure leaves no half-written file."""

@@ -10,7 +10,7 @@ from io import BufferedReader
 from typing import BinaryIO, cast
 
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.kaldi.files import atomic_open
+from stressasr_bin.kaldi.files import atomic_open, unquoted
 
 _PIECE = 1 << 22
 
@@ -34,9 +34,11 @@ def locate(target: str) -> tuple[str, int]:
     path, colon, offset = target.rpartition(":")
     if not (colon and offset.isascii() and offset.isdecimal() and len(offset) < 19) or os.path.exists(target):
         path, offset = target, "0"
-    if not path.isascii() and not os.path.exists(path):  # an editor may have composed or decomposed the accents
-        spellings = (unicodedata.normalize("NFC", path), unicodedata.normalize("NFD", path))
-        path = next(filter(os.path.exists, spellings), path)
+    if (not path.isascii() or path != unquoted(path)) and not os.path.exists(path):
+        # An editor may have composed or decomposed the accents, and the locale may not be UTF-8.
+        spellings = [path, *(unicodedata.normalize(form, unquoted(path)) for form in ("NFC", "NFD")), unquoted(path)]
+        spellings = [os.fsdecode(spelling.encode(errors="surrogateescape")) for spelling in spellings]
+        path = next(filter(os.path.exists, spellings), spellings[0])
     return path, int(offset)
 
 

@@ -60,7 +60,8 @@ def test_phones_a_grammar_alignment_and_n_best_in_a_moved_model(tiny, tmp_path):
 
 def test_tools_in_a_pipe_and_features_that_do_not_fit(tiny, tmp_path):
     script = """feats() { compute-feats "scp:$1/wav.scp" ark:- | add-deltas ark:- ark:-; }
-        feats "$1/train" | train-hmm ark:- "$1/train/text" plain.mdl && feats "$1/test" | decode plain.mdl ark:- ark,t:-"""
+        feats "$1/train" | train-hmm ark:- "$1/train/text" plain.mdl
+        feats "$1/test" | decode plain.mdl ark:- ark,t:-"""
     assert run("bash", "-c", script, "-", tiny, cwd=tmp_path).out == (tiny / "test/text").read_text()
     assert "no front end" in run("decode", tmp_path / "plain.mdl", f"data:{tiny}/test", "ark:-", ok=False).err
     refusal = run("decode", tiny / "model", "ark:-", "ark:-", stdin=b"u [ 1 2 ]\n", ok=False).err

@@ -1,4 +1,5 @@
 import io
+import os
 import struct
 
 import numpy as np
@@ -95,3 +96,14 @@ def test_segments_round_to_the_nearest_sample(tmp_path):
     for source in (f"data:{tmp_path}", f"ark:extract-segments scp:{tmp_path}/wav.scp {tmp_path}/segments ark:- |"):
         found = {key: (wave.samples[0], wave.samples[-1]) for key, wave in read_waves(source)}
         assert found == {"mid": (801, 2399), "open": (4000, 7999), "over": (4000, 7999)}
+
+
+def test_paths_that_are_quoted_or_decomposed_in_any_locale(tmp_path):
+    soundfile.write(tmp_path / "é 1.wav", TONE, 8000)
+    write_data(tmp_path, wav={"plain": "é 1.wav", "quoted": '"é 1.wav"', "decomposed": "e\u0301 1.wav"})
+    (tmp_path / "conf").write_text('--num-ceps = "5"\r\n')
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    command = ["compute-feats", "--config=conf", "scp:wav.scp", "ark:-"]
+    assert "Done 3 out of 3" in run(*command, cwd=tmp_path, env=ascii_only).err
+    (tmp_path / "conf").write_text("\n--num-cepz=5\n")
+    assert "conf:2: unknown option --num-cepz" in run(*command, cwd=tmp_path, ok=False).err
