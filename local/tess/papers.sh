@@ -37,8 +37,13 @@ decode.sh "${jobs[@]}" "$exp/robust" "$data/test" "$out/robust_test"
 for form in fl fb fl+fb lsp; do oracle lpcc test test $form; done
 for form in fl fb fl+fb; do oracle lpcc test_enhanced test_white $form; done
 for form in fl+fb lsp; do oracle robust test test $form; done
-adapt.sh "${jobs[@]}" --method clements "$exp/lpcc" "$takes" "$exp/lpcc_clements"
-decode.sh "${jobs[@]}" "$exp/lpcc_clements" "$data/test" "$out/lpcc_test_blind"
+
+say "Clements: the factors used blind"
+for form in fl+fb lsp; do
+  echo "--compensate=$form" >"$out/$form.conf"
+  adapt.sh "${jobs[@]}" --method clements --config "$out/$form.conf" "$exp/lpcc" "$takes" "$exp/lpcc_$form"
+  decode.sh "${jobs[@]}" "$exp/lpcc_$form" "$data/test" "$out/lpcc_test_blind_$form"
+done
 
 say "Suzuki: the degree w"
 run-stage --input="$exp/baseline/final.mdl" --input="$takes" --input="$data/test" --output="$out/degrees.json" \

@@ -27,7 +27,7 @@ def _methods(data: Path, exp: Path) -> list[Row]:
 
 def _papers(data: Path, out: Path) -> list[Row]:
     def forms(group: str, name: str, system: str, part: str) -> list[Row]:
-        labels = {"": "", "_blind": " + FL+FB, blind"}
+        labels = {"": "", "_blind_fl+fb": " + FL+FB, blind", "_blind_lsp": " + LSP, blind"}
         labels |= {f"_{form}": f" + {form.upper()}, oracle" for form in ("fl", "fb", "fl+fb", "lsp")}
         return [
             (f"{group}: {name}{label}", data / part, out / f"{system}_{part}{end}") for end, label in labels.items()

@@ -14,8 +14,9 @@ from stressasr_bin.hmm.decoder import Aligner
 from stressasr_bin.hmm.inventory import SILENCE
 from stressasr_bin.hmm.model import NEUTRAL, Model, Voice
 from stressasr_bin.hmm.tying import Ties, changed, shared_offsets
+from stressasr_bin.options import option
 from stressasr_bin.stress.adaptation import Adapter, Group, OnError, Take, frontend_of
-from stressasr_bin.stress.clements.compensation import Compensator
+from stressasr_bin.stress.clements.compensation import FORMS, FORMS_HELP, Compensator
 from stressasr_bin.stress.clements.factors import Estimator, Measures, Phones, Table, measure
 from stressasr_bin.stress.clements.poles import Poles
 from stressasr_bin.stress.estimation import gmm_of
@@ -42,7 +43,9 @@ def _aligned(aligner: Aligner, take: Take) -> _Aligned:
 
 @dataclass(frozen=True)
 class BlindClements(Adapter, Estimator, Compensator):
-    """Clements's formant factors, used blind. The data must hold neutral utterances too."""
+    """Clements's factors, used blind. The data must hold neutral utterances too."""
+
+    compensate: str = option("lsp", FORMS_HELP, of=FORMS)
 
     def _moves(self, model: Model, calm: list[_Aligned], tables: dict[Group, Table]) -> dict[Group, Floats]:
         """How far each state's features move when neutral speech is given the style: their sums, then their count."""

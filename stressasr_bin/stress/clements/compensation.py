@@ -11,6 +11,7 @@ from stressasr_bin.options import Options, option
 from stressasr_bin.stress.clements.factors import COLUMNS, Phones, Table
 from stressasr_bin.stress.clements.poles import FORMANTS, Poles
 
+FORMS, FORMS_HELP = ("fl", "fb", "fl+fb", "lsp"), "Formant locations, bandwidths, both, or line spectrum frequencies."
 _GAP = 0.02  # radians kept between line spectrum frequencies
 _NARROWEST = 60.0  # Hz; a sharper pole would put its notch and its peak between the harmonics
 _MOST_GAIN = 2.5 * np.log(10)  # 25 dB, as a log power
@@ -41,9 +42,7 @@ def _moved_lines(poles: Poles, factors: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Compensator(Options):
-    compensate: str = option(
-        "fl+fb", "Formant locations, bandwidths, both, or line spectrum frequencies.", of=("fl+fb", "fl", "fb", "lsp")
-    )
+    compensate: str = option("fl+fb", FORMS_HELP, of=FORMS)
     intensity: bool = option(True, "Also compensate the level of the whole utterance.")
 
     def _gains(self, poles: Poles, factors: Floats) -> Floats:
