@@ -32,11 +32,17 @@ def extension(source: Path) -> Extension:
     return Extension(name, [str(source)], include_dirs=[str(source.parent)], depends=headers, extra_compile_args=FLAGS)
 
 
+# Cython's support for memory views is compiled once, not into every module, which halves the time of a build.
+SHARED = f"{PACKAGE}._cython_shared"
+extensions = [Extension(SHARED, ["build/cython/_cython_shared.c"], extra_compile_args=["-O1", "-g0"])]
+extensions += map(extension, sorted(PACKAGE.rglob("*.pyx")))
+os.makedirs("build/cython", exist_ok=True)
+
 # `init` is only `stressasr init`: as an executable it would hide the system's.
 tools = [path.stem for path in sorted(PACKAGE.glob("cli/[a-z]*.py")) if path.stem != "init"]
 setup(
     cmdclass={"build_py": BuildWithLayout},
     entry_points={"console_scripts": [f"{t.replace('_', '-')} = stressasr_bin.cli.{t}:main" for t in tools]},
-    ext_modules=cythonize([extension(p) for p in sorted(PACKAGE.rglob("*.pyx"))], build_dir="build/cython", quiet=True),
+    ext_modules=cythonize(extensions, build_dir="build/cython", quiet=True, shared_utility_qualified_name=SHARED),
     options={"build_ext": {"parallel": os.cpu_count() or 1}},
 )

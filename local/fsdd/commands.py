@@ -85,7 +85,9 @@ def main(seven: Path, ten: Path, data: Path, noises: Path, folder: Path) -> None
         "Equal error rate",
         *(f"{what} at {bar}" for bar in (0.15, 0.8) for what in ("Missed", "Let in")),
     ]
-    rows = [[name, *rejection(seven, data, noise, snr)] for name, snr in (("Clean", np.inf), ("Helicopter, 10 dB", 10))]
+    rows: list[list[str | float]] = [
+        [name, *rejection(seven, data, noise, snr)] for name, snr in (("Clean", np.inf), ("Helicopter, 10 dB", 10))
+    ]
     minutes, wer, median, late = long_recording(recognizer, data, noise)
     measures: list[list[str | float]] = [
         [
