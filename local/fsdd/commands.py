@@ -40,7 +40,7 @@ def rejection(model: Path, data: Path, noise: Noise, snr: float) -> list[float]:
         known = text[key][0] in vocabulary
         found[known].append(max((c.confidence for c in commands if not known or c.text == text[key][0]), default=-1))
     good, bad = np.array(found[True]), np.array(found[False])
-    rates = [float(np.mean(side)) for bar in (0.15, 0.8) for side in (good < bar, bad >= bar)]
+    rates = [float(np.mean(side)) for bar in (0.05, 0.75) for side in (good < bar, bad >= bar)]
     return [100 * rate for rate in (equal_error_rate(good, bad), *rates)]
 
 
@@ -83,7 +83,7 @@ def main(seven: Path, ten: Path, data: Path, noises: Path, folder: Path) -> None
     header = [
         "Condition",
         "Equal error rate",
-        *(f"{what} at {bar}" for bar in (0.15, 0.8) for what in ("Missed", "Let in")),
+        *(f"{what} at {bar}" for bar in (0.05, 0.75) for what in ("Missed", "Let in")),
     ]
     rows: list[list[str | float]] = [
         [name, *rejection(seven, data, noise, snr)] for name, snr in (("Clean", np.inf), ("Helicopter, 10 dB", 10))

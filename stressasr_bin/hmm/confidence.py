@@ -5,37 +5,44 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.mel import Fbank
+from stressasr_bin.features.pitch import Pitch
 from stressasr_bin.hmm.decoder import Result
 from stressasr_bin.hmm.gmm import Gmm
 
-# Weights of the lag, the fit and 1, by logistic regression on held-out digits 0-6 against 7-9 and bursts of noise.
-_WITH_FIT = (0.36, 0.23, 1.86)
+# Weights of the lag, the fit and 1, by logistic regression on held-out digits 0-6 against 7-9.
+_WITH_FIT = (0.32, 0.2, 1.5)
 _WITHOUT_FIT = (0.72, 0.0, 2.46)
 _BANDS = Fbank(num_mel_bins=12, dither=0)
 _PROMINENT = 7.0  # dB; changes of helicopter noise reached 6, and 98% of the digits at 0 dB SNR reached 8
 _SMOOTH = 8  # frames
 _BESIDE = 0.4  # seconds on each side
+_VOICELESS = 3.0  # log odds that a sound with no pitch loses; a whisper then has to fit well
+_EDGE = 6  # frames at the ends of a recording, whose derivatives are made up
 _MOST_STRETCH = 5.0  # times its usual length, past which a word is taken for a noise
 _FIT_DIM = 39  # the dimension at which they were fitted
 
 
-def confidence(result: Result, feats: Floats, frames: slice) -> float:
+def confidence(result: Result, feats: Floats, frames: slice, voiced: bool) -> float:
     """`result` must be `complete`. Two things are weighed, both as log likelihoods a frame.
 
     The lag is how far the path's states fall behind the best of all states. It is averaged state by state, since
     another word tends to hurry through the states that do not suit it. The fit sets the path against one Gaussian
     fitted to these very frames, and so catches a sound that is far from every state, such as a cough.
     """
-    scores, states = result.scores[frames], result.path.states[frames]
-    own = scores[np.arange(len(states)), states]
-    stays = np.cumsum(result.path.entered[frames]) - 1
-    lag = np.mean(np.bincount(stays, own - scores.max(axis=1)) / np.bincount(stays))
+    path, margin = result.path, min(_EDGE, (frames.stop - frames.start) // 4)
+    inner = np.arange(max(frames.start, margin), min(frames.stop, len(feats) - margin))
+    own = result.scores[inner, path.states[inner]]
+    stays = np.cumsum(path.entered[inner]) - path.entered[inner[0]]
+    lag = np.mean(np.bincount(stays, own - result.scores[inner].max(axis=1)) / np.bincount(stays))
     fit = own.mean() + 0.5 * np.sum(np.log(2 * np.pi * (feats[frames].var(axis=0) + 1e-3)) + 1)
     weights = _WITH_FIT if isinstance(result.voice.acoustics, Gmm) else _WITHOUT_FIT
-    stretch = len(states) / np.sum(1 / (1 - result.voice.stay[states[result.path.entered[frames]]]))
-    return _logistic(3 * (_MOST_STRETCH - stretch)) * _logistic(
-        weights[0] * lag + weights[1] * fit * _FIT_DIM / feats.shape[1] + weights[2]
-    )
+    odds = weights[0] * lag + weights[1] * fit * _FIT_DIM / feats.shape[1] + weights[2] - _VOICELESS * (not voiced)
+    usual = np.sum(1 / np.maximum(1 - result.voice.stay[path.states[frames][path.entered[frames]]], 1e-3))
+    return _logistic(odds) * _logistic(3 * (_MOST_STRETCH - (frames.stop - frames.start) / usual))
+
+
+def is_voiced(samples: Floats, rate: int) -> bool:
+    return bool(np.count_nonzero(Pitch()(samples, rate)[:, 0]) >= 3)
 
 
 def prominence(samples: Floats, rate: int, times: tuple[float, float, float, float]) -> float:

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import resample_blocks
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.hmm.confidence import confidence, prominence
+from stressasr_bin.hmm.confidence import confidence, is_voiced, prominence
 from stressasr_bin.hmm.decoder import Decoder, Result, Search
 from stressasr_bin.hmm.grammar import Grammar
 from stressasr_bin.hmm.model import Model
@@ -59,7 +60,7 @@ class Command:
 
 @dataclass(frozen=True)
 class Listening(Options):
-    min_confidence: float = option(0.15, "Reject what is less sure; 0.8 also rejects most other words.", low=0, high=1)
+    min_confidence: float = option(0.05, "Reject what is less sure; 0.75 also rejects most other words.", low=0, high=1)
     pause: float = option(0.25, "Seconds of pause that end a command.", low=0.1, high=_PATIENCE)
     word_penalty: float = option(40.0, "Log likelihood by which a word must beat the background.")
 
@@ -97,14 +98,15 @@ class Spotter:
 
     def _commands(self, audio: Floats, result: Result, feats: Floats, offset: float) -> list[Command]:
         """The whole sentences on the path. Each is judged by its words' mean confidence and its own prominence."""
-        shift, commands = self._model.frame_shift, []
+        shift, rate, commands = self._model.frame_shift, self._frontend.rate, []
         spans = result.path.word_spans(self._model.inventory)
         for sentence in self._sentences.split(spans)[0]:
             start, end = sentence[0].start, sentence[-1].end
             before = max((span.end for span in spans if span.end <= start), default=0)
             after = min((span.start for span in spans if span.start >= end), default=len(feats))
-            sure = prominence(audio, self._frontend.rate, (before * shift, start * shift, end * shift, after * shift))
-            sure *= float(np.mean([confidence(result, feats, slice(a, b)) for _, a, b in sentence]))
+            sure = prominence(audio, rate, (before * shift, start * shift, end * shift, after * shift))
+            voiced = is_voiced(audio[round(start * shift * rate) : round(end * shift * rate)], rate)
+            sure *= float(np.mean([confidence(result, feats, slice(a, b), voiced) for _, a, b in sentence]))
             words = (Word(name, round(offset + a * shift, 3), round(offset + b * shift, 3)) for name, a, b in sentence)
             commands.append(Command(tuple(words), round(sure, 4), result.voice.style))
         return commands
@@ -147,7 +149,11 @@ class Spotter:
             paused = end < _LONGEST * own_rate if spent else paused
             cut = min(round(spent * own_rate), end)
             held, dropped, due = held[cut:], dropped + cut, end - cut + round(wait * own_rate)
-            yield from (command for command in commands if command.confidence >= self._options.min_confidence)
+            for command in commands:
+                if command.confidence >= self._options.min_confidence:
+                    yield command
+                else:
+                    log.info_once("rejecting sounds that fit no command well; --min-confidence=0 shows them")
 
         for block in resample_blocks(blocks, rate, own_rate):
             held = np.concatenate([held, block])

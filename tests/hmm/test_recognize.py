@@ -56,7 +56,7 @@ def test_files_json_and_what_is_no_command(tiny, recording, tmp_path):
     record = json.loads(run("recognize", "--json", tiny / "model", tmp_path / "long one").out)
     assert [word["word"] for word in record["words"]] == record["text"].split() == SAID
     assert (record["style"], round(record["start"])) == ("neutral", 2)
-    assert 0.15 < record["confidence"] <= 1
+    assert 0.05 < record["confidence"] <= 1
 
 
 def test_sentences_are_whole_and_half_of_one_is_dropped(tiny, tmp_path):

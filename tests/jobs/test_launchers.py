@@ -88,3 +88,13 @@ def test_a_launcher_that_cannot_start_is_explained(tmp_path):
         "started no job"
         in run("run-stage", "--nj=1", "--cmd=run-local --x=1", "JOB.log", "true", cwd=tmp_path, ok=False).err
     )
+
+
+def test_progress_shows_on_a_terminal_and_stays_out_of_logs(tmp_path):
+    screen, terminal = os.openpty()
+    command = ["run-stage", "work.log", "sh", "-c", "until [ -e seen ]; do sleep 0.05; done"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=terminal):
+        shown = os.read(screen, 100)
+        (tmp_path / "seen").touch()
+    assert b"work: " in shown
+    assert "work: " not in (tmp_path / "work.log").read_text()
