@@ -6,6 +6,10 @@ from libc.math cimport INFINITY, exp, log1p
 import numpy as np
 
 
+cdef inline double larger(double a, double b) noexcept nogil:
+    return a if a > b else b
+
+
 cdef inline double log_add(double a, double b) noexcept nogil:
     if a < b:
         a, b = b, a
@@ -48,6 +52,20 @@ cdef class Network:
                     best, origin = value, self.source[a]
             out[self.size + k], choice[k] = best, origin
 
+    cdef void advance(self, double* inside, double* out, const float* scores, unsigned char* moved) noexcept nogil:
+        """One frame of Viterbi. Downwards, so that a node still sees the last frame's value of the node before it."""
+        cdef const int* before = &self.before[0]
+        cdef const int* column = &self.column[0]
+        cdef const double* stay = &self.stay[0]
+        cdef const double* leave = &self.leave[0]
+        cdef double held, entering
+        cdef Py_ssize_t e
+        for e in range(self.size - 1, -1, -1):
+            held, entering = inside[e] + stay[e], out[before[e]]
+            moved[e] = entering > held
+            held = larger(entering, held) + scores[column[e]]
+            inside[e], out[e] = held, held + leave[e]
+
     def viterbi(self, const float[:, ::1] scores, bint partial):
         self.check(scores.shape[1])
         cdef Py_ssize_t count = scores.shape[0], n = self.size, t, e
@@ -56,15 +74,9 @@ cdef class Network:
         cdef double* out = &work[1, 0]
         cdef unsigned char[:, ::1] moved = np.empty((count + 1, n), np.uint8)
         cdef int[:, ::1] choice = np.empty((count + 1, self.junctions), np.int32)
-        cdef double held, entering
         self.best_junctions(out, &choice[0, 0], 0)
         for t in range(count):
-            # Downwards, so that a node still sees the previous frame's value of the node before it.
-            for e in range(n - 1, -1, -1):
-                held, entering = inside[e] + self.stay[e], out[self.before[e]]
-                moved[t, e] = entering > held
-                inside[e] = (entering if entering > held else held) + scores[t, self.column[e]]
-                out[e] = inside[e] + self.leave[e]
+            self.advance(inside, out, &scores[t, 0], &moved[t, 0])
             self.best_junctions(out, &choice[t + 1, 0], -INFINITY)
         e = np.argmax(work[0, :n]) if partial else n + self.junctions - 1
         cdef double total = inside[e] if partial else out[e]
@@ -83,32 +95,40 @@ cdef class Network:
     def best_through(self, const float[:, ::1] scores):
         self.check(scores.shape[1])
         cdef Py_ssize_t count = scores.shape[0], n = self.size, last = n + self.junctions - 1, t, e, k, a
-        cdef double[:, ::1] alpha = np.empty((count + 1, n))
-        cdef double[:, ::1] work = np.full((3, last + 1), -INFINITY)
+        cdef float[:, ::1] alpha = np.empty((count + 1, n), np.float32)
+        cdef double[::1] level = np.empty(count + 1)  # taken off each row of alpha, to keep float32 precise
+        cdef double[:, ::1] work = np.full((4, last + 1), -INFINITY)
         cdef double* out = &work[0, 0]
         cdef double* ahead = &work[1, 0]
         cdef double* best = &work[2, 0]
+        cdef double* inside = &work[3, 0]
         cdef int[::1] choice = np.empty(self.junctions, np.int32)
-        cdef double beta
-        alpha[0, :] = -INFINITY
+        cdef unsigned char[::1] moved = np.empty(n, np.uint8)
+        cdef const int* before = &self.before[0]
+        cdef const double* stay = &self.stay[0]
+        cdef const double* leave = &self.leave[0]
+        cdef double base
         self.best_junctions(out, &choice[0], 0)
         for t in range(count):
-            for e in range(n - 1, -1, -1):
-                alpha[t + 1, e] = max(alpha[t, e] + self.stay[e], out[self.before[e]]) + scores[t, self.column[e]]
-                out[e] = alpha[t + 1, e] + self.leave[e]
+            self.advance(inside, out, &scores[t, 0], &moved[0])
             self.best_junctions(out, &choice[0], -INFINITY)
+            base = level[t] = inside[0] if inside[0] > -INFINITY else 0
+            for e in range(n):
+                alpha[t, e] = inside[e] - base
         for t in range(count - 1, -1, -1):  # as in forward_backward, with the best for the sum
             for e in range(last + 1):
-                out[e] = 0 if e == last and t == count - 1 else -INFINITY
+                out[e] = -INFINITY
+            out[last], base = 0 if t == count - 1 else -INFINITY, level[t]
             for e in range(n):
-                out[self.before[e]] = max(out[self.before[e]], ahead[e])
+                out[before[e]] = larger(out[before[e]], ahead[e])
             for k in range(self.junctions - 1, 0, -1):
                 for a in range(self.first_arc[k], self.first_arc[k + 1]):
-                    out[self.source[a]] = max(out[self.source[a]], out[n + k] + self.weight[a])
+                    out[self.source[a]] = larger(out[self.source[a]], out[n + k] + self.weight[a])
             for e in range(n):
-                beta = max(ahead[e] + self.stay[e], out[e] + self.leave[e])
-                best[e] = max(best[e], alpha[t + 1, e] + beta)
-                ahead[e] = beta + scores[t, self.column[e]]
+                ahead[e] = larger(ahead[e] + stay[e], out[e] + leave[e])
+                best[e] = larger(best[e], alpha[t, e] + base + ahead[e])
+            for e in range(n):
+                ahead[e] += scores[t, self.column[e]]
         result = np.full(scores.shape[1], -INFINITY)
         cdef double[::1] through = result
         for e in range(n):
