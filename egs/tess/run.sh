@@ -9,14 +9,20 @@ here=$STRESSASR_ROOT/egs/tess local=$STRESSASR_ROOT/local/tess
 corpus=        # Your copy of TESS; by default $STRESSASR_CORPORA/tess
 esc10=         # A local copy of the ESC-10 noises; by default $STRESSASR_CORPORA/esc10, or a download
 work=$here     # Where everything is written; by default this recipe's folder
-methods="multi-style mllr map mean-replacement suzuki clements"  # What stage 3 compares with the default
+methods="multi-style mllr map"  # What stage 3 compares with the default
 stage=0        # First stage
-stop_stage=4   # Last stage; 5 adds the papers' own experiments
+stop_stage=4   # Last stage; 5 adds the papers' methods to the report, and 6 their own experiments
 nj=$(cores)    # Number of jobs; by default one for each core
 cmd=run-local  # Launcher of the jobs
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd")
+
+# adapt_and_decode SYSTEM METHOD DATA
+adapt_and_decode() {
+  adapt.sh "${jobs[@]}" --method "$2" "$exp/$1" "$data/$3" "$exp/$1_$2"
+  decode.sh "${jobs[@]}" "$exp/$1_$2" "$data/test_all" "$exp/$1_$2/decode"
+}
 
 if stage 0 "Prepare the data, and add noise to the test set"; then
   corpus=$(find_corpus tess "$work" "$corpus")
@@ -31,22 +37,20 @@ if stage 1 "Train on neutral speech"; then
   done
 fi
 if stage 2 "Adapt by the default method"; then
-  for system in robust baseline; do
-    adapt.sh "${jobs[@]}" "$exp/$system" "$data/adapt" "$exp/${system}_cascade"
-    decode.sh "${jobs[@]}" "$exp/${system}_cascade" "$data/test_all" "$exp/${system}_cascade/decode"
-  done
+  for system in robust baseline; do adapt_and_decode $system cascade adapt; done
   decode.sh "${jobs[@]}" "$exp/robust_cascade" "$data/train" "$exp/robust_cascade/decode_neutral"
 fi
-if stage 3 "Adapt by the other methods"; then
-  for method in $methods; do
-    case $method in suzuki | clements) takes=train_adapt ;; *) takes=adapt ;; esac # these compare with neutral takes
-    adapt.sh "${jobs[@]}" --method "$method" "$exp/robust" "$data/$takes" "$exp/robust_$method"
-    decode.sh "${jobs[@]}" "$exp/robust_$method" "$data/test_all" "$exp/robust_$method/decode"
-  done
+if stage 3 "Adapt by other methods"; then
+  for method in $methods; do adapt_and_decode robust "$method" adapt; done
 fi
 if stage 4 "Report"; then
   stressasr python "$local/results.py" "$here/conf/intro.md" "$work"
 fi
-if stage 5 "The papers' experiments"; then
+if stage 5 "Adapt by the papers' methods, blind, and report again"; then
+  adapt_and_decode robust mean-replacement adapt
+  for method in suzuki clements; do adapt_and_decode robust $method train_adapt; done
+  stressasr python "$local/results.py" "$here/conf/intro.md" "$work"
+fi
+if stage 6 "The papers' experiments"; then
   "$local/papers.sh" "${jobs[@]}" "$work"
 fi
