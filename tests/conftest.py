@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -12,6 +13,7 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 os.environ["STRESSASR_READY"] = "1"
+signal.signal(signal.SIGINT, signal.default_int_handler)  # in the background it is ignored, by children too
 
 
 @pytest.fixture(scope="session")

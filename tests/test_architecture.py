@@ -7,6 +7,7 @@ import pytest
 from support import ROOT, run
 
 from stressasr_bin.cli.stressasr import _entry, tools
+from stressasr_bin.jobs.layout import layout_files
 
 PACKAGE = ROOT / "stressasr_bin"
 # A part may import from the layers before its own.
@@ -62,6 +63,13 @@ def test_every_step_and_recipe_has_help():
     for script in [*ROOT.glob("steps/*.sh"), *ROOT.glob("egs/*/run.sh")]:
         assert "Usage:" in run(script, "--help").out
         assert "unknown option --nonsense" in run(script, "--nonsense", ok=False).err
+
+
+def test_the_layout_holds_every_committed_script_and_config():
+    listing = ["git", "ls-files", "egs", "steps", "utils", "local", "path.sh"]
+    if not (ROOT / ".git").exists():
+        pytest.skip("needs a git checkout")
+    assert set(run(*listing, cwd=ROOT).out.splitlines()) <= {str(path) for path in layout_files(ROOT)}
 
 
 def test_links_in_the_docs_lead_somewhere():

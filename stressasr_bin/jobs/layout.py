@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-_FOLDERS = ("egs", "steps", "utils", "local")
-_SHIPPED = {".sh", ".py", ".md", ".conf", ".txt", ".jsgf", ".tsv"}
-_GENERATED = {"data", "exp", "downloads", "__pycache__"}
+# A recipe's folder also holds what it generates, so only these parts of it are taken.
+_PATTERNS = ("path.sh", "egs/*/run.sh", "egs/*/*.md", "egs/*/*/RESULTS.md", "egs/*/conf/**/*")
+_WHOLE = ("steps", "utils", "local")
 
 
 def layout_files(root: Path) -> list[Path]:
     """Relative to the root."""
-    found = (path.relative_to(root) for top in _FOLDERS for path in sorted((root / top).rglob("*")) if path.is_file())
-    return [Path("path.sh"), *(path for path in found if path.suffix in _SHIPPED and _GENERATED.isdisjoint(path.parts))]
+    found = (path for pattern in (*_PATTERNS, *(f"{name}/**/*" for name in _WHOLE)) for path in root.glob(pattern))
+    return sorted(path.relative_to(root) for path in found if path.is_file() and path.suffix != ".pyc")
