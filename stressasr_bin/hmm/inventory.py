@@ -52,6 +52,8 @@ def parse_lexicon(lines: Iterable[tuple[int, str]], name: str) -> dict[str, list
     lexicon: dict[str, list[tuple[str, ...]]] = {}
     for number, line in lines:
         word, *phones = line.split()
+        if word.startswith(";;;"):  # a comment in CMUdict
+            continue
         if not phones:
             raise InputError(f"{name}:{number}: {word!r} has no phones; expected `word phone phone …`")
         stem, bracket, variant = word.rpartition("(")

@@ -21,6 +21,7 @@ from stressasr_bin.options import Methods, Options, option
 _STAY_PRIOR = (4.0, 6.0)  # self-loops among frames, as if seen already
 _PHONE_STATES = 3, 5  # the fewest and the most
 _MOST_STATES = 60
+_MOST_WORDS = 2000  # a larger lexicon is a language's dictionary, and not the vocabulary
 
 
 class Sweep:
@@ -134,6 +135,10 @@ def train(
     """
     if not any(example.words for example in examples):
         raise InputError("there is no usable utterance with a word in it")
+    if lexicon is not None and len(lexicon) > _MOST_WORDS:
+        needed = {word for example in examples for word in example.words}.union(grammar.words if grammar else ())
+        log.info_once(f"of the lexicon's {len(lexicon)} words, keeping those of the transcripts and the grammar")
+        lexicon = {word: spellings for word, spellings in lexicon.items() if word in needed}
     inventory = trainer.inventory(examples, lexicon)
     if grammar is None:
         grammar = (word_loop if any(len(example.words) > 1 for example in examples) else one_word)(inventory.words)

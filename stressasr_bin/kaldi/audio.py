@@ -184,8 +184,8 @@ def _encode(audio: Wave | Blocks, _: bool = True) -> Iterable[bytes]:
 
 
 def _read_either(stream: io.BufferedReader) -> Wave | Floats:
-    is_matrix = stream.peek(2)[:2] == b"\0B" or stream.peek(1)[:1] in b" \t["
-    return MATRIX.read(stream) if is_matrix and stream.peek(1) else WAVE.read(stream)
+    head = stream.peek(2)[:2]  # at the end of its buffer, a stream shows only one byte
+    return (MATRIX if head in (b"\0B", b"\0") or head[:1] in (b" ", b"\t", b"[") else WAVE).read(stream)
 
 
 # Both write a `Wave` or `Blocks`, as 16-bit WAV.

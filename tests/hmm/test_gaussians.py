@@ -88,3 +88,10 @@ def test_no_input_gives_nan(seed, scale, offset, phones):
     model = train(GmmTrainer(num_iters=3, frames_per_gauss=2), examples, lexicon)
     assert np.isfinite(model.voices[0].acoustics.score(feats[0])).all()
     assert np.isfinite(Decoder(model).decode(feats[0]).path.score)
+
+
+@pytest.mark.parametrize(("extra", "kept"), [(3, 4), (3000, 1)])
+def test_a_whole_dictionary_is_cut_to_the_words_in_use(extra, kept):
+    lexicon = {word: [("x",)] for word in ["a", *map(str, range(extra))]}
+    example = make_example("u", ["a"], np.random.default_rng(0).normal(size=(40, 2)))
+    assert len(train(GmmTrainer(num_iters=1), [example], lexicon).grammar.words) == kept

@@ -75,7 +75,7 @@ def test_a_grammar_as_an_editor_saves_it(tmp_path):
 
 
 def test_lexicon_variants():
-    lines = [(1, "a AH"), (2, "a(2) EY"), (3, "a\tAH")]
+    lines = [(0, ";;;"), (1, "a AH"), (2, "a(2) EY"), (3, "a\tAH")]
     assert parse_lexicon(lines, "lexicon") == {"a": [("AH",), ("EY",)]}
     with pytest.raises(InputError, match="lexicon:4"):
         parse_lexicon([*lines, (4, "b")], "lexicon")

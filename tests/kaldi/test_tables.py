@@ -1,3 +1,4 @@
+import io
 import pickle
 import struct
 
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from support import run
 
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.kaldi.audio import WAVE, Wave
+from stressasr_bin.kaldi.audio import MATRIX_OR_WAVE, WAVE, Wave
 from stressasr_bin.kaldi.objects import INTS, MATRIX, POSTERIOR, TOKEN, VECTOR, WORDS, compressed
 from stressasr_bin.kaldi.specifiers import parse_rspecifier, parse_wspecifier
 from stressasr_bin.kaldi.tables import RandomAccess, read_table
@@ -146,6 +147,15 @@ def test_nan_is_skipped_by_name_and_booleans_are_kaldis(tmp_path):
     assert result.out == "b  [\n  1.0 ]\n"
     assert "Skipping a" in result.err
     assert "Done 1 out of 2 utterances" in result.err
+
+
+@pytest.mark.parametrize("mode", ["b", "t"])
+@pytest.mark.parametrize(("kind", "values"), [(MATRIX_OR_WAVE, MATRICES), *((case[0], case[2]) for case in CASES)])
+def test_input_that_arrives_a_byte_at_a_time(tmp_path, monkeypatch, kind, values, mode):
+    write(f"ark,{mode}:{tmp_path}/m", kind, values)
+    trickle = io.BufferedReader(io.BytesIO((tmp_path / "m").read_bytes()), buffer_size=1)
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(trickle))
+    assert_same(dict(read_table("ark:-", kind)), values)
 
 
 def test_random_access(tmp_path):
