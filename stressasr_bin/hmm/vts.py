@@ -36,6 +36,7 @@ _EDGE = 25  # frames at each end that are also tried as noise, if they are not q
 _STEADY = 0.6  # and if their level moves by less than this part of the range
 _CHANGE = 20.0  # log likelihood by which that must win
 _BEAM = 150.0  # log likelihood by which a state's best path may trail in the first pass
+_LEAST_BEAM = 25.0
 _MUTE = -8.0  # mean log band energy below which a frame is digital silence
 _MUTE_COST = 10.0  # log likelihood that a word pays for each such frame inside it
 _RULED_OUT = -1e5
@@ -180,6 +181,17 @@ class Vts(Gmm):
         step = np.linalg.solve(jacobian.T @ (jacobian * (precision * counts).reshape(-1, 1)) + np.diag(prior), pull)
         return Scene(scene.noise + step[ceps:], found.spread, scene.channel + step[:ceps])
 
+    def _shortlist(self, first: Pass, trellis: Trellis) -> Ints:
+        """The states on paths near the first pass's best."""
+        states, through = trellis.graph.states, trellis.best_through(first.scores)
+        through[first.path.states] = first.path.score
+        gaps, beam = first.path.score - through[states], _BEAM
+        # Noise shrinks all gaps, and the first pass's errors with them. Given enough rivals to measure that by, and
+        # mixtures large enough to be worth the risk, the beam shrinks too.
+        if len(self.state) > 8 * len(through) and 5 * np.count_nonzero(gaps < 0.01) < len(gaps):
+            beam = min(beam, _LEAST_BEAM + 0.5 * np.sort(gaps)[len(gaps) // 2])
+        return states[gaps <= beam]
+
     def _sounding(self, feats: Floats) -> tuple[Floats, Bools]:
         """Cut out digital silence and the frames that touch it: it is no noise, and its edges are no speech."""
         heard = feats[:, 0] > _MUTE * np.sqrt(len(self._idct))
@@ -211,7 +223,5 @@ class Vts(Gmm):
         yield (first := tries[best])
         scene = self._refined(guesses[best], feats, first.path.states[heard])
         if not complete:
-            through = trellis.best_through(first.scores)
-            through[first.path.states] = np.inf
-            states = np.flatnonzero(through >= first.path.score - _BEAM).astype(np.int32)
+            states = self._shortlist(first, trellis)
         yield search(scene, states, False)

@@ -4,7 +4,6 @@ import functools
 import warnings
 
 import numpy as np
-from scipy import special, stats
 
 from stressasr_bin.arrays import Floats
 
@@ -22,6 +21,8 @@ def _varies(values: Floats) -> bool:
 def _signed_ranks(changes: Floats) -> float:
     """Wilcoxon's test, exact even with ties, where SciPy's would resample; and quick enough for thousands of calls."""
     if len(changes) > _MOST_EXACT:
+        from scipy import stats
+
         return float(stats.wilcoxon(changes).pvalue)
     sizes = np.abs(changes)
     ranks = np.sum(sizes < sizes[:, None], axis=1) + np.sum(sizes <= sizes[:, None], axis=1) + 1  # twice the midranks
@@ -37,6 +38,8 @@ def _smirnov(one: Floats, other: Floats) -> float:
     below = [np.searchsorted(np.sort(x), np.hstack([one, other]), "right") for x in (one, other)]
     case = len(one), len(other), int(np.abs(below[0] * len(other) - below[1] * len(one)).max())
     if case not in _smirnov_cases:
+        from scipy import stats
+
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "ks_2samp: Exact calculation unsuccessful")
             _smirnov_cases[case] = float(stats.ks_2samp(one, other).pvalue)
@@ -50,6 +53,8 @@ def differences(one: Floats, other: Floats, paired: bool) -> tuple[float, float,
     """
     if min(len(one), len(other)) < _FEWEST:
         return np.nan, np.nan, np.nan
+    from scipy import special, stats
+
     if paired:
         changes = one - other
         if not _varies(changes):
@@ -68,6 +73,8 @@ def differences(one: Floats, other: Floats, paired: bool) -> tuple[float, float,
 
 def _uniform(values: Floats) -> Floats:
     """Sorted values along the last axis, through the distribution function of their best Gaussian."""
+    from scipy import special
+
     centred = values - values.mean(axis=-1, keepdims=True)
     return special.ndtr(np.sort(centred, axis=-1) / centred.std(axis=-1, ddof=1, keepdims=True))
 
@@ -94,6 +101,8 @@ def gaussian_fit(values: Floats) -> tuple[float, float]:
     lilliefors = (np.sum(null >= _distance(uniform)) + 1) / (_DRAWS + 1)
     if size < _FEWEST_TO_FIT[1]:
         return lilliefors, np.nan
+    from scipy import special
+
     bins = min(size // 5, round(2 * size**0.4))
     counts = np.bincount(np.minimum(uniform * bins, bins - 1).astype(int), minlength=bins)
     return lilliefors, float(special.chdtrc(bins - 3, np.sum((counts - size / bins) ** 2) * bins / size))
@@ -103,5 +112,7 @@ def corrected(p: Floats) -> Floats:
     """Benjamini and Hochberg's adjustment of one family, which bounds the share of false findings."""
     q, tested = np.full(len(p), np.nan), ~np.isnan(p)
     if tested.any():
+        from scipy import stats
+
         q[tested] = stats.false_discovery_control(np.clip(p[tested], 0, 1))
     return q

@@ -13,6 +13,7 @@ from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.hmm.model import NEUTRAL
 from stressasr_bin.options import Options, option
 from stressasr_bin.stress.adaptation import Group
+from stressasr_bin.stress.analysis.significance import differences
 from stressasr_bin.stress.clements.poles import FORMANTS, ORDER, Poles
 
 _COUNTS = {"F": FORMANTS, "B": FORMANTS, "L": ORDER}
@@ -71,8 +72,6 @@ def measure(poles: Poles, phones: Phones) -> Measures:
 
 
 def _significant(neutral: Floats, stressed: Floats) -> Bools:
-    from stressasr_bin.stress.analysis.significance import differences
-
     pairs = zip(neutral.T, stressed.T, strict=True)
     return np.array([differences(a[~np.isnan(a)], b[~np.isnan(b)], False)[:2] for a, b in pairs]).T < _LEVEL
 
