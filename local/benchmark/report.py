@@ -82,7 +82,7 @@ def main(work: Path, method: Path) -> None:
     header = ["Work", "Utterances", "Tool", "CPU (s)", "Speed over the peer's", "Accuracy (%)", "Peak memory (MB)"]
     tables = {
         "Against the peers": Table(header, peers := records.peers()),
-        "Start-up": Table(["Tool, on one short file", "CPU (s)", "Over `import numpy`"], records.starts(), decimals=2),
+        "Start-up": Table(["Tool, on one short file", "CPU (s)", "Over importing NumPy"], records.starts(), decimals=2),
         "Growth": Table(["Tool", "Given", "CPU time grows by", "Memory before (MB)", "After (MB)"], records.growth()),
         "Jobs and long training": Table(["Measure", "Result"], records.others(), decimals=2),
     }
