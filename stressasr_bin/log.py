@@ -31,6 +31,10 @@ def warning(message: str) -> None:
     _write("WARNING", message)
 
 
+def skipped(key: str, reason: object) -> None:
+    warning(f"Skipping {key}: {reason}")
+
+
 def error(message: str) -> None:
     _write("ERROR", message)
 

@@ -126,7 +126,7 @@ class Tally:
 
     def skip(self, key: str, reason: object) -> None:
         self.failed += 1
-        log.warning(f"Skipping {key}: {reason}")
+        log.skipped(key, reason)
 
     def retract(self, key: str, reason: object) -> None:
         """Skip an utterance that was already counted as done."""

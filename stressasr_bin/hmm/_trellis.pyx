@@ -66,7 +66,7 @@ cdef class Network:
             held = larger(entering, held) + scores[column[e]]
             inside[e], out[e] = held, held + leave[e]
 
-    def viterbi(self, const float[:, ::1] scores, bint partial):
+    def viterbi(self, const float[:, ::1] scores):
         self.check(scores.shape[1])
         cdef Py_ssize_t count = scores.shape[0], n = self.size, t, e
         cdef double[:, ::1] work = np.full((2, n + self.junctions), -INFINITY)
@@ -78,8 +78,8 @@ cdef class Network:
         for t in range(count):
             self.advance(inside, out, &scores[t, 0], &moved[t, 0])
             self.best_junctions(out, &choice[t + 1, 0], -INFINITY)
-        e = np.argmax(work[0, :n]) if partial else n + self.junctions - 1
-        cdef double total = inside[e] if partial else out[e]
+        e = n + self.junctions - 1
+        cdef double total = out[e]
         nodes, entered = np.empty(count, np.int32), np.empty(count, np.bool_)
         cdef int[::1] path = nodes
         cdef unsigned char[::1] marks = entered.view(np.uint8)

@@ -1,14 +1,14 @@
 """Training data, grouped so that utterances with one transcript share a graph and a matrix product."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from stressasr_bin.arrays import Bools, Floats, Ints
 from stressasr_bin.dsp.level import above_background
-from stressasr_bin.errors import UtteranceError
+from stressasr_bin.errors import OnError, UtteranceError
 from stressasr_bin.hmm.grammar import sentence
 from stressasr_bin.hmm.graph import Graph, build_graph
 from stressasr_bin.hmm.inventory import Inventory
@@ -78,7 +78,7 @@ def _groups(examples: list[Example]) -> Iterable[list[Example]]:
         yield group
 
 
-def make_batches(examples: list[Example], inventory: Inventory, on_error: Callable[[str, object], None]) -> list[Batch]:
+def make_batches(examples: list[Example], inventory: Inventory, on_error: OnError) -> list[Batch]:
     """This empties `examples` as it goes, so that the features are never held twice."""
     by_words = defaultdict(list)
     for example in sorted(examples, key=lambda example: example.key):

@@ -1,14 +1,14 @@
 """Baum-Welch training for any kind of emission, and the table of those kinds."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
-from stressasr_bin.errors import InputError
+from stressasr_bin.errors import InputError, OnError
 from stressasr_bin.features.frontend import FrontEnd
 from stressasr_bin.hmm import inventory as inventories
 from stressasr_bin.hmm.batches import Batch, Example, make_batches
@@ -111,10 +111,6 @@ EMISSIONS: Methods[Trainer] = Methods(
 )
 
 
-def _skip(key: str, reason: object) -> None:
-    log.warning(f"Skipping {key}: {reason}")
-
-
 def _warn_of_unheard(inventory: Inventory, batches: Sequence[Batch]) -> None:
     heard = {0, *inventory.unit_of[np.concatenate([batch.states for batch in batches])].tolist()}
     if unheard := sorted({name for unit, name in enumerate(inventory.units) if unit not in heard}):
@@ -127,7 +123,7 @@ def train(
     lexicon: Lexicon | None = None,
     grammar: Grammar | None = None,
     frontend: FrontEnd | None = None,
-    on_error: Callable[[str, object], None] = _skip,
+    on_error: OnError = log.skipped,
 ) -> Model:
     """Whole-word models, or phone models if there is a lexicon. This empties `examples`.
 

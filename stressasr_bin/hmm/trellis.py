@@ -85,10 +85,10 @@ class Trellis:
             )
         return np.ascontiguousarray(scores, np.float32)
 
-    def best_path(self, scores: Floats, *, partial: bool = False) -> Path:
-        """Viterbi search. If `partial`, the path may end in any node, and explicit durations are not used."""
-        if self._durations is None or partial:
-            found = self._network.viterbi(self._checked(scores, len(scores), 1), partial)
+    def best_path(self, scores: Floats) -> Path:
+        """Viterbi search."""
+        if self._durations is None:
+            found = self._network.viterbi(self._checked(scores, len(scores), 1))
         else:
             found = self._network.viterbi_with_durations(self._checked(scores, len(scores), 4), self._durations)
         if not found[0] > -np.inf or len(scores) == 0:

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar, cast
 import numpy as np
 
 from stressasr_bin import log
-from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.errors import InputError, OnError, UtteranceError
 from stressasr_bin.kaldi.audio import MATRIX_OR_WAVE, RECORDING, WAVE, Recording, Wave, mono
 from stressasr_bin.kaldi.files import decode_text
 from stressasr_bin.kaldi.maps import Line, Segment, parse_lines, read_numbered, read_segments
@@ -21,17 +21,12 @@ from stressasr_bin.kaldi.specifiers import parse_rspecifier, split_range
 from stressasr_bin.kaldi.streams import TruncatedError, open_input, read_bytes
 
 T = TypeVar("T")
-OnError = Callable[[str, object], None]
 
 MAX_KEY_BYTES = 4096
 MAX_OVERSHOOT = 0.5  # seconds that a segment may run past its recording, as in Kaldi
 scripts_read: set[str] = set()  # so that a writer can refuse to overwrite its own input
 
 _KEY = re.compile(rb"[^\x00-\x20]*")
-
-
-def _warn(key: str, reason: object) -> None:
-    log.warning(f"Skipping {key}: {reason}")
 
 
 def _read_key(stream: io.BufferedReader) -> str | None:
@@ -158,7 +153,7 @@ def _data_dir(folder: str, kind: Kind[Any], on_error: OnError) -> Iterator[tuple
             yield key, wave
 
 
-def read_table(rspecifier: str, kind: Kind[T], on_error: OnError = _warn) -> Iterator[tuple[str, T]]:
+def read_table(rspecifier: str, kind: Kind[T], on_error: OnError = log.skipped) -> Iterator[tuple[str, T]]:
     """Yield each key and object. One that is there but unusable, such as empty audio, goes to `on_error` instead."""
     specifier = parse_rspecifier(rspecifier)
     if specifier.form == "data":
@@ -175,7 +170,7 @@ def read_table(rspecifier: str, kind: Kind[T], on_error: OnError = _warn) -> Ite
 
 
 def read_waves(
-    rspecifier: str, channel: int = -1, on_error: OnError = _warn, kind: Kind[Any] = WAVE
+    rspecifier: str, channel: int = -1, on_error: OnError = log.skipped, kind: Kind[Any] = WAVE
 ) -> Iterator[tuple[str, Any]]:
     """Yield each key and mono `Wave`. With `MATRIX_OR_WAVE`, features pass as they are."""
     for key, value in read_table(rspecifier, kind, on_error):

@@ -1,21 +1,19 @@
 """Adding voices to a model, one for each style or each speaker's style, and the table of ways to learn them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
-from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.errors import InputError, OnError, UtteranceError
 from stressasr_bin.features.frontend import FrontEnd
 from stressasr_bin.hmm.batches import Batch, Example, make_batches, make_example
 from stressasr_bin.hmm.gmm import Gmm
 from stressasr_bin.hmm.model import Model, Voice
 from stressasr_bin.hmm.sketch import sketched
 from stressasr_bin.options import Methods, Options, option
-
-OnError = Callable[[str, object], None]
 
 
 class Group(NamedTuple):

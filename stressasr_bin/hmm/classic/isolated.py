@@ -60,7 +60,7 @@ class WordTrainer(Trainer):
             for key, (feats, speech) in zip(batch.keys, utterances(batch, inventory), strict=True):
                 found, count = stretches(speech), len(batch.words)
                 if len(found) < count:
-                    log.warning(f"Skipping {key}: its {count} words are not all set apart by pauses")
+                    log.skipped(key, f"its {count} words are not all set apart by pauses")
                 elif count:
                     longest = sorted(sorted(found, key=lambda stretch: stretch[0] - stretch[1])[:count])
                     for word, (start, end) in zip(batch.words, longest, strict=True):
