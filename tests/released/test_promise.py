@@ -1,0 +1,65 @@
+"""Our promise to users: what a release offered still works. Each folder here is a release, as `surface.py` saw it."""
+
+import importlib
+import json
+import operator
+from pathlib import Path
+
+import pytest
+from released import surface
+from support import ROOT, run
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
+pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+
+def record(release, kind):
+    return json.loads((release / f"{kind}.json").read_text())
+
+
+def accepts(old, new):
+    """Whether every call that fits the old parameters fits the new, with the same defaults."""
+    (old_named, _, old_keywords), (named, _, keywords) = (f" {text} ".partition(" * ") for text in (old, new))
+    added = {*named.split(), *keywords.split()} - {*old_named.split(), *old_keywords.split()}
+    in_order = named.split()[: len(old_named.split())] == old_named.split()
+    return in_order and {*old_keywords.split()} <= {*new.split()} and all("=" in p or "*" in p for p in added)
+
+
+def test_import_paths_names_and_signatures(release):
+    broken = []
+    for address, old in record(release, "names").items():
+        module, _, name = address.partition(":")
+        try:
+            value = operator.attrgetter(name or "__name__")(importlib.import_module(module))
+        except (ImportError, AttributeError) as problem:
+            broken.append(f"{address}: {problem}")
+        else:
+            if old is not None and not accepts(old, new := surface.described(value) or ""):
+                broken.append(f"{address}: ({old}) is now ({new})")
+    assert broken == []
+
+
+def test_flags_and_their_defaults(release):
+    changed = []
+    for command, old in record(release, "flags").items():
+        new = surface.script_flags(command) if command.endswith(".sh") else surface.tool_flags(command)
+        changed += [
+            f"{command} {flag}: {value} is now {new.get(flag)}" for flag, value in old.items() if new.get(flag) != value
+        ]
+    assert changed == []
+
+
+def test_hypotheses_alignments_and_confidences_of_stored_models(release):
+    expected = record(release, "results")
+    for name in sorted({key.split()[0] for key in expected}):
+        for question, answer in surface.results(ROOT / "tests" / "formats" / name).items():
+            wanted = expected[f"{name} {question}"]
+            close = [item if isinstance(item, str) else pytest.approx(item, rel=1e-4, abs=2e-3) for item in wanted]
+            assert answer == close, (name, question)
+
+
+def test_an_old_path_works_as_the_first_import(release):
+    program = (
+        "import stressasr_bin.hmm.classic.grand as g; from stressasr_bin.hmm.model import *; print(g.Grand, NEUTRAL)"
+    )
+    assert run("stressasr", "python", "-c", program).out.endswith("> neutral\n")
