@@ -12,8 +12,7 @@ floor=1              # RMS of a white floor under everything, in sample units
 clean=true           # Have a condition without noise too
 copies=0             # Conditions drawn at random for each utterance; 0 for all
 seed=0               # Seed of the noise
-nj=$(cores)          # Number of jobs; by default one for each core
-cmd=run-local        # Launcher of the jobs
+job_options
 parse_options 3 "$@"
 data=$(absolute "${args[0]}") noises=$(absolute "${args[1]}") out=$(absolute "${args[2]}")
 [ ! "$data" -ef "$out" ] || die "$out is also the input"

@@ -7,8 +7,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/../utils/script.sh"
 
 channel=-1     # Channel to use, from 0; -1 takes the mean of all
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+job_options
 parse_options 3 "$@"
 model=$(model_file "${args[0]}")
 data=$(absolute "${args[1]}") dir=$(absolute "${args[2]}")

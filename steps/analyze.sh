@@ -17,8 +17,7 @@ unit=auto         # What counts as one observation in the tests: speaker, uttera
 normalize=false   # Scale the glottal pulses as Clements et al. do
 glottal_config="" # File of options for compute-glottal
 channel=-1        # Channel to use, from 0; -1 takes the mean of all
-nj=$(cores)       # Number of jobs; by default one for each core
-cmd=run-local     # Launcher of the jobs
+job_options
 parse_options 2 "$@"
 data=$(absolute "${args[0]}") out=$(absolute "${args[1]}")
 

@@ -13,8 +13,7 @@ utt2style=          # Use the styles in this file, such as identify-style writes
 oracle_style=false  # Use the true styles, from <data>/utt2style
 config=             # A file of further options for decode, such as --word-penalty
 channel=-1          # Channel to use, from 0; -1 takes the mean of all
-nj=$(cores)         # Number of jobs; by default one for each core
-cmd=run-local       # Launcher of the jobs
+job_options
 parse_options 3 "$@"
 model=$(model_file "${args[0]}")
 data=$(absolute "${args[1]}") dir=$(absolute "${args[2]}")

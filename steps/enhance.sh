@@ -8,8 +8,7 @@
 method=         # presence, boll, lim-oppenheim or hansen-clements; by default that of `enhance`
 config=         # File of --name=value lines for `enhance`
 noise_file=     # A recording of the noise alone; by default the noise is tracked
-nj=$(cores)     # Number of jobs; by default one for each core
-cmd=run-local   # Launcher of the jobs
+job_options
 parse_options 2 "$@"
 data=$(absolute "${args[0]}") out=$(absolute "${args[1]}")
 [ ! "$data" -ef "$out" ] || die "$out is also the input"

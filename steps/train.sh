@@ -12,8 +12,7 @@ grammar=            # word, loop or a JSGF file; by default, what the transcript
 noises=             # Lines of `name source`, for a system that trains in noise; by default white, pink and brown
 sample_frequency=0  # The model's rate in Hz; 0 leaves it to the system and the data
 channel=-1          # Channel to use, from 0; -1 takes the mean of all
-nj=$(cores)         # Number of jobs; by default one for each core
-cmd=run-local       # Launcher of the jobs
+job_options
 parse_options 2 "$@"
 data=$(absolute "${args[0]}") dir=$(absolute "${args[1]}")
 systems=$STRESSASR_ROOT/steps/systems

@@ -1,3 +1,43 @@
-"""Small-vocabulary speech recognition in noise and under stress."""
+"""Small-vocabulary speech recognition in noise and under stress. docs/python.md describes this interface."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from stressasr_bin import released
+
+if TYPE_CHECKING:
+    from stressasr_bin.errors import InputError
+    from stressasr_bin.listening.commands import Command, Word
+    from stressasr_bin.recognition.model import Model
+    from stressasr_bin.recognizer import Recognizer
+    from stressasr_bin.workflows.signals import compute_features, enhance
+    from stressasr_bin.workflows.training import adapt, train
 
 __version__ = "0.1.0"
+__all__ = ["Command", "InputError", "Model", "Recognizer", "Word", "adapt", "compute_features", "enhance", "train"]
+
+# Each is imported at its first use, since a tool must limit the threads of BLAS before NumPy is loaded.
+_HOMES = {
+    "Command": "listening.commands",
+    "InputError": "errors",
+    "Model": "recognition.model",
+    "Recognizer": "recognizer",
+    "Word": "listening.commands",
+    "adapt": "workflows.training",
+    "compute_features": "workflows.signals",
+    "enhance": "workflows.signals",
+    "train": "workflows.training",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+released.install()

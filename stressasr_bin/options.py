@@ -9,7 +9,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
+from stressasr_bin import plugins
 from stressasr_bin.errors import InputError
+from stressasr_bin.plugins import Plugin
 
 T = TypeVar("T")
 Value = bool | int | float | str
@@ -78,10 +80,15 @@ class Options:
 OptionsT = TypeVar("OptionsT", bound=Options)
 
 
+def field_types(cls: type[Options]) -> dict[str, Any]:
+    """With `from __future__ import annotations`, as a plug-in may have it, the declared types are text."""
+    by_name: dict[Any, type] = {kind.__name__: kind for kind in (bool, int, float, str)}
+    return {field.name: by_name.get(field.type, field.type) for field in dataclasses.fields(cls)}
+
+
 def build(cls: type[OptionsT], values: Mapping[str, Value]) -> OptionsT:
     """Make options from named values, which may still be text."""
-    kinds: dict[str, Any] = {field.name: field.type for field in dataclasses.fields(cls)}
-    typed = {}
+    kinds, typed = field_types(cls), {}
     for name, value in values.items():
         if name not in kinds:
             raise InputError(f"unknown option {flag(name)}; known: {' '.join(map(flag, kinds)) or 'none'}")
@@ -101,20 +108,36 @@ def load_class(address: str) -> Any:
     return getattr(importlib.import_module(f"stressasr_bin.{module}"), name)
 
 
+def address_of(cls: type) -> str:
+    """The inverse of `load_class`."""
+    return f"{cls.__module__.removeprefix('stressasr_bin.')}:{cls.__name__}"
+
+
 class Methods(Generic[OptionsT]):
     """A table of interchangeable methods, chosen by one flag. The first is the default.
 
     Each is an `Options` class that does the work, and is imported only when chosen, which keeps start-up short.
+    Other packages add methods through entry points in `group`; a built-in name wins.
     """
 
-    def __init__(self, selector: str, help: str, addresses: Mapping[str, str]) -> None:
-        self.selector, self.help, self.addresses = selector, help, dict(addresses)
+    def __init__(self, selector: str, help: str, addresses: Mapping[str, str], group: str = "") -> None:
+        self.selector, self.help, self.addresses, self.group = selector, help, dict(addresses), group
         self.default = next(iter(addresses))
 
+    def names(self) -> list[str]:
+        return [*{**self.addresses, **plugins.installed(self.group)}]
+
     def load(self, name: str) -> type[OptionsT]:
-        if name not in self.addresses:
-            raise InputError(f"{flag(self.selector)}={name}: expected one of {', '.join(self.addresses)}")
-        return load_class(self.addresses[name])
+        if name in self.addresses:
+            return load_class(self.addresses[name])
+        if name not in plugins.installed(self.group):
+            raise InputError(f"{flag(self.selector)}={name}: expected one of {', '.join(self.names())}")
+        return plugins.load(self.group, name)
+
+    def plugins(self, values: Mapping[str, Value]) -> list[Plugin]:
+        """The plug-in that the selector among `values` names, if it names one."""
+        name = str(values.get(self.selector, self.default))
+        return [] if name in self.addresses else [plugins.describe(self.group, name)]
 
     def build(self, values: Mapping[str, Value]) -> OptionsT:
         """Make the method that the selector among `values` names."""
@@ -123,6 +146,7 @@ class Methods(Generic[OptionsT]):
 
     def values(self, method: Options) -> dict[str, Value]:
         """The inverse of `build`."""
-        address = f"{type(method).__module__.removeprefix('stressasr_bin.')}:{type(method).__name__}"
-        name = next(name for name, known in self.addresses.items() if known == address)
+        cls = type(method)
+        name = next((name for name, known in self.addresses.items() if known == address_of(cls)), None)
+        name = name or plugins.name_of(self.group, cls) or next(n for n in self.addresses if self.load(n) is cls)
         return {self.selector: name, **method.values()}

@@ -1,54 +1,44 @@
-"""Using a trained model from Python.
-
-from stressasr_bin.recognizer import Recognizer
-
-for command in Recognizer("exp/robust").recognize_file("cab.wav"):
-    print(command.start, command.text, command.confidence, command.style)
-"""
+"""Using a trained model from Python."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
-
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import UtteranceError
-from stressasr_bin.hmm.spotting import Command, Listening, Spotter, Word
 from stressasr_bin.kaldi import wav
-from stressasr_bin.kaldi.audio import mono, open_audio
+from stressasr_bin.kaldi.audio import open_audio
+from stressasr_bin.kaldi.samples import as_mono
 from stressasr_bin.kaldi.stored import read_grammar, read_object
+from stressasr_bin.listening.commands import Command, Word
+from stressasr_bin.listening.spotter import Listening, Spotter
 from stressasr_bin.options import Value, build
+from stressasr_bin.recognition.model import Model
 
 __all__ = ["Command", "Recognizer", "Word"]
 
 
-def _checked(block: Floats, channel: int) -> Floats:
-    samples = np.asarray(block, np.float32)
-    if not np.isfinite(samples).all():
-        raise UtteranceError("it holds NaN or infinite samples")
-    return samples if samples.ndim == 1 else mono(samples, channel)
-
-
 class Recognizer:
-    """`model` is a model directory or file; `grammar` and the keywords are the options of `recognize`.
+    """`model` is a `Model`, or a model directory or file. `grammar` and the keywords are the options of `recognize`.
 
     Samples are a vector, or a column for each channel. Their scale does not matter to a system that has
     `normalize-level`, as the default does; any other wants ±32768. Bad input raises `InputError`, a `ValueError`.
     """
 
-    def __init__(self, model: str | Path, grammar: str | Path = "", channel: int = -1, **options: Value) -> None:
-        trained = read_object(model, "model")
+    def __init__(
+        self, model: Model | str | Path, grammar: str | Path = "", channel: int = -1, **options: Value
+    ) -> None:
+        trained = model if isinstance(model, Model) else read_object(model, "model")
         sentences = read_grammar(str(grammar), trained.inventory.words)
         self._spotter, self._channel = Spotter(trained, build(Listening, options), sentences), channel
 
     def listen(self, blocks: Iterable[Floats], rate: int) -> Iterator[Command]:
         """Yield each command of a live stream soon after its end, in constant memory."""
         wav.check_rate(rate)
-        return self._spotter.listen((_checked(block, self._channel) for block in blocks), rate)
+        return self._spotter.listen((as_mono(block, self._channel) for block in blocks), rate)
 
     def recognize(self, samples: Floats, rate: int) -> list[Command]:
         wav.check_rate(rate)
-        return list(self._spotter.listen([_checked(samples, self._channel)], rate, live=False))
+        return list(self._spotter.listen([as_mono(samples, self._channel)], rate, live=False))
 
     def recognize_file(self, path: str | Path) -> list[Command]:
         recording = open_audio(path)

@@ -7,56 +7,73 @@ import dataclasses
 import json
 import math
 import zlib
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from stressasr_bin import plugins
 from stressasr_bin.errors import InputError
-from stressasr_bin.options import load_class
+from stressasr_bin.files import atomic_open, open_file
+from stressasr_bin.options import address_of, load_class
+from stressasr_bin.plugins import Plugin
+from stressasr_bin.renaming import released_names
 
 VERSION = 1
+MODEL_FILE = "final.mdl"
 
-# The only classes that a file can name. The names and the classes' fields are part of the format; a field may be
-# added later if it has a default.
+# With those of installed plug-ins, the only classes that a file can name. These names and the released names of the
+# classes' fields are part of the format; a field may be added later if it has a default.
 KINDS = {
-    "model": "hmm.model:Model",
-    "voice": "hmm.model:Voice",
-    "inventory": "hmm.inventory:Inventory",
-    "grammar": "hmm.grammar:Grammar",
+    "model": "recognition.model:Model",
+    "voice": "acoustics.base:HmmSet",
+    "inventory": "grammar.inventory:Inventory",
+    "grammar": "grammar.automaton:Grammar",
     "frontend": "features.frontend:FrontEnd",
-    "stage": "features.frontend:Stage",
-    "gmm": "hmm.gmm:Gmm",
-    "vts": "hmm.vts:Vts",
-    "discrete": "hmm.classic.discrete:Discrete",
-    "grand": "hmm.classic.grand:Grand",
-    "kalman-words": "hmm.classic.kalman:KalmanWords",
-    "run-hmm": "hmm.classic.runs:RunHmm",
-    "templates": "hmm.classic.templates:Templates",
-    "codebook": "hmm.quantizers.codebooks:Codebook",
-    "codebooks": "hmm.quantizers.codebooks:Codebooks",
-    "kalman-bank": "hmm.quantizers.kalman:KalmanBank",
-    "prefest": "hmm.quantizers.prefest:Prefest",
-    "tone-models": "hmm.quantizers.tones:ToneModels",
+    "stage": "features.frontend:FrontEndStage",
+    "gmm": "acoustics.gmm.model:Gmm",
+    "vts": "acoustics.vts.model:Vts",
+    "discrete": "acoustics.discrete.model:Discrete",
+    "grand": "acoustics.shared_covariance.model:SharedCovariance",
+    "kalman-words": "acoustics.kalman.model:KalmanWords",
+    "run-hmm": "acoustics.kalman.continuous_transition:ContinuousTransitionHmm",
+    "templates": "acoustics.templates.model:Templates",
+    "codebook": "acoustics.quantizers.codebooks:Codebook",
+    "codebooks": "acoustics.quantizers.codebooks:Codebooks",
+    "kalman-bank": "acoustics.quantizers.kalman:KalmanBank",
+    "prefest": "acoustics.quantizers.prefest:Prefest",
+    "tone-models": "acoustics.quantizers.tones:ToneModels",
     "pairwise-classifier": "classification.pairwise:Pairwise",
     "style-identifier": "stress.analysis.identification:StyleIdentifier",
 }
 _NAMES = {address: name for name, address in KINDS.items()}
 
 
-def _pack(value: Any, blob: bytearray) -> Any:
+def kind_of(cls: type) -> str:
+    """The name under which a class is stored."""
+    if name := _NAMES.get(address_of(cls)) or plugins.name_of(plugins.STORED, cls):
+        return name
+    raise InputError(
+        f"a {cls.__name__} cannot be stored: its package must list it under the entry point {plugins.STORED}"
+    )
+
+
+def _pack(value: Any, blob: bytearray, needed: set[Plugin]) -> Any:
     if isinstance(value, np.ndarray):
         array = value.astype(value.dtype.newbyteorder("<"))
         record = {"array": array.dtype.str, "shape": array.shape, "offset": len(blob)}
         blob += array.tobytes()
         return record
     if dataclasses.is_dataclass(value):
-        address = f"{type(value).__module__.removeprefix('stressasr_bin.')}:{type(value).__name__}"
-        fields = {f.name: _pack(getattr(value, f.name), blob) for f in dataclasses.fields(value) if f.init}
-        return {"kind": _NAMES[address], "fields": fields}
+        kind, stored_as = kind_of(type(value)), released_names(type(value))
+        needed.update([] if kind in KINDS else [plugins.describe(plugins.STORED, kind)])
+        needed.update(value.plugins() if hasattr(value, "plugins") else [])
+        names = [field.name for field in dataclasses.fields(value) if field.init]
+        return {"kind": kind, "fields": {stored_as.get(n, n): _pack(getattr(value, n), blob, needed) for n in names}}
     if isinstance(value, dict):
-        return {"map": {key: _pack(item, blob) for key, item in value.items()}}
+        return {"map": {key: _pack(item, blob, needed) for key, item in value.items()}}
     if isinstance(value, tuple | list):
-        return [_pack(item, blob) for item in value]
+        return [_pack(item, blob, needed) for item in value]
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -70,16 +87,18 @@ def _unpack(record: Any, blob: bytes) -> Any:
         return np.frombuffer(blob, np.dtype(record["array"]), math.prod(shape), record["offset"]).reshape(shape).copy()
     if "map" in record:
         return {key: _unpack(item, blob) for key, item in record["map"].items()}
-    if record["kind"] not in KINDS:
-        raise InputError(f"it holds a {record['kind']!r}, which this release does not know: upgrade stressasr")
-    return load_class(KINDS[record["kind"]])(**{key: _unpack(item, blob) for key, item in record["fields"].items()})
+    if (kind := record["kind"]) not in KINDS and kind not in plugins.installed(plugins.STORED):
+        raise InputError(f"it holds a {kind!r}, which this release does not know: upgrade stressasr")
+    cls = load_class(KINDS[kind]) if kind in KINDS else plugins.load(plugins.STORED, kind)
+    names = {stored: name for name, stored in released_names(cls).items()}
+    return cls(**{names.get(key, key): _unpack(item, blob) for key, item in record["fields"].items()})
 
 
 def dumps(value: Any) -> bytes:
     """Serialise an object of one of the `KINDS`. Lists come back as tuples; the keys of a dict must be text."""
-    blob = bytearray()
-    root = _pack(value, blob)
-    header = json.dumps({"crc32": zlib.crc32(blob), "root": root}, ensure_ascii=False)
+    blob, needed = bytearray(), set[Plugin]()
+    root = _pack(value, blob, needed)
+    header = json.dumps({"crc32": zlib.crc32(blob), "plugins": sorted(needed), "root": root}, ensure_ascii=False)
     return f"stressasr {root['kind']} {VERSION}\n{header}\n".encode() + blob
 
 
@@ -102,8 +121,23 @@ def loads(data: bytes, kinds: str | tuple[str, ...], name: str) -> Any:
         header = json.loads(line)
         if header["crc32"] != zlib.crc32(blob):
             raise ValueError("the checksum is wrong")
+        for plugin in header.get("plugins", ()):
+            plugins.require(Plugin(*plugin))
         return _unpack(header["root"], blob)
     except InputError as problem:
         raise InputError(f"{name}: {problem}") from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as problem:
         raise InputError(f"{name} is damaged or cut short ({problem})") from None
+
+
+def save(path: str | Path, value: Any) -> None:
+    data = dumps(value)
+    with atomic_open(path) as stream:
+        stream.write(data)
+
+
+def load(path: str | Path, *kinds: str) -> Any:
+    """Read one of the named kinds. A directory stands for the model in it."""
+    path = Path(path, MODEL_FILE) if Path(path).is_dir() else path
+    with open_file(str(path)) as stream:
+        return loads(stream.read(), kinds, str(path))

@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -6,23 +7,31 @@ import sys
 import pytest
 from support import ROOT, run
 
+import stressasr_bin
+from stressasr_bin import released
 from stressasr_bin.cli.stressasr import _entry, tools
 from stressasr_bin.jobs.layout import layout_files
 
 PACKAGE = ROOT / "stressasr_bin"
 # A part may import from the layers before its own.
 LAYERS = [
-    {"__version__", "__init__", "arrays", "errors", "log"},
+    {"arrays", "errors", "log", "released", "renaming"},
+    {"files", "plugins"},
     {"options"},
     {"dsp", "storage"},
-    {"enhancement", "features"},
-    {"hmm", "classification"},
+    {"enhancement", "features", "grammar"},
+    {"search", "classification"},
+    {"acoustics"},
+    {"recognition"},
     {"stress", "synthesis"},
+    {"listening"},
     {"kaldi"},
-    {"jobs", "report", "recognizer"},
+    {"jobs", "report", "recognizer", "takes"},
+    {"workflows"},
+    {"__init__"},
     {"cli"},
 ]
-RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
+RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer} | {"__version__": -1}
 
 
 def imports(path):
@@ -40,6 +49,43 @@ def test_imports_point_one_way():
             if upwards or (top == "typer" and own != "cli") or (top == "kaldiio" and path.name != "matrices.py"):
                 wrong.append(f"{path.relative_to(PACKAGE)} imports {top}.{part}")
     assert wrong == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions, and those for type checkers alone, count too."""
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+    needs = {
+        name: {m for i in imports(path) for m in (i, i.rpartition(".")[0])} & paths.keys()
+        for name, path in paths.items()
+    }
+    assert "stressasr_bin.search.graph" in needs["stressasr_bin.search.trellis"]
+    graphlib.TopologicalSorter(needs).prepare()  # its error lists the circle
+
+
+def test_only_trainers_know_a_graph():
+    knowing = {path for path in (PACKAGE / "acoustics").rglob("*.py") if any(".search." in i for i in imports(path))}
+    assert {path.name for path in knowing} <= {"batches.py", "training.py", "triphones.py"}
+
+
+def test_recipes_use_no_private_module_and_nothing_uses_an_old_path():
+    old = tuple(f"stressasr_bin.{name}." for name in released.MOVED)
+    used = [
+        (path, name)
+        for top in ("local", "stressasr_bin")
+        for path in (ROOT / top).rglob("*.py")
+        for name in imports(path)
+    ]
+    assert [(path, name) for path, name in used if name.startswith(old)] == []
+    assert [(path, name) for path, name in used if "._" in name and path.is_relative_to(ROOT / "local")] == []
+
+
+def test_the_package_loads_without_numpy_and_documents_its_names():
+    code = "import sys, stressasr_bin; print('numpy' in sys.modules, *dir(stressasr_bin))"
+    loaded, *names = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert loaded == "False"
+    for name in stressasr_bin.__all__:
+        assert name in names and getattr(stressasr_bin, name).__name__ == name
+        assert f"`{name}" in (ROOT / "docs/python.md").read_text()
 
 
 def test_no_tool_loads_a_heavy_library_to_start():

@@ -6,8 +6,8 @@ from support import ROOT
 
 from stressasr_bin import storage
 from stressasr_bin.errors import InputError
-from stressasr_bin.hmm.decoder import Decoder
 from stressasr_bin.kaldi.stored import read_object
+from stressasr_bin.recognition.decoder import Decoder
 
 FORMATS = ROOT / "tests" / "formats"
 STORED = [path for path in sorted(FORMATS.iterdir()) if path.read_bytes().startswith(b"stressasr ")]

@@ -7,20 +7,42 @@ set -euo pipefail
 say() { printf 'LOG (%s) %s\n' "${0##*/}" "$*" >&2; }
 die() { printf 'ERROR (%s) %s\n' "${0##*/}" "$*" >&2; exit 1; }
 
+# Options that many scripts share. A script takes them with a line such as `job_options` among its own.
+# shellcheck disable=SC2034
+job_options() {
+  nj=$(cores)    # Number of jobs; by default one for each core
+  cmd=run-local  # Launcher of the jobs
+}
+# recipe_options LAST-STAGE, after `here` is set to the recipe's folder.
+# shellcheck disable=SC2034
+recipe_options() {
+  work=${here:?} # Where everything is written; by default the recipe's folder
+  stage=0        # First stage to run
+  stop_stage=$1  # Last stage to run
+  job_options
+}
+
 # The help is the script's opening comment, then its options: the lines `name=default  # help` above parse_options.
 usage() {
-  awk 'NR == 1 { next }
-    !body && /^#/ { if (!/shellcheck/) print substr($0, 3); next }
-    { body = 1 }
-    /^parse_options/ { exit }
-    /^[a-z0-9_]+=.* # / {
+  awk 'function show(line, argument,  name, value, help, lines, count, i) {
+      if (line ~ /^[a-z]+_options/) {
+        split(line, words, " "); argument = words[2]; count = split(shared[words[1]], lines, "\n")
+        for (i = 1; i <= count; i++) show(lines[i], argument)
+      }
+      if (line !~ /^[a-z0-9_]+=.* # /) return
       if (!options++) print "\nOptions:"
-      name = value = help = $0
+      name = value = help = line
       sub(/=.*/, "", name); gsub(/_/, "-", name)
-      sub(/^[^=]*=/, "", value); sub(/ +# .*/, "", value); gsub(/"/, "", value)
+      sub(/^[^=]*=/, "", value); sub(/ +# .*/, "", value); gsub(/"/, "", value); sub(/^\$1$/, argument, value)
       sub(/^.* # /, "", help)
       printf "  --%-18s %s%s\n", name, help, value == "" || value ~ /\$/ ? "" : " [" value "]"
-    }' "$0"
+    }
+    NR == FNR && /^[a-z]+_options\(\)/ { group = substr($1, 1, length($1) - 2); next }
+    NR == FNR { if (/^}/) group = ""; else if (group) shared[group] = shared[group] substr($0, 3) "\n"; next }
+    FNR == 1 { next }
+    !body && /^#/ { if (!/shellcheck/) print substr($0, 3); next }
+    /^parse_options/ { exit }
+    { body = 1; show($0) }' "$STRESSASR_ROOT/utils/script.sh" "$0"
 }
 
 # parse_options COUNT "$@" sets those options from `--name value` or `--name=value`, and leaves the COUNT other

@@ -15,11 +15,7 @@ system=robust        # A name from steps/systems, or a system file of your own
 lexicon=             # Lines of `word phone phone ...`, for phone models; without it, whole words
 grammar=             # word, loop or a JSGF file; by default, what the transcripts need
 channel=-1           # Channel to use, from 0; -1 takes the mean of all
-work=$here           # Where everything is written; by default the recipe's folder
-stage=0              # First stage to run
-stop_stage=99        # Last stage to run
-nj=$(cores)          # Number of jobs; by default one for each core
-cmd=run-local        # Launcher of the jobs
+recipe_options 99
 parse_options 1 "$@"
 work=$(absolute "$work") local=$STRESSASR_ROOT/local/custom jobs=(--nj "$nj" --cmd "$cmd")
 data=$work/data exp=$work/exp

@@ -8,11 +8,7 @@ here=$(dirname "${BASH_SOURCE[0]}")
 
 words=         # Some of the words, separated by commas; by default all
 styles=        # Some of the styles, separated by commas; by default all
-work=$here     # Where everything is written; by default the recipe's folder
-stage=0        # First stage to run
-stop_stage=99  # Last stage to run
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+recipe_options 99
 parse_options 0 "$@"
 work=$(absolute "$work") jobs=(--nj "$nj" --cmd "$cmd")
 data=$work/data exp=$work/exp

@@ -10,11 +10,7 @@ corpus=""       # Local copy of EmoDB; by default $STRESSASR_CORPORA/emodb, or a
 fda=""          # Local copy of FDA, for the check of the pitch
 hillenbrand=""  # Local copy of Hillenbrand's vowels, for the check of the formants
 aplawd=""       # Local copy of APLAWD, for the check of the closures
-work=$here      # Where everything is written; by default the recipe's folder
-stage=0         # First stage to run
-stop_stage=99   # Last stage to run
-nj=$(cores)     # Number of jobs; by default one for each core
-cmd=run-local   # Launcher of the jobs
+recipe_options 99
 parse_options 0 "$@"
 work=$(absolute "$work") local=$STRESSASR_ROOT/local
 data=$work/data/emodb id=$work/exp/style_id checks=$work/exp/checks

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Spoken digits: trains on clean speech, and tests in four noises at five SNRs, under three protocols.
+# Stage 6 adds the papers' systems, and stage 7 rejection and long recordings; they run only if --stop-stage asks for them.
 #
 # Usage: egs/fsdd/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -8,11 +9,7 @@ here=$STRESSASR_ROOT/egs/fsdd
 
 corpus=        # A local copy of the digits; by default $STRESSASR_CORPORA/fsdd, or a download
 esc10=         # The same for the ESC-10 noises
-work=$here     # Where everything is written; by default this recipe's folder
-stage=0        # First stage
-stop_stage=5   # Last stage; 6 adds the papers' systems, and 7 rejection and long recordings
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+recipe_options 5
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd") systems=(robust multicondition baseline)

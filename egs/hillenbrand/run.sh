@@ -8,11 +8,7 @@ here=$STRESSASR_ROOT/egs/hillenbrand local=$STRESSASR_ROOT/local
 
 corpus=            # A local copy of the vowels; by default $STRESSASR_CORPORA/hillenbrand, or a download
 folds="1 2 3 4 5"  # The folds of talkers to test
-work=$here         # Where everything is written; by default this recipe's folder
-stage=0            # First stage
-stop_stage=2       # Last stage
-nj=$(cores)        # Number of jobs; by default one for each core
-cmd=run-local      # Launcher of the jobs
+recipe_options 2
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp

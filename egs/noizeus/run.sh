@@ -10,11 +10,7 @@ corpus=""      # Local copy of NOIZEUS; by default $STRESSASR_CORPORA/noizeus, o
 esc10=""       # Local copy of ESC-10, for the helicopter
 emodb=""       # Local copy of EmoDB, for its phone labels
 extras=true    # Use PESQ, STOI and logmmse if they are installed
-work=$here     # Where everything is written; by default the recipe's folder
-stage=0        # First stage to run
-stop_stage=99  # Last stage to run
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+recipe_options 99
 parse_options 0 "$@"
 work=$(absolute "$work") local=$STRESSASR_ROOT/local methods=$(absolute "$here/conf/methods.txt")
 data=$work/data exp=$work/exp all=is,llr,lar,wss,segsnr

@@ -7,15 +7,13 @@
 here=$STRESSASR_ROOT/egs/susas local=$STRESSASR_ROOT/local/susas
 
 corpus=        # Your copy of SUSAS, or one domain of it; by default $STRESSASR_CORPORA/susas
-work=$here     # Where everything is written; by default this recipe's folder
 methods="cascade suzuki clements"  # Ways to adapt, as steps/adapt.sh names them
-stage=0        # First stage
-stop_stage=3   # Last stage
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+recipe_options 3
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd")
+# shellcheck source=local/adaptation.sh
+. "$STRESSASR_ROOT/local/adaptation.sh"
 
 if stage 0 "Prepare the data"; then
   corpus=$(find_corpus susas "$work" "$corpus")
@@ -27,14 +25,8 @@ if stage 1 "Train on neutral speech"; then
   decode.sh "${jobs[@]}" "$exp/robust" "$data/test" "$exp/robust/decode"
 fi
 if stage 2 "Adapt"; then
-  for method in $methods; do
-    adapt.sh "${jobs[@]}" --method "$method" "$exp/robust" "$data/train_adapt" "$exp/$method"
-    decode.sh "${jobs[@]}" "$exp/$method" "$data/test" "$exp/$method/decode"
-  done
+  adapt_by_each_method
 fi
 if stage 3 "Report"; then
-  rows=()
-  for method in $methods; do rows+=("robust + $method" "$data/test" "$exp/$method/decode"); done
-  rows+=("robust" "$data/test" "$exp/robust/decode")
-  make-report --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
+  report_each_method
 fi

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Stressed words: trains on neutral speech, learns each style from half of the words, and tests on the other half.
+# Stage 5 adds the papers' methods to the report, and stage 6 their own experiments; they run only if --stop-stage asks for them.
 #
 # Usage: egs/tess/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -8,12 +9,8 @@ here=$STRESSASR_ROOT/egs/tess local=$STRESSASR_ROOT/local/tess
 
 corpus=        # Your copy of TESS; by default $STRESSASR_CORPORA/tess
 esc10=         # A local copy of the ESC-10 noises; by default $STRESSASR_CORPORA/esc10, or a download
-work=$here     # Where everything is written; by default this recipe's folder
 methods="multi-style mllr map"  # What stage 3 compares with the default
-stage=0        # First stage
-stop_stage=4   # Last stage; 5 adds the papers' methods to the report, and 6 their own experiments
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+recipe_options 4
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd")

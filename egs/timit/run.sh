@@ -7,11 +7,7 @@
 here=$STRESSASR_ROOT/egs/timit local=$STRESSASR_ROOT/local
 
 corpus=        # Your copy of TIMIT; by default $STRESSASR_CORPORA/timit
-work=$here     # Where everything is written; by default this recipe's folder
-stage=0        # First stage
-stop_stage=2   # Last stage
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+recipe_options 2
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp

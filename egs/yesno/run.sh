@@ -7,11 +7,7 @@
 here=$STRESSASR_ROOT/egs/yesno
 
 corpus=        # A local copy; by default $STRESSASR_CORPORA/yesno, or a download
-work=$here     # Where everything is written; by default this recipe's folder
-stage=0        # First stage
-stop_stage=3   # Last stage
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+recipe_options 3
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd")

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.pitch import Pitch
+from stressasr_bin.files import read_text
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.audio import read_audio
-from stressasr_bin.kaldi.files import read_text
 from stressasr_bin.report.tsv import write_tsv
 from stressasr_bin.stress.analysis.glottal import Glottal
 

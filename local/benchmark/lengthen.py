@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.kaldi.audio import Wave, write_audio
 from stressasr_bin.kaldi.datadir import from_rows, read_data_dir
 from stressasr_bin.kaldi.tables import read_waves

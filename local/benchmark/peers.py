@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from stressasr_bin.cli._tool import tool  # first: it holds BLAS to one thread
+from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 
 # isort: split
 import numpy as np

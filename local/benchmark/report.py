@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from stressasr_bin.cli._tool import tool
-from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.cli import tool
+from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.maps import read_map, read_transcripts
 from stressasr_bin.report.page import Page, Section, Table, Text
 from stressasr_bin.report.plots import bars

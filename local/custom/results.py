@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from folds import is_command_list
-
-from stressasr_bin.cli._tool import tool
-from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.cli import tool
+from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.report.mistakes import trial_clips
 from stressasr_bin.report.page import Page, Section, Table, Text
@@ -16,6 +14,7 @@ from stressasr_bin.report.recognition import recognition_page
 from stressasr_bin.report.results import CLEAN, Trial, read_results
 from stressasr_bin.report.scoring import confusions, grouped, score
 from stressasr_bin.report.tsv import write_tsv
+from stressasr_bin.takes.commands import is_command_list
 
 _EASY_SNR = 10  # dB
 _MOST_SHOWN = 9

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
+from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.audio import WAVE
 from stressasr_bin.kaldi.ctm import read_ctm
 from stressasr_bin.kaldi.datadir import read_data_dir
-from stressasr_bin.kaldi.files import read_text
 from stressasr_bin.kaldi.tables import RandomAccess
 from stressasr_bin.report.clips import clip
 from stressasr_bin.report.page import Block, Section, Text

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.pitch import Pitch
 from stressasr_bin.report.tsv import write_tsv

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.features.formants import Formants
 from stressasr_bin.features.pitch import Pitch
 from stressasr_bin.kaldi.tables import read_waves

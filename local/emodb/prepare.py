@@ -5,13 +5,13 @@ from pathlib import Path
 
 from labels import SENTENCES, find_words, read_phones, words_of
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import write_text
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.audio import open_audio
 from stressasr_bin.kaldi.ctm import format_ctm
 from stressasr_bin.kaldi.datadir import from_rows
-from stressasr_bin.kaldi.files import write_text
 
 STYLES = {"N": "neutral", "W": "angry", "A": "fear", "T": "sad", "F": "happy", "L": "bored", "E": "disgust"}
 _NAME = re.compile(rf"(\d\d)({'|'.join(SENTENCES)})([{''.join(STYLES)}])[a-z]")

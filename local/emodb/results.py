@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin import log
-from stressasr_bin.cli._tool import tool
-from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.cli import tool
+from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.report import plots
 from stressasr_bin.report.page import Block, Cell, Page, Section, Table, Text

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.maps import write_map

@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.grid import nearest_rows
 from stressasr_bin.features.pitch import Pitch
+from stressasr_bin.files import read_text
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.audio import read_audio
-from stressasr_bin.kaldi.files import read_text
 from stressasr_bin.report.page import Cell
 from stressasr_bin.report.tsv import write_tsv
 

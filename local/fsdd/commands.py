@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.dsp.noise import Mixer, Noise, Recorded, generator
 from stressasr_bin.kaldi.maps import read_transcripts
 from stressasr_bin.kaldi.stored import read_object

@@ -5,8 +5,7 @@
 # shellcheck source=utils/script.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
 
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+job_options
 parse_options 1 "$@"
 work=$(absolute "${args[0]}")
 

@@ -8,8 +8,7 @@
 here=$STRESSASR_ROOT/local/fsdd
 
 only=.         # Run only the rows whose `group: row` matches this regular expression
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+job_options
 parse_options 1 "$@"
 work=$(absolute "${args[0]}")
 source=$work/data data=$work/papers/data exp=$work/papers/exp jobs=(--nj "$nj" --cmd "$cmd")

@@ -7,7 +7,7 @@ import numpy as np
 from prepare import GROUPS, Token, read_tokens
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.formants import Formants
 from stressasr_bin.features.grid import nearest_rows

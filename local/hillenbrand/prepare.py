@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import read_lines, write_text
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.ctm import Interval, format_ctm
 from stressasr_bin.kaldi.datadir import from_rows
-from stressasr_bin.kaldi.files import read_lines, write_text
 
 GROUPS = {"m": "men", "w": "women", "b": "boys", "g": "girls"}
 FOLDS = 5

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.dsp.resample import resample
+from stressasr_bin.files import read_text, write_text
 from stressasr_bin.kaldi.audio import Wave, read_audio, write_audio
 from stressasr_bin.kaldi.ctm import read_ctm
 from stressasr_bin.kaldi.datadir import from_rows, read_data_dir
-from stressasr_bin.kaldi.files import read_text, write_text
 
 RATE = 8000
 HEADROOM = 0.25  # EmoDB peaks at full scale, which leaves no room for noise

@@ -3,8 +3,7 @@
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.cli._arguments import WavIn, WavOut
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import WavIn, WavOut, tool
 from stressasr_bin.kaldi.audio import WAVE, Wave
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.kaldi.writer import TableWriter

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin import log
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.enhancement.base import ENHANCERS
 from stressasr_bin.enhancement.hansen_clements import FORMS
 from stressasr_bin.enhancement.lim_oppenheim import LimOppenheim
+from stressasr_bin.files import read_lines
 from stressasr_bin.kaldi.audio import read_audio
-from stressasr_bin.kaldi.files import read_lines
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.report.clips import clip
 from stressasr_bin.report.page import Block, Cell, Page, Section, Table, Text

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.acoustics.base import NEUTRAL
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
-from stressasr_bin.hmm.model import NEUTRAL
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.datadir import from_rows
 

@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin import log
-from stressasr_bin.cli._tool import tool
-from stressasr_bin.hmm.decoder import Aligner, Decoder
-from stressasr_bin.hmm.model import Model, Voice
+from stressasr_bin.acoustics.base import HmmSet
+from stressasr_bin.cli import tool
+from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.datadir import read_data_dir
-from stressasr_bin.kaldi.files import write_text
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.tables import read_waves
-from stressasr_bin.stress.adaptation import Group, Take, frontend_of
+from stressasr_bin.recognition.decoder import Aligner, Decoder
+from stressasr_bin.recognition.model import Model
+from stressasr_bin.stress.adaptation import Group, StyledUtterance, frontend_of
 from stressasr_bin.stress.suzuki import Modifier, Suzuki
 
 DEGREES = [step / 5 for step in range(9)]
@@ -26,28 +27,30 @@ def _skip(key: str, reason: object) -> None:
     log.warning(f"Skipping {key}: {reason}")
 
 
-def _takes(data: Path) -> list[Take]:
+def _takes(data: Path) -> list[StyledUtterance]:
     tables = read_data_dir(data).tables
     return [
-        Take(key, tuple(tables["text"][key].split()), Group(tables["utt2style"][key], tables["utt2spk"][key]), *wave)
+        StyledUtterance(
+            key, tuple(tables["text"][key].split()), Group(tables["utt2style"][key], tables["utt2spk"][key]), *wave
+        )
         for key, wave in read_waves(f"data:{data}", -1, _skip)
     ]
 
 
-def _errors(model: Model, voices: list[Voice], takes: list[Take]) -> list[bool]:
-    """With the paper's own rule: each frame and state takes the best of the voices' scores."""
-    trellis = Decoder(replace(model, voices=(voices[0],))).decode(takes[0].data).trellis
-    scores = (np.max([voice.acoustics.score(take.data) for voice in voices], axis=0) for take in takes)
+def _errors(model: Model, hmm_sets: list[HmmSet], takes: list[StyledUtterance]) -> list[bool]:
+    """With the paper's own rule: each frame and state takes the best of the HMM sets' scores."""
+    trellis = Decoder(replace(model, hmm_sets=(hmm_sets[0],))).decode(takes[0].data).trellis
+    scores = (np.max([hmm_set.acoustics.score(take.data) for hmm_set in hmm_sets], axis=0) for take in takes)
     return [trellis.best_path(best).words != take.words for best, take in zip(scores, takes, strict=True)]
 
 
-def _best_degrees(model: Model, voices: list[Voice], takes: list[Take]) -> list[int]:
-    """For each frame of speech, the voice that fits its true state best."""
-    aligner, chosen = Aligner(replace(model, voices=(voices[DEGREES.index(1)],))), []
+def _best_degrees(model: Model, hmm_sets: list[HmmSet], takes: list[StyledUtterance]) -> list[int]:
+    """For each frame of speech, the HMM set that fits its true state best."""
+    aligner, chosen = Aligner(replace(model, hmm_sets=(hmm_sets[DEGREES.index(1)],))), []
     for take in takes:
         states, columns = np.unique(aligner.align(take.data, take.words).path.states, return_inverse=True)
-        scores = [voice.acoustics.score(take.data, states)[np.arange(len(columns)), columns] for voice in voices]
-        chosen += np.argmax(scores, axis=0)[states[columns] >= model.inventory.silence.stop].tolist()
+        scores = [hmm_set.acoustics.score(take.data, states)[np.arange(len(columns)), columns] for hmm_set in hmm_sets]
+        chosen += np.argmax(scores, axis=0)[model.inventory.is_speech[states[columns]]].tolist()
     return chosen
 
 
@@ -65,13 +68,13 @@ def main(model: Path, adaptation: Path, test: Path, output: Path) -> None:
     by_degree: dict[str, list[list[bool]]] = defaultdict(list)
     variants: dict[str, list[bool]] = defaultdict(list)
     chosen: dict[str, list[int]] = defaultdict(list)
-    for group, (variability, voice) in fitted.items():
+    for group, (variability, hmm_set) in fitted.items():
         takes = [take for take in tests if group in (take.group, Group(take.group.style))]
-        voices = [replace(voice, acoustics=modifier.modified(variability, degree)) for degree in DEGREES]
-        wrong = [_errors(trained, [fixed], takes) for fixed in voices]
+        hmm_sets = [replace(hmm_set, acoustics=modifier.modified(variability, degree)) for degree in DEGREES]
+        wrong = [_errors(trained, [fixed], takes) for fixed in hmm_sets]
         by_degree[group.style] += np.transpose(wrong).tolist()
-        chosen[group.style] += _best_degrees(trained, voices, takes)
-        free = [voices[DEGREES.index(degree)] for degree in PAPERS_SET]
+        chosen[group.style] += _best_degrees(trained, hmm_sets, takes)
+        free = [hmm_sets[DEGREES.index(degree)] for degree in PAPERS_SET]
         variants["w = 0"] += wrong[0]
         variants["w = 1"] += wrong[DEGREES.index(1)]
         variants["w by frame"] += _errors(trained, free, takes)

@@ -6,8 +6,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
 
 esc10=         # A local copy of ESC-10; by default $STRESSASR_CORPORA/esc10, or a download
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+job_options
 parse_options 1 "$@"
 work=$(absolute "${args[0]}")
 data=$work/data noise=$work/data/noise jobs=(--nj "$nj" --cmd "$cmd")

@@ -6,8 +6,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
 conf=$STRESSASR_ROOT/egs/tess/conf local=$STRESSASR_ROOT/local/tess
 
-nj=$(cores)    # Number of jobs; by default one for each core
-cmd=run-local  # Launcher of the jobs
+job_options
 parse_options 1 "$@"
 work=$(absolute "${args[0]}")
 data=$work/data exp=$work/exp out=$work/exp/papers factors=$work/exp/papers/factors.txt jobs=(--nj "$nj" --cmd "$cmd")

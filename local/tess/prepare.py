@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 
 from stressasr_bin import log
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.acoustics.base import NEUTRAL
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
-from stressasr_bin.hmm.model import NEUTRAL
+from stressasr_bin.files import read_lines
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.datadir import from_rows
-from stressasr_bin.kaldi.files import read_lines
 
 CARRIER = ("say", "the", "word")
 SPEAKERS = {"oa": "OAF", "oaf": "OAF", "yaf": "YAF"}  # one file is named OA_bite_neutral

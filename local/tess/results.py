@@ -4,9 +4,9 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.files import read_text
 from stressasr_bin.report import plots
 from stressasr_bin.report.page import Section, Table
 from stressasr_bin.report.recognition import recognition_page

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import read_lines, write_text
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.ctm import Interval, format_ctm
 from stressasr_bin.kaldi.datadir import from_rows
-from stressasr_bin.kaldi.files import read_lines, write_text
 
 VOWELS = {"iy", "ih", "eh", "ey", "ae", "aa", "ao", "ah", "ow", "uh", "uw", "ux", "er", "ay", "oy", "aw"}
 _RATE = 16000

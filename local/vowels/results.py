@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from stressasr_bin.cli._tool import tool
-from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.cli import tool
+from stressasr_bin.files import read_text
 from stressasr_bin.report import plots
 from stressasr_bin.report.mistakes import confusion_blocks
 from stressasr_bin.report.page import Cell, Page, Section, Table, Text

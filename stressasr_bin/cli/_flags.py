@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.files import read_lines, unquoted
-from stressasr_bin.options import Methods, Options, flag, parse_bool
+from stressasr_bin.files import read_lines, unquoted
+from stressasr_bin.options import Methods, Options, field_types, flag, parse_bool
 
 
 def _dashed(word: str) -> str:
@@ -86,4 +86,4 @@ def _help(bounds: Mapping[str, Any]) -> str:
 
 
 def parameters_of(cls: type[Options]) -> list[inspect.Parameter]:
-    return [parameter(f.name, f.type, f.default, _help(f.metadata)) for f in dataclasses.fields(cls)]
+    return [parameter(f.name, field_types(cls)[f.name], f.default, _help(f.metadata)) for f in dataclasses.fields(cls)]

@@ -26,7 +26,8 @@ def _spread(body: Callable[..., None], words: list[str]) -> tuple[list[inspect.P
         kind, selector = given.annotation, None
         if get_origin(kind) is Annotated and isinstance(methods := get_args(kind)[1], Methods):
             kind, selector = methods.load(_flags.chosen(methods, words)), methods.selector
-            text = f"{methods.help} One of: {', '.join(methods.addresses)}. Give it with --help to see its options."
+            names = methods.names() if "--help" in words else methods.addresses  # finding plug-ins takes time
+            text = f"{methods.help} One of: {', '.join(names)}. Give it with --help to see its options."
             parameters.append(_flags.parameter(selector, str, methods.default, text))
         if get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, Options):
             groups[given.name] = (kind, selector)

@@ -2,11 +2,11 @@ from typing import Annotated
 
 from typer import Option
 
-from stressasr_bin.cli import _noises
 from stressasr_bin.cli._arguments import Channel, Seed, WavIn, WavOut
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.dsp.noise import Mixer, generator
 from stressasr_bin.errors import InputError
+from stressasr_bin.kaldi import noises
 from stressasr_bin.kaldi.audio import WAVE, Wave
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.kaldi.writer import TableWriter
@@ -17,7 +17,7 @@ def main(
     rspecifier: WavIn,
     wspecifier: WavOut,
     mixer: Mixer,
-    noise: Annotated[str, Option(help=f"The noise: {_noises.HELP}.")] = "white",
+    noise: Annotated[str, Option(help=f"The noise: {noises.HELP}.")] = "white",
     snr: Annotated[float, Option(help="Signal-to-noise ratio in dB, over the unpadded audio; inf adds none.")] = 10.0,
     seed: Seed = 0,
     channel: Channel = -1,
@@ -31,7 +31,7 @@ def main(
     """
     if not snr >= -100:
         raise InputError(f"--snr={snr}: the least allowed is -100")
-    source = _noises.load_noise(noise) if snr < 300 else None
+    source = noises.load_noise(noise) if snr < 300 else None
     with TableWriter(wspecifier, WAVE) as writer, Tally() as tally:
         for key, (samples, rate) in read_waves(rspecifier, channel, tally.skip):
             with tally.attempt(key):

@@ -4,15 +4,16 @@ from typing import Annotated
 from typer import Argument, Option
 
 from stressasr_bin.cli._arguments import AudioOrFeatsIn, Channel, ModelIn, TextIn
-from stressasr_bin.cli._models import read_feats, read_words
+from stressasr_bin.cli._models import read_feats
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import UtteranceError
-from stressasr_bin.hmm.decoder import Aligner
 from stressasr_bin.kaldi.ctm import Interval, format_ctm
 from stressasr_bin.kaldi.objects import INTS
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.streams import open_output
+from stressasr_bin.kaldi.vocabulary import read_words
 from stressasr_bin.kaldi.writer import TableWriter
+from stressasr_bin.recognition.decoder import Aligner
 
 
 @tool

@@ -17,7 +17,7 @@ from stressasr_bin.kaldi.tables import RandomAccess, read_waves
 from stressasr_bin.report.analysis import Analysis
 from stressasr_bin.stress.analysis.comparison import Comparison, Utterance
 from stressasr_bin.stress.analysis.glottal import COLUMNS
-from stressasr_bin.stress.analysis.observations import Voice, observe
+from stressasr_bin.stress.analysis.observations import VoiceTracks, observe
 from stressasr_bin.stress.analysis.pulses import POINTS
 
 
@@ -67,7 +67,7 @@ def main(
                 pulses[style_of[key]].append(_rows(mean_pulses, key, POINTS, "--write-mean-pulse"))
                 f0[style_of[key]].append(track[track > 0])
                 labels = word_spans.get(key, ()), phone_spans.get(key, ())
-                voice = Voice(samples, rate, track, resonances, periods, *labels)
+                voice = VoiceTracks(samples, rate, track, resonances, periods, *labels)
                 utterances.append(Utterance(speaker_of[key], style_of[key], observe(voice, classes)))
     frames = {style: np.hstack(f0[style]) for style in styles if style in f0}
     analysis = Analysis(comparison(utterances), frames, {style: np.vstack(rows) for style, rows in pulses.items()})

@@ -3,13 +3,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from stressasr_bin.acoustics.base import NEUTRAL
 from stressasr_bin.cli._arguments import Channel, WavIn, WavOut
 from stressasr_bin.cli._labels import read_phones
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import UtteranceError
-from stressasr_bin.hmm.model import NEUTRAL
+from stressasr_bin.files import read_lines
 from stressasr_bin.kaldi.audio import WAVE, Wave
-from stressasr_bin.kaldi.files import read_lines
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.kaldi.writer import TableWriter

@@ -6,9 +6,9 @@ from typer import Argument, Option
 from stressasr_bin.cli._arguments import WavIn
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.audio import RECORDING
 from stressasr_bin.kaldi.ctm import read_ctm
-from stressasr_bin.kaldi.files import write_text
 from stressasr_bin.kaldi.tables import read_table
 from stressasr_bin.kaldi.writer import file_name
 from stressasr_bin.report.textgrid import format_textgrid

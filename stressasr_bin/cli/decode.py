@@ -6,12 +6,12 @@ from typer import Argument, Option
 from stressasr_bin.cli._arguments import AudioOrFeatsIn, Channel, ModelIn
 from stressasr_bin.cli._models import GRAMMAR_HELP, read_feats
 from stressasr_bin.cli._tool import Tally, tool
-from stressasr_bin.hmm.decoder import Decoder, Search
-from stressasr_bin.kaldi.files import write_text
+from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.objects import TOKEN, WORDS
 from stressasr_bin.kaldi.stored import read_grammar, read_object
 from stressasr_bin.kaldi.writer import TableWriter
+from stressasr_bin.recognition.decoder import Decoder, SearchOptions
 
 
 @tool
@@ -19,7 +19,7 @@ def main(
     model: ModelIn,
     rspecifier: AudioOrFeatsIn,
     wspecifier: Annotated[str, Argument(metavar="WORDS_WSPECIFIER", help="The words heard, such as ark,t:hyp.txt.")],
-    search: Search,
+    search: SearchOptions,
     grammar: Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, the model's own.")] = "",
     nbest: Annotated[int, Option(min=1, max=1000, help="Length of the lists for --write-nbest.")] = 5,
     write_nbest: Annotated[str, Option(help="Table of `KEY-RANK log-likelihood word…`, best first.")] = "",
@@ -47,13 +47,13 @@ def main(
         def silent(key: str) -> None:
             with tally.attempt(key):
                 words_out.write(key, ())
-                styles_out.write(key, trained.voices[0].style)
+                styles_out.write(key, trained.hmm_sets[0].style)
 
         for key, feats, length in read_feats(rspecifier, trained, channel, tally.skip, silent):
             with tally.attempt(key):
                 result, seconds = decoder.decode(feats, styles.get(key), bool(write_nbest)), seconds + length
                 words_out.write(key, result.path.words)
-                styles_out.write(key, result.voice.style)
+                styles_out.write(key, result.hmm_set.style)
                 for rank, (score, words) in enumerate(result.n_best(nbest) if write_nbest else (), 1):
                     lists_out.write(f"{key}-{rank}", (f"{score:.3f}", *words))
     if write_speed:

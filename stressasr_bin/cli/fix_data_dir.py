@@ -7,8 +7,8 @@ from stressasr_bin import log
 from stressasr_bin.cli._arguments import DataIn
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import read_lines
 from stressasr_bin.kaldi.datadir import DataDir, table_names
-from stressasr_bin.kaldi.files import read_lines
 
 
 def _read_leniently(path: Path) -> dict[str, str]:

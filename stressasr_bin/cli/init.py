@@ -11,9 +11,7 @@ from typer import Argument, Option
 from stressasr_bin import log
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
-from stressasr_bin.jobs.layout import layout_files
-
-_PACKAGE = Path(__file__).resolve().parent.parent
+from stressasr_bin.jobs.layout import layout_files, layout_root
 
 
 def _install(extras: list[str]) -> None:
@@ -40,7 +38,7 @@ def main(
     """
     if install:
         return _install(install.split(","))
-    source = _PACKAGE / "layout" if (_PACKAGE / "layout").is_dir() else _PACKAGE.parent
+    source = layout_root()
     for name in layout_files(source):
         target, contents = folder / name, (source / name).read_bytes()
         if not target.exists():

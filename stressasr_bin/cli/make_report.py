@@ -5,7 +5,7 @@ from typer import Argument, Option
 
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.files import read_text
 from stressasr_bin.report.recognition import recognition_page
 from stressasr_bin.report.results import read_results
 

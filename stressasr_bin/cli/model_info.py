@@ -2,6 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
+from stressasr_bin import storage
 from stressasr_bin.cli._arguments import ModelIn
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.kaldi.stored import read_object
@@ -28,8 +29,9 @@ def main(
     print("units", len(inventory.units))
     print("states", inventory.num_states)
     print("dimension", trained.dim)
-    for voice in trained.voices:
-        print("voice", voice.style, voice.speaker or "(any speaker)", type(voice.acoustics).__name__.lower())
+    for hmm_set in trained.hmm_sets:
+        family = storage.kind_of(type(hmm_set.acoustics)).replace("-", "")
+        print("voice", hmm_set.style, hmm_set.speaker or "(any speaker)", family)
     if trained.frontend:
         print("sample-frequency", trained.frontend.rate)
         for stage in trained.frontend.stages:

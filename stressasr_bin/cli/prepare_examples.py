@@ -11,7 +11,7 @@ from stressasr_bin.kaldi.objects import MATRIX, VECTOR
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.kaldi.writer import TableWriter
-from stressasr_bin.options import parse_numbers
+from stressasr_bin.workflows.copies import ExampleOptions
 
 
 @tool
@@ -19,8 +19,7 @@ def main(
     frontend: Annotated[Path, Argument(help="A front end from prepare-system.")],
     data: DataIn,
     folder: Annotated[Path, Argument(help="Gets feats.ark, vad.ark and text.")],
-    speeds: Annotated[str, Option(help="Playback speeds; each but 1 adds a copy, as if by another speaker.")] = "1",
-    enough: Annotated[int, Option(help="Make no copies if --all-text has this many utterances.")] = 1000,
+    options: ExampleOptions,
     all_text: Annotated[Path | None, Option(help="The whole training set's text, if DATA is one job's part.")] = None,
     channel: Channel = -1,
 ) -> None:
@@ -32,9 +31,7 @@ def main(
       prepare-examples exp/robust/conf/frontend data/train exp/robust/examples
     """
     chain, words, text = read_object(frontend, "frontend"), read_transcripts(data / "text"), {}
-    factors = parse_numbers("speeds", speeds, 0.5, 2)
-    if not factors or (factors != [1] and len(read_transcripts(all_text) if all_text else words) >= enough):
-        factors = [1]
+    total = len(read_transcripts(all_text) if all_text else words)
     with (
         TableWriter(f"ark:{folder.absolute()}/feats.ark", MATRIX) as feats_out,
         TableWriter(f"ark:{folder.absolute()}/vad.ark", VECTOR) as vad_out,
@@ -44,9 +41,8 @@ def main(
             if key not in words:
                 raise InputError(f"{key} is not in {data / 'text'}")
             with tally.attempt(key):
-                for speed in factors:
-                    feats, speech = chain.for_training(*wave, speed)
-                    text[copy := key if speed == 1 else f"{key}-speed{speed:g}"] = " ".join(words[key])
+                for copy, feats, speech in options.examples(chain, key, wave, total):
+                    text[copy] = " ".join(words[key])
                     feats_out.write(copy, feats)
                     vad_out.write(copy, speech)
     write_map(folder / "text", text)

@@ -4,16 +4,16 @@ from typing import Annotated
 import numpy as np
 from typer import Argument, Option
 
+from stressasr_bin.acoustics.quantizers.base import KINDS
 from stressasr_bin.cli._arguments import FeatsIn
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.endpoints import background, find_speech
-from stressasr_bin.hmm.model import Model
-from stressasr_bin.hmm.quantizers.base import KINDS
 from stressasr_bin.kaldi.objects import INTS, MATRIX, POSTERIOR
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.tables import read_table
 from stressasr_bin.kaldi.writer import TableWriter
+from stressasr_bin.recognition.model import Model
 
 
 @tool
@@ -31,7 +31,7 @@ def main(
       apply-frontend exp/kalman scp:wav.scp ark:- | quantize exp/kalman ark:- ark:codes.ark
     """
     stored = read_object(codebook, "model", *KINDS)
-    quantizer = getattr(stored.voices[0].acoustics, "quantizer", None) if isinstance(stored, Model) else stored
+    quantizer = getattr(stored.hmm_sets[0].acoustics, "quantizer", None) if isinstance(stored, Model) else stored
     if quantizer is None:
         raise InputError(f"{codebook} is a model without a codebook")
     with TableWriter(wspecifier, INTS) as writer, TableWriter(write_weights, POSTERIOR) as soft, Tally() as tally:

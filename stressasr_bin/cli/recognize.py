@@ -9,8 +9,9 @@ from stressasr_bin.cli._arguments import Channel, ModelIn
 from stressasr_bin.cli._models import GRAMMAR_HELP
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError
-from stressasr_bin.hmm.spotting import Command, Listening
 from stressasr_bin.kaldi.audio import listen
+from stressasr_bin.listening.commands import Command
+from stressasr_bin.listening.spotter import Listening
 from stressasr_bin.recognizer import Recognizer
 
 

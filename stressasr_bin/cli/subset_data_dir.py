@@ -8,8 +8,8 @@ from stressasr_bin import log
 from stressasr_bin.cli._arguments import DataIn, DataOut
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import read_lines
 from stressasr_bin.kaldi.datadir import DataDir, read_data_dir
-from stressasr_bin.kaldi.files import read_lines
 
 
 def _matching(data: DataDir, rule: str) -> set[str]:

@@ -1,10 +1,10 @@
 from stressasr_bin import log
 from stressasr_bin.cli._arguments import DataOut, Seed
 from stressasr_bin.cli._tool import tool
+from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.audio import Wave, write_audio
 from stressasr_bin.kaldi.ctm import Interval, format_ctm
 from stressasr_bin.kaldi.datadir import from_rows
-from stressasr_bin.kaldi.files import write_text
 from stressasr_bin.kaldi.maps import write_map
 from stressasr_bin.synthesis.corpus import Corpus
 from stressasr_bin.synthesis.synthesizer import Synthesizer

@@ -4,12 +4,12 @@ from typing import Annotated
 import numpy as np
 from typer import Argument
 
+from stressasr_bin.acoustics.quantizers.base import DESIGNS, Design
 from stressasr_bin.arrays import Floats
 from stressasr_bin.cli._arguments import FeatsIn
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.endpoints import find_speech
-from stressasr_bin.hmm.quantizers.base import DESIGNS, Design
 from stressasr_bin.kaldi.objects import MATRIX
 from stressasr_bin.kaldi.stored import write_object
 from stressasr_bin.kaldi.tables import read_table

@@ -4,15 +4,17 @@ from typing import Annotated
 from typer import Argument, Option
 
 from stressasr_bin import log
+from stressasr_bin.acoustics.batches import Example, make_example
+from stressasr_bin.acoustics.training import EMISSIONS, Trainer
 from stressasr_bin.cli._arguments import FeatsIn, TextIn
-from stressasr_bin.cli._models import GRAMMAR_HELP, read_vocabulary
+from stressasr_bin.cli._models import GRAMMAR_HELP
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.hmm.batches import Example, make_example
-from stressasr_bin.hmm.training import EMISSIONS, Trainer, train
 from stressasr_bin.kaldi.objects import MATRIX, VECTOR
 from stressasr_bin.kaldi.stored import read_object, write_object
 from stressasr_bin.kaldi.tables import RandomAccess, read_table
+from stressasr_bin.kaldi.vocabulary import read_vocabulary
+from stressasr_bin.recognition.training import train
 
 
 @tool

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stressasr_bin import plugins
 from stressasr_bin.arrays import Floats
 from stressasr_bin.enhancement.noise import ESTIMATES, track
 from stressasr_bin.enhancement.stft import Stft, power_of
@@ -103,4 +104,5 @@ ENHANCERS: Methods[Enhancer] = Methods(
         "hansen-clements": "enhancement.hansen_clements:HansenClements",
         "true-lpc": "enhancement.lim_oppenheim:TrueLpc",
     },
+    plugins.ENHANCERS,
 )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from stressasr_bin import plugins
 from stressasr_bin.arrays import Floats
 from stressasr_bin.options import Methods, Options, option
 
@@ -38,4 +39,5 @@ FEATURES: Methods[FeatureType] = Methods(
         "samples": "features.raw:Samples",
         "mel-spectrum": "features.raw:MelSpectrum",
     },
+    plugins.FEATURES,
 )

@@ -13,6 +13,7 @@ from stressasr_bin.dsp.resample import resample, resample_noting
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.base import FeatureType
 from stressasr_bin.options import Methods, Value, build, load_class
+from stressasr_bin.plugins import Plugin
 
 # The executable that does each stage alone, and its options class or table of methods.
 AUDIO_STAGES = {"normalize-level": "dsp.level:Level", "enhance": "enhancement.base:ENHANCERS"}
@@ -21,7 +22,7 @@ STAGES = {**AUDIO_STAGES, "compute-feats": "features.base:FEATURES", **FEATURE_S
 
 
 @dataclass(frozen=True)
-class Stage:
+class FrontEndStage:
     """An executable's name and its options."""
 
     tool: str
@@ -39,10 +40,18 @@ class Stage:
         """Stages run in the order of `STAGES`."""
         return list(STAGES).index(self.tool)
 
-    def resolved(self) -> "Stage":
+    def resolved(self) -> "FrontEndStage":
         """With every default written out, so that a stored model does not change when a default does."""
         method, known = self.method, load_class(STAGES[self.tool])
-        return Stage(self.tool, known.values(method) if isinstance(known, Methods) else method.values())
+        return FrontEndStage(self.tool, known.values(method) if isinstance(known, Methods) else method.values())
+
+    def plugins(self) -> list[Plugin]:
+        """The plug-in that does the work, if any. `storage` asks, so that a file can say what it needs."""
+        known = load_class(STAGES[self.tool])
+        return known.plugins(self.options) if isinstance(known, Methods) else []
+
+
+Stage = FrontEndStage  # its released name
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,7 @@ class FrontEnd:
     """Stages on audio, then one `compute-feats`, then stages on features."""
 
     rate: int
-    stages: tuple[Stage, ...]
+    stages: tuple[FrontEndStage, ...]
     pad: float = 0.1  # seconds of faint noise on each side of a training recording
 
     def __post_init__(self) -> None:

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import read_lines
 from stressasr_bin.kaldi.datadir import table_names
-from stressasr_bin.kaldi.files import read_lines
 from stressasr_bin.kaldi.specifiers import split_range
 from stressasr_bin.kaldi.streams import is_pipe, locate
 

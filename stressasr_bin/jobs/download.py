@@ -13,9 +13,7 @@ from pathlib import Path
 from stressasr_bin import log
 from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi import wav
-from stressasr_bin.kaldi.audio import read_audio
-
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3", ".sph", ".aif", ".aiff", ".au")
+from stressasr_bin.kaldi.audio import AUDIO_SUFFIXES, read_audio
 
 
 def find_audio(folder: Path) -> list[Path]:

@@ -11,3 +11,9 @@ def layout_files(root: Path) -> list[Path]:
     """Relative to the root."""
     found = (path for pattern in (*_PATTERNS, *(f"{name}/**/*" for name in _WHOLE)) for path in root.glob(pattern))
     return sorted(path.relative_to(root) for path in found if path.is_file() and path.suffix != ".pyc")
+
+
+def layout_root() -> Path:
+    """Where this installation keeps those files: inside an installed package, or beside the package in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    return package / "layout" if (package / "layout").is_dir() else package.parent

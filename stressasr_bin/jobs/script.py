@@ -42,7 +42,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Batch:
+class JobArray:
     variable: str
     log: str
     jobs: tuple[Job, ...]
@@ -54,7 +54,7 @@ def _apart(word: str) -> Sequence[str]:
     return match.groups() if match else [word]
 
 
-def parse_batch(arguments: Sequence[str]) -> Batch:
+def parse_batch(arguments: Sequence[str]) -> JobArray:
     """Read `[JOB=1:N] log command…`."""
     match = _RANGE.fullmatch(arguments[0]) if arguments else None
     if len(arguments) < 2 + bool(match):
@@ -62,7 +62,7 @@ def parse_batch(arguments: Sequence[str]) -> Batch:
     log, *words = arguments[bool(match) :]
     words = [part for word in words for part in _apart(word)]
     if not match:
-        return Batch("", log, (Job(1, Path(log), shell_line(words)),))
+        return JobArray("", log, (Job(1, Path(log), shell_line(words)),))
     name, first, last = match[1], int(match[2]), int(match[3] or match[2])
     if not 1 <= first <= last:
         raise InputError(f"{match[0]}: jobs are numbered upwards from 1")
@@ -72,7 +72,7 @@ def parse_batch(arguments: Sequence[str]) -> Batch:
         Job(n, Path(log.replace(name, str(n))), shell_line(word.replace(name, str(n)) for word in words))
         for n in range(first, last + 1)
     )
-    return Batch(name, log, tuple(jobs))
+    return JobArray(name, log, tuple(jobs))
 
 
 def read_log(path: Path) -> str:
@@ -100,3 +100,6 @@ def report_failures(failed: Sequence[Path], total: int) -> None:
         which = f"{len(failed)} out of {total} jobs" if total > 1 else "the job"
         others = "".join(f"\n  also {path}" for path in failed[1:10])
         raise InputError(f"{which} failed: {cause(failed[0])}\n  see {failed[0]}{others}")
+
+
+Batch = JobArray  # its released name

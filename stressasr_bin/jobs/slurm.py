@@ -11,7 +11,7 @@ from pathlib import Path
 
 from stressasr_bin import log
 from stressasr_bin.errors import InputError
-from stressasr_bin.jobs.script import Batch, exit_code
+from stressasr_bin.jobs.script import JobArray, exit_code
 
 _LONGEST_POLL = 15.0  # seconds
 _LOG_DELAY = 5.0  # seconds that a network file system may take to show a finished log
@@ -25,7 +25,7 @@ def _call(*command: str, script: str = "") -> subprocess.CompletedProcess[str]:
     )
 
 
-def _submit(batch: Batch, options: Sequence[str], at_once: int) -> str:
+def _submit(batch: JobArray, options: Sequence[str], at_once: int) -> str:
     cases = "".join(f"{job.number})\n{job.script};;\n" for job in batch.jobs)
     output = batch.log.replace("%", "%%")
     output = output.replace(batch.variable, "%a") if batch.variable else output
@@ -60,7 +60,7 @@ def _wait(array: str, signals: list[int]) -> None:
             time.sleep(0.1)
 
 
-def run_array(batch: Batch, options: Sequence[str], at_once: int = 0) -> list[Path]:
+def run_array(batch: JobArray, options: Sequence[str], at_once: int = 0) -> list[Path]:
     """Submit, wait, and return the logs of the jobs that failed. An interruption cancels the array and exits."""
     if not shutil.which("sbatch"):
         raise InputError("sbatch is not on PATH: this machine has no Slurm; use run-local")

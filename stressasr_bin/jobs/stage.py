@@ -16,10 +16,10 @@ from threading import Event
 
 from stressasr_bin import __version__, log
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import write_text
 from stressasr_bin.jobs.digest import digest
 from stressasr_bin.jobs.local import run_jobs
 from stressasr_bin.jobs.script import Job, read_log, report_failures, shell_line
-from stressasr_bin.kaldi.files import write_text
 
 _MOST_WARNINGS = 10
 

@@ -15,11 +15,12 @@ import numpy as np
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.files import atomic_open, open_file
 from stressasr_bin.kaldi import wav
-from stressasr_bin.kaldi.files import atomic_open
 from stressasr_bin.kaldi.objects import MATRIX, Kind
-from stressasr_bin.kaldi.streams import TruncatedError, open_file, read_exactly
+from stressasr_bin.kaldi.streams import TruncatedError, read_exactly
 
+AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3", ".sph", ".aif", ".aiff", ".au")
 MAX_SAMPLES = 1 << 28  # of an utterance that is held whole: 4.6 hours at 16 kHz
 _BLOCK = 1 << 16
 

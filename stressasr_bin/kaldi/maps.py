@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.files import read_text, write_text
+from stressasr_bin.files import read_text, write_text
 
 
 class Line(NamedTuple):

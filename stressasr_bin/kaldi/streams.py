@@ -10,7 +10,7 @@ from io import BufferedReader
 from typing import BinaryIO, cast
 
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.kaldi.files import atomic_open, unquoted
+from stressasr_bin.files import atomic_open, open_file, unquoted
 
 _PIECE = 1 << 22
 
@@ -67,17 +67,6 @@ def _pipe(command: str, reading: bool) -> Iterator[BinaryIO]:
         process.wait()
         raise
     check(0)
-
-
-def open_file(path: str, offset: int = 0) -> BufferedReader:
-    """Open a path that is never a command."""
-    try:
-        stream = open(path, "rb")  # noqa: SIM115
-        if offset:
-            stream.seek(offset)
-    except OSError as problem:
-        raise InputError(f"cannot read {path}: {problem.strerror}") from None
-    return stream
 
 
 def is_pipe(target: str) -> bool:

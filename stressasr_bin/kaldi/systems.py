@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.files import read_lines
+from stressasr_bin.files import read_lines
 from stressasr_bin.options import split_flags
 
 

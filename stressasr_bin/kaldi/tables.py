@@ -13,8 +13,8 @@ import numpy as np
 
 from stressasr_bin import log
 from stressasr_bin.errors import InputError, OnError, UtteranceError
+from stressasr_bin.files import decode_text
 from stressasr_bin.kaldi.audio import MATRIX_OR_WAVE, RECORDING, WAVE, Recording, Wave, mono
-from stressasr_bin.kaldi.files import decode_text
 from stressasr_bin.kaldi.maps import Line, Segment, parse_lines, read_numbered, read_segments
 from stressasr_bin.kaldi.objects import TOKEN, WORDS, Kind
 from stressasr_bin.kaldi.specifiers import parse_rspecifier, split_range

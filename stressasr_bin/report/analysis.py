@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.kaldi.files import write_text
+from stressasr_bin.files import write_text
 from stressasr_bin.report import plots
 from stressasr_bin.report.page import MISSING, Block, Cell, Page, Plot, Section, Table, Text, literal
 from stressasr_bin.report.tsv import write_tsv

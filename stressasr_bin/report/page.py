@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from stressasr_bin.kaldi.files import write_text
+from stressasr_bin.files import write_text
 
 Cell = str | int | float | None
 MISSING = "–"

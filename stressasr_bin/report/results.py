@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.files import read_lines
+from stressasr_bin.files import read_lines
 from stressasr_bin.kaldi.maps import read_map, read_transcripts
 from stressasr_bin.report.scoring import Scored, score
 

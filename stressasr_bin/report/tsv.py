@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from stressasr_bin.kaldi.files import write_text
+from stressasr_bin.files import write_text
 from stressasr_bin.report.page import Cell
 
 _BREAKS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]+")

@@ -1,4 +1,4 @@
-"""Adding voices to a model, one for each style or each speaker's style, and the table of ways to learn them."""
+"""Adding HMM sets to a model, one for each style or each speaker's style, and the table of ways to learn them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from stressasr_bin import log
+from stressasr_bin.acoustics.base import HmmSet
+from stressasr_bin.acoustics.batches import Batch, Example, make_batches, make_example
+from stressasr_bin.acoustics.gmm.model import Gmm
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError, OnError, UtteranceError
 from stressasr_bin.features.frontend import FrontEnd
-from stressasr_bin.hmm.batches import Batch, Example, make_batches, make_example
-from stressasr_bin.hmm.gmm import Gmm
-from stressasr_bin.hmm.model import Model, Voice
-from stressasr_bin.hmm.sketch import sketched
 from stressasr_bin.options import Methods, Options, option
+from stressasr_bin.recognition.fast_match import with_fast_match
+from stressasr_bin.recognition.model import Model
+from stressasr_bin.renaming import formerly
 
 
 class Group(NamedTuple):
@@ -24,7 +26,7 @@ class Group(NamedTuple):
 Groups = Mapping[Group, list[Batch]]
 
 
-class Take(NamedTuple):
+class StyledUtterance(NamedTuple):
     """One utterance of adaptation data."""
 
     key: str
@@ -34,7 +36,10 @@ class Take(NamedTuple):
     rate: int = 0
 
 
-def example_of(take: Take, model: Model) -> Example:
+Take = StyledUtterance  # its released name
+
+
+def example_of(take: StyledUtterance, model: Model) -> Example:
     """Audio is prepared as it was for training."""
     if not take.rate:
         if take.data.size == 0:
@@ -60,17 +65,19 @@ def by_style(groups: Groups) -> dict[Group, list[Batch]]:
 
 @dataclass(frozen=True)
 class Adapter(Options):
-    """Learns voices from the model's first."""
+    """Learns HMM sets from the model's first."""
 
     max_speaker_voices: int = option(
         24, "If speakers and styles make more pairs than this, there is only a voice for each style.", low=0
     )
 
-    def learn(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Iterator[tuple[Group, Voice]]:
+    def learn(
+        self, model: Model, takes: Iterable[StyledUtterance], on_error: OnError
+    ) -> Iterator[tuple[Group, HmmSet]]:
         raise NotImplementedError
 
     def tells_speakers(self, groups: Collection[Group]) -> bool:
-        """Whether each speaker gets voices of their own."""
+        """Whether each speaker gets HMM sets of their own."""
         several = len({group.speaker for group in groups}) > 1
         if several and len(groups) > self.max_speaker_voices:
             log.info_once(
@@ -79,20 +86,21 @@ class Adapter(Options):
         return several and len(groups) <= self.max_speaker_voices
 
 
+@formerly(hmm_set="voice", hmm_sets="voices")
 @dataclass(frozen=True)
 class Reestimator(Adapter):
-    """Learns from aligned features. A subclass gives `voice`, or else all of `voices`."""
+    """Learns from aligned features. A subclass gives `hmm_set`, or else all of `hmm_sets`."""
 
     num_iters: int = option(3, "Times that the data is aligned.", low=1, high=100)
 
-    def voice(self, model: Model, batches: list[Batch]) -> Voice:
+    def hmm_set(self, model: Model, batches: list[Batch]) -> HmmSet:
         raise NotImplementedError
 
-    def voices(self, model: Model, groups: Groups) -> Iterator[tuple[Group, Voice]]:
+    def hmm_sets(self, model: Model, groups: Groups) -> Iterator[tuple[Group, HmmSet]]:
         for group, batches in groups.items():
-            yield group, self.voice(model, batches)
+            yield group, self.hmm_set(model, batches)
 
-    def groups(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Groups:
+    def groups(self, model: Model, takes: Iterable[StyledUtterance], on_error: OnError) -> Groups:
         examples = defaultdict(list)
         for take in takes:
             try:
@@ -104,15 +112,17 @@ class Reestimator(Adapter):
             raise InputError("no utterance could be used")
         return groups if self.tells_speakers(groups) else by_style(groups)
 
-    def learn(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Iterator[tuple[Group, Voice]]:
-        return self.voices(model, self.groups(model, takes, on_error))
+    def learn(
+        self, model: Model, takes: Iterable[StyledUtterance], on_error: OnError
+    ) -> Iterator[tuple[Group, HmmSet]]:
+        return self.hmm_sets(model, self.groups(model, takes, on_error))
 
 
 ADAPTERS: Methods[Adapter] = Methods(
     "method",
     "How to adapt.",
     {
-        "cascade": "stress.cascade:Cascade",
+        "cascade": "stress.hierarchical:HierarchicalMap",
         "multi-style": "stress.estimation:MultiStyle",
         "mllr": "stress.estimation:Mllr",
         "map": "stress.estimation:Map",
@@ -124,12 +134,12 @@ ADAPTERS: Methods[Adapter] = Methods(
 )
 
 
-def adapt(adapter: Adapter, model: Model, takes: Iterable[Take], on_error: OnError) -> Model:
-    """The trained voice stays, and so do the voices of an earlier adaptation that this one does not learn anew."""
-    if not isinstance(model.voices[0].acoustics, Gmm):
+def adapt(adapter: Adapter, model: Model, takes: Iterable[StyledUtterance], on_error: OnError) -> Model:
+    """The trained HMM set stays, and so do the sets of an earlier adaptation that this one does not learn anew."""
+    if not isinstance(model.hmm_sets[0].acoustics, Gmm):
         raise InputError("only Gaussian mixtures can be adapted, and this model has another kind of emission")
-    added = {Group(voice.style, voice.speaker): voice for voice in model.voices[1:]}
-    for group, voice in adapter.learn(model, takes, on_error):
-        added[group] = replace(voice, style=group.style, speaker=group.speaker)
-    voices = (model.voices[0], *(added[group] for group in sorted(added)))
-    return replace(model, voices=tuple(sketched(voice, model.inventory) for voice in voices))
+    added = {Group(hmm_set.style, hmm_set.speaker): hmm_set for hmm_set in model.hmm_sets[1:]}
+    for group, hmm_set in adapter.learn(model, takes, on_error):
+        added[group] = replace(hmm_set, style=group.style, speaker=group.speaker)
+    hmm_sets = (model.hmm_sets[0], *(added[group] for group in sorted(added)))
+    return replace(model, hmm_sets=tuple(with_fast_match(hmm_set, model.inventory) for hmm_set in hmm_sets))

@@ -6,20 +6,22 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from stressasr_bin.acoustics.base import HmmSet
+from stressasr_bin.acoustics.batches import Batch
+from stressasr_bin.acoustics.gmm.model import Gmm
+from stressasr_bin.acoustics.gmm.statistics import Statistics, accumulate
+from stressasr_bin.acoustics.gmm.tying import Priors, Ties, changed, tied_update
+from stressasr_bin.acoustics.training import Sweep
 from stressasr_bin.arrays import Bools, Floats
-from stressasr_bin.hmm.batches import Batch
-from stressasr_bin.hmm.gmm import Gmm
-from stressasr_bin.hmm.gmm_training import Statistics, accumulate
-from stressasr_bin.hmm.inventory import Inventory
-from stressasr_bin.hmm.model import Model, Voice
-from stressasr_bin.hmm.training import Sweep
-from stressasr_bin.hmm.tying import Priors, Ties, changed, tied_update
+from stressasr_bin.grammar.inventory import Inventory
 from stressasr_bin.options import option
+from stressasr_bin.recognition.model import Model
+from stressasr_bin.renaming import formerly
 from stressasr_bin.stress.adaptation import Group, Groups, Reestimator
 
 MULTI_STYLE = "multi-style"
 _CAUTION = 4  # the priors grow by this power of the inverse of the share of phone states that are heard
-_LOUD_SILENCE = 20.0  # log likelihood a frame
+_LOUD_SILENCE = 20.0  # log likelihood a frame that a non-word state loses on a loud frame
 
 
 class Observed(NamedTuple):
@@ -30,34 +32,38 @@ class Observed(NamedTuple):
     exits: Floats
 
 
-def gmm_of(voice: Voice) -> Gmm:
-    return cast(Gmm, voice.acoustics)
+@formerly(hmm_set="voice")
+def gmm_of(hmm_set: HmmSet) -> Gmm:
+    return cast(Gmm, hmm_set.acoustics)
 
 
 class _FirstSweep(Sweep):
     """Keeps silence off the loud frames. Its broad Gaussians would take those that no phone fits yet."""
 
     def occupancy(self, batch: Batch, scores: Floats) -> Floats:
-        silence = self.inventory.silence
-        scores[batch.guess >= silence.stop, silence] -= _LOUD_SILENCE
+        speech = self.inventory.is_speech[batch.states]
+        scores[np.ix_(speech[batch.guess], ~speech)] -= _LOUD_SILENCE
         return super().occupancy(batch, scores)
 
 
-def observe(inventory: Inventory, voice: Voice, batches: Sequence[Batch], first: bool) -> Observed:
-    """`first` says that the voice has yet to be fitted to this data."""
-    sweep = (_FirstSweep if first else Sweep)(inventory, batches, voice.stay)
-    return Observed(accumulate(gmm_of(voice), sweep), sweep.frames, sweep.exits)
+@formerly(hmm_set="voice")
+def observe(inventory: Inventory, hmm_set: HmmSet, batches: Sequence[Batch], first: bool) -> Observed:
+    """`first` says that the HMM set has yet to be fitted to this data."""
+    sweep = (_FirstSweep if first else Sweep)(inventory, batches, hmm_set.self_loop_probs)
+    return Observed(accumulate(gmm_of(hmm_set), sweep), sweep.frames, sweep.exits)
 
 
 def iterate(
-    inventory: Inventory, start: Voice, batches: Sequence[Batch], update: Callable[[Gmm, Statistics], Gmm], count: int
-) -> Voice:
-    """Align with the latest voice, and update the one at the start."""
-    voice, ties = start, Ties.of(inventory)
+    inventory: Inventory, start: HmmSet, batches: Sequence[Batch], update: Callable[[Gmm, Statistics], Gmm], count: int
+) -> HmmSet:
+    """Align with the latest HMM set, and update the one at the start."""
+    hmm_set, ties = start, Ties.of(inventory)
     for _ in range(count):
-        seen = observe(inventory, voice, batches, voice is start)
-        voice = Voice(update(gmm_of(start), seen.gaussians), ties.stay(start.stay, seen.frames, seen.exits))
-    return voice
+        seen = observe(inventory, hmm_set, batches, hmm_set is start)
+        hmm_set = HmmSet(
+            update(gmm_of(start), seen.gaussians), ties.self_loop_probs(start.self_loop_probs, seen.frames, seen.exits)
+        )
+    return hmm_set
 
 
 def regressors(gmm: Gmm, speech: Bools) -> Floats:
@@ -86,15 +92,15 @@ class Mllr(Reestimator):
 
     mllr_frames: float = option(100.0, "Weight of the identity in the map, in frames.", low=0.001)
 
-    def regress(self, inventory: Inventory, start: Voice, batches: Sequence[Batch]) -> Voice:
+    def regress(self, inventory: Inventory, start: HmmSet, batches: Sequence[Batch]) -> HmmSet:
         def update(gmm: Gmm, statistics: Statistics) -> Gmm:
-            speech = gmm.state >= inventory.silence.stop
+            speech = inventory.is_speech[gmm.state]
             return changed(gmm, means=mllr_means(gmm, statistics, speech, self.mllr_frames))
 
         return iterate(inventory, start, batches, update, self.num_iters)
 
-    def voice(self, model: Model, batches: list[Batch]) -> Voice:
-        return self.regress(model.inventory, model.voices[0], batches)
+    def hmm_set(self, model: Model, batches: list[Batch]) -> HmmSet:
+        return self.regress(model.inventory, model.hmm_sets[0], batches)
 
 
 @dataclass(frozen=True)
@@ -106,8 +112,8 @@ class Map(Reestimator):
     variance_frames: float = option(50.0, "Weight of a phone state's old variance, in frames.", low=1, high=1e9)
 
     def refine(
-        self, inventory: Inventory, start: Voice, batches: Sequence[Batch], basis: Floats | None = None
-    ) -> Voice:
+        self, inventory: Inventory, start: HmmSet, batches: Sequence[Batch], basis: Floats | None = None
+    ) -> HmmSet:
         ties = Ties.of(inventory)
         # Words that fit the voice closely would draw in those that were not adapted, so a part is adapted less.
         heard = np.unique(ties.phone_state[np.concatenate([batch.states for batch in batches])])
@@ -121,21 +127,21 @@ class Map(Reestimator):
 
         return iterate(inventory, start, batches, update, self.num_iters)
 
-    def voice(self, model: Model, batches: list[Batch]) -> Voice:
-        return self.refine(model.inventory, model.voices[0], batches)
+    def hmm_set(self, model: Model, batches: list[Batch]) -> HmmSet:
+        return self.refine(model.inventory, model.hmm_sets[0], batches)
 
 
 @dataclass(frozen=True)
 class MllrMap(Mllr, Map):
     """MLLR, then MAP from where that left the Gaussians."""
 
-    def voice(self, model: Model, batches: list[Batch]) -> Voice:
-        return self.refine(model.inventory, self.regress(model.inventory, model.voices[0], batches), batches)
+    def hmm_set(self, model: Model, batches: list[Batch]) -> HmmSet:
+        return self.refine(model.inventory, self.regress(model.inventory, model.hmm_sets[0], batches), batches)
 
 
 @dataclass(frozen=True)
 class MultiStyle(Map):
     """Multi-style training: one voice for all styles, in which the trained Gaussians stand for the neutral data."""
 
-    def voices(self, model: Model, groups: Groups) -> Iterator[tuple[Group, Voice]]:
-        yield Group(MULTI_STYLE), self.voice(model, [batch for batches in groups.values() for batch in batches])
+    def hmm_sets(self, model: Model, groups: Groups) -> Iterator[tuple[Group, HmmSet]]:
+        yield Group(MULTI_STYLE), self.hmm_set(model, [batch for batches in groups.values() for batch in batches])

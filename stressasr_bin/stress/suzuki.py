@@ -5,22 +5,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stressasr_bin.acoustics.base import NEUTRAL, HmmSet
+from stressasr_bin.acoustics.batches import Batch
+from stressasr_bin.acoustics.gmm.model import Gmm
+from stressasr_bin.acoustics.gmm.statistics import Statistics
+from stressasr_bin.acoustics.gmm.tying import Ties, changed, class_sums
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.mel import Mfcc
 from stressasr_bin.features.prediction import Lpcc
-from stressasr_bin.hmm.batches import Batch
-from stressasr_bin.hmm.gmm import Gmm
-from stressasr_bin.hmm.gmm_training import Statistics
-from stressasr_bin.hmm.model import NEUTRAL, Model, Voice
-from stressasr_bin.hmm.tying import Ties, changed, class_sums
 from stressasr_bin.options import option, parse_numbers
+from stressasr_bin.recognition.model import Model
 from stressasr_bin.stress.adaptation import Group, Groups, Reestimator, frontend_of
-from stressasr_bin.stress.durations import Durations, count_stays, measured
+from stressasr_bin.stress.durations import Durations, count_visits, measured
 from stressasr_bin.stress.estimation import gmm_of, observe
 from stressasr_bin.stress.variability import Variability, fit_variability
 
-Fitted = dict[Group, tuple[Variability, Voice]]  # the voice is the one at degree 1
+Fitted = dict[Group, tuple[Variability, HmmSet]]  # the HMM set is the one at degree 1
 
 
 def cepstral_scales(model: Model) -> Floats:
@@ -49,13 +50,13 @@ class Modifier:
 
     @classmethod
     def of(cls, model: Model) -> "Modifier":
-        return cls(gmm_of(model.voices[0]), Ties.of(model.inventory), cepstral_scales(model))
+        return cls(gmm_of(model.hmm_sets[0]), Ties.of(model.inventory), cepstral_scales(model))
 
     def fit(self, statistics: Statistics, prior_frames: float) -> Variability:
         """Every phone state also gets so many frames of the average change, which is all that an unheard one has."""
         classes, count = self.ties.phone_state[self.gmm.state], len(self.scales)
         normal, stressed = (means[:, :count] * self.scales for means in (self.gmm.means, statistics.means))
-        frames = statistics.counts * (self.gmm.state >= self.ties.silence)
+        frames = statistics.counts * self.ties.is_speech[self.gmm.state]
         average = frames @ (stressed - normal) / max(frames.sum(), 1e-10)
         prior = prior_frames * self.gmm.weights / class_sums(classes, self.gmm.weights)
         weights, classes = np.append(frames, prior), np.tile(classes, 2)
@@ -71,7 +72,7 @@ class Modifier:
         blocks = (gmm.means.reshape(len(matrices), -1, len(scales)) * scales) @ matrices.transpose(0, 2, 1)
         blocks[:, 0] += offsets
         means = (blocks / scales).reshape(gmm.means.shape)
-        return changed(gmm, means=np.where(gmm.state[:, None] < self.ties.silence, gmm.means, means))
+        return changed(gmm, means=np.where(self.ties.is_speech[gmm.state, None], means, gmm.means))
 
     def mixed(self, variability: Variability, degrees: Sequence[float]) -> Gmm:
         """Each Gaussian at every degree, with equal weights: each frame is scored mostly by the one that fits it."""
@@ -100,49 +101,52 @@ class Suzuki(Reestimator):
         """Steps 1 to 4, for each group that is not neutral."""
         fitted = {}
         for group in (group for group in groups if group.style != NEUTRAL):
-            voice = Voice(modifier.gmm, model.voices[0].stay)
+            hmm_set = HmmSet(modifier.gmm, model.hmm_sets[0].self_loop_probs)
             for done in range(self.num_iters):
-                seen = observe(model.inventory, voice, groups[group], not done)
+                seen = observe(model.inventory, hmm_set, groups[group], not done)
                 found = modifier.fit(seen.gaussians, self.prior_frames)
-                voice = replace(voice, acoustics=modifier.modified(found, 1))
-            fitted[group] = found, voice
+                hmm_set = replace(hmm_set, acoustics=modifier.modified(found, 1))
+            fitted[group] = found, hmm_set
         if not fitted:
             raise InputError(f"--method=suzuki needs a style other than {NEUTRAL}")
         return fitted
 
     def tables(self, model: Model, groups: Groups, fitted: Fitted) -> dict[Group, Floats]:
         """Each speaker's neutral durations, times the style's ratios over all speakers."""
-        trained, ties = model.voices[0], Ties.of(model.inventory)
-        calm = {group.speaker: count_stays(trained, groups[group]) for group in groups if group not in fitted}
-        none = np.zeros((len(trained.stay), 3))
-        normal, tables = measured(sum(calm.values(), none), ties, Durations.implied(trained.stay)), {}
+        trained, ties = model.hmm_sets[0], Ties.of(model.inventory)
+        calm = {group.speaker: count_visits(trained, groups[group]) for group in groups if group not in fitted}
+        none = np.zeros((len(trained.self_loop_probs), 3))
+        normal, tables = measured(sum(calm.values(), none), ties, Durations.implied(trained.self_loop_probs)), {}
         for style in {group.style for group in fitted}:
             members = [group for group in fitted if group.style == style]
-            stressed = measured(sum((count_stays(fitted[g][1], groups[g]) for g in members), none), ties, normal)
+            stressed = measured(sum((count_visits(fitted[g][1], groups[g]) for g in members), none), ties, normal)
             ratios = np.divide(stressed, normal) if self.durations == "compensated" else 1.0
             for group in members:
                 own = measured(calm.get(group.speaker, none), ties, normal)
-                tables[group] = Durations(*np.multiply(own, ratios)).table(trained.stay, ties.silence)
+                tables[group] = Durations(*np.multiply(own, ratios)).table(
+                    trained.self_loop_probs, ties.non_word_states
+                )
         return tables
 
-    def voices(self, model: Model, groups: Groups) -> Iterator[tuple[Group, Voice]]:
+    def hmm_sets(self, model: Model, groups: Groups) -> Iterator[tuple[Group, HmmSet]]:
         modifier, degrees = Modifier.of(model), parse_numbers("degrees", self.degrees, 0, 2)
         fitted = self.fitted(model, modifier, groups)
         tables = {} if self.durations == "none" else self.tables(model, groups, fitted)
-        for group, (variability, voice) in fitted.items():
-            yield group, Voice(modifier.mixed(variability, degrees), voice.stay, tables.get(group))
+        for group, (variability, hmm_set) in fitted.items():
+            yield group, HmmSet(modifier.mixed(variability, degrees), hmm_set.self_loop_probs, tables.get(group))
 
 
 @dataclass(frozen=True)
 class MeanReplacement(Reestimator):
     """Suzuki's baseline: each phone state's mean becomes the average of the frames that are aligned with it."""
 
-    def voice(self, model: Model, batches: list[Batch]) -> Voice:
-        gmm = gmm_of(model.voices[0])
-        voice, classes = Voice(gmm, model.voices[0].stay), Ties.of(model.inventory).phone_state[gmm.state]
+    def hmm_set(self, model: Model, batches: list[Batch]) -> HmmSet:
+        gmm = gmm_of(model.hmm_sets[0])
+        hmm_set = HmmSet(gmm, model.hmm_sets[0].self_loop_probs)
+        classes = Ties.of(model.inventory).phone_state[gmm.state]
         for done in range(self.num_iters):
-            counts, means, _ = observe(model.inventory, voice, batches, not done).gaussians
+            counts, means, _ = observe(model.inventory, hmm_set, batches, not done).gaussians
             moved = class_sums(classes, counts[:, None] * (means - gmm.means))
             offsets = moved / np.maximum(class_sums(classes, counts), 1)[:, None]
-            voice = replace(voice, acoustics=changed(gmm, means=gmm.means + offsets))
-        return voice
+            hmm_set = replace(hmm_set, acoustics=changed(gmm, means=gmm.means + offsets))
+        return hmm_set

@@ -12,7 +12,7 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.options import Options, option
 from stressasr_bin.synthesis.phones import LEXICON
 from stressasr_bin.synthesis.styles import STYLES
-from stressasr_bin.synthesis.synthesizer import Speaker, Synthesizer, Take
+from stressasr_bin.synthesis.synthesizer import Speaker, Synthesizer, SyntheticUtterance
 
 
 class Utterance(NamedTuple):
@@ -20,7 +20,7 @@ class Utterance(NamedTuple):
     speaker: str
     style: str
     word: str
-    take: Take
+    take: SyntheticUtterance
 
 
 def _chosen(name: str, text: str, known: Collection[str]) -> list[str]:

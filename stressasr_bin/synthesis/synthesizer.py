@@ -29,7 +29,7 @@ class Speaker:
 
 
 @dataclass(frozen=True)
-class Take:
+class SyntheticUtterance:
     """`f0`, `formants` and `bandwidths` are in Hz, with a row for each of `times`, in seconds."""
 
     samples: Floats
@@ -76,7 +76,7 @@ class Synthesizer(Options):
 
     def __call__(
         self, phones: Sequence[str], style: Style, seed: int | Sequence[int] = 0, speaker: Speaker | None = None
-    ) -> Take:
+    ) -> SyntheticUtterance:
         rate, rng, speaker = self.sample_frequency, np.random.default_rng(seed), speaker or Speaker()
         hop, pad = rate // STEPS_PER_SECOND, round(self.padding * STEPS_PER_SECOND)
         tracks = plan(phones, style, self.variation, rng)
@@ -101,7 +101,7 @@ class Synthesizer(Options):
         speech, flow = (tilted(np.pad(signal, pad * hop), rate, style.tilt) for signal in (speech, flow))
         scale = min(1, 30000 / np.abs(speech).max())
         edges = ((pad + np.r_[0, tracks.ends]) / STEPS_PER_SECOND).tolist()
-        return Take(
+        return SyntheticUtterance(
             samples=(scale * speech + self.floor * rng.standard_normal(len(speech))).astype(np.float32),
             rate=rate,
             phones=tuple(zip(edges, edges[1:], phones, strict=False)),
@@ -123,3 +123,6 @@ class Synthesizer(Options):
         """Above the fourth, a fixed formant in each kHz, as in a uniform tube."""
         higher = np.tile(np.arange(4500, self.sample_frequency / 2, 1000), (len(formants), 1))
         return responses(np.c_[formants, higher], np.c_[bandwidths, higher / 12], self.sample_frequency)
+
+
+Take = SyntheticUtterance  # its released name

@@ -3,11 +3,15 @@
 import importlib
 import json
 import operator
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from released import surface
 from support import ROOT, run
+
+from stressasr_bin import storage
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -36,7 +40,7 @@ def test_import_paths_names_and_signatures(release):
         else:
             if old is not None and not accepts(old, new := surface.described(value) or ""):
                 broken.append(f"{address}: ({old}) is now ({new})")
-    assert broken == []
+    assert not broken, "\n".join(broken)
 
 
 def test_flags_and_their_defaults(release):
@@ -63,3 +67,41 @@ def test_an_old_path_works_as_the_first_import(release):
         "import stressasr_bin.hmm.classic.grand as g; from stressasr_bin.hmm.model import *; print(g.Grand, NEUTRAL)"
     )
     assert run("stressasr", "python", "-c", program).out.endswith("> neutral\n")
+
+
+def test_old_keywords_attributes_and_overrides(release):
+    from stressasr_bin.hmm.decoder import Decoder
+    from stressasr_bin.hmm.model import Acoustics, Model, Voice
+
+    from stressasr_bin.stress.adaptation import Group
+    from stressasr_bin.stress.estimation import Map
+
+    model, calls = surface.read_object(ROOT / "tests/formats/model-gmm-1", "model"), []
+    (voice,), feats = model.voices, model.frontend(surface.sounds(0), 8000)
+
+    class Own(Acoustics):
+        def score(self, feats, states=None):
+            return voice.acoustics.score(feats, states)
+
+        def passes(self, feats, trellis, complete):
+            calls.append(complete)
+            yield from super().passes(feats, trellis, complete)
+
+    class OwnAdapter(Map):
+        def voice(self, model, batches):
+            return "mine"
+
+    own = Voice(acoustics=Own(), stay=voice.stay, sketch=None)
+    rebuilt = Model(inventory=model.inventory, voices=(own,), grammar=model.grammar, dim=model.dim)
+    assert Decoder(rebuilt).decode(feats).path.score == pytest.approx(Decoder(model).decode(feats).path.score)
+    assert calls == [False]
+    assert replace(model, voices=(replace(own, stay=0.5),)).hmm_sets[0].self_loop_probs == 0.5
+    assert list(OwnAdapter().hmm_sets(model, {Group("loud"): []})) == [(Group("loud"), "mine")]
+
+
+def test_stored_files_keep_their_field_names(release):
+    def fields(data):
+        return set(re.findall(rb'"(\w+)": ', data.split(b"\n")[1]))
+
+    for path in (ROOT / "tests/formats").glob("model-*-1"):
+        assert fields(path.read_bytes()) <= fields(storage.dumps(storage.load(path, "model"))), path.name

@@ -2,11 +2,11 @@ import zlib
 
 import pytest
 
-from stressasr_bin.features.frontend import FrontEnd, Stage
-from stressasr_bin.hmm.batches import make_example
-from stressasr_bin.hmm.training import train
-from stressasr_bin.hmm.vts_training import VtsTrainer
-from stressasr_bin.stress.adaptation import Group, Take
+from stressasr_bin.acoustics.batches import make_example
+from stressasr_bin.acoustics.vts.training import VtsTrainer
+from stressasr_bin.features.frontend import FrontEnd, FrontEndStage
+from stressasr_bin.recognition.training import train
+from stressasr_bin.stress.adaptation import Group, StyledUtterance
 from stressasr_bin.synthesis.phones import LEXICON
 from stressasr_bin.synthesis.styles import STYLES
 from stressasr_bin.synthesis.synthesizer import Speaker, Synthesizer
@@ -24,7 +24,7 @@ def speak():
             for number in numbers:
                 key = f"{speaker}{name}_{word}_{number}"
                 take = Synthesizer()(LEXICON[word], style or STYLES[name], zlib.crc32(key.encode()), voice)
-                takes.append(Take(key, (word,), Group(name, speaker), take.samples, take.rate))
+                takes.append(StyledUtterance(key, (word,), Group(name, speaker), take.samples, take.rate))
         return takes
 
     return make
@@ -33,7 +33,11 @@ def speak():
 @pytest.fixture(scope="session")
 def models(speak):
     """A whole-word and a phone model of neutral speech."""
-    stages = Stage("normalize-level", {}), Stage("compute-feats", {"use_energy": False}), Stage("add-deltas", {})
+    stages = (
+        FrontEndStage("normalize-level", {}),
+        FrontEndStage("compute-feats", {"use_energy": False}),
+        FrontEndStage("add-deltas", {}),
+    )
     frontend = FrontEnd(8000, stages)
     examples = [
         make_example(t.key, t.words, *frontend.for_training(t.data, t.rate)) for t in speak("neutral", range(4))

@@ -8,18 +8,18 @@ from scipy import stats
 from support import ROOT
 
 from stressasr_bin import storage
+from stressasr_bin.acoustics.gmm.model import Gmm
+from stressasr_bin.acoustics.gmm.statistics import Statistics
+from stressasr_bin.acoustics.gmm.triphones import triphones
+from stressasr_bin.acoustics.gmm.tying import Priors, Ties, clustered, shared_offsets, tied_update
 from stressasr_bin.errors import InputError
-from stressasr_bin.hmm import sketch
-from stressasr_bin.hmm.contexts import triphones
-from stressasr_bin.hmm.decoder import Decoder
-from stressasr_bin.hmm.gmm import Gmm
-from stressasr_bin.hmm.gmm_training import Statistics
-from stressasr_bin.hmm.inventory import phones, whole_words
-from stressasr_bin.hmm.tying import Priors, Ties, clustered, shared_offsets, tied_update
+from stressasr_bin.grammar.inventory import phones, whole_words
 from stressasr_bin.kaldi.stored import read_object
+from stressasr_bin.recognition import fast_match
+from stressasr_bin.recognition.decoder import Decoder
 from stressasr_bin.stress.adaptation import ADAPTERS, adapt
-from stressasr_bin.stress.cascade import Cascade, kernel_basis
 from stressasr_bin.stress.estimation import mllr_means
+from stressasr_bin.stress.hierarchical import HierarchicalMap, kernel_basis
 from stressasr_bin.stress.suzuki import Suzuki
 
 
@@ -50,51 +50,51 @@ def test_a_method_learns_the_style_and_keeps_neutral_speech(models, data, method
     (before, old), (after, new) = fit(model, angry), fit(adapted, angry)
     assert after >= max(before, 0.95 if method == "cascade" else 0)
     assert sum(r.path.score for r in new) > sum(r.path.score for r in old)
-    assert np.mean([r.voice.style in ("angry", "multi-style") for r in new]) >= (0.9 if method == "cascade" else 0.5)
+    assert np.mean([r.hmm_set.style in ("angry", "multi-style") for r in new]) >= (0.9 if method == "cascade" else 0.5)
     assert fit(adapted, neutral)[0] >= 0.9
-    assert {type(voice.acoustics) for voice in adapted.voices} == {type(model.voices[0].acoustics)}
+    assert {type(hmm_set.acoustics) for hmm_set in adapted.hmm_sets} == {type(model.hmm_sets[0].acoustics)}
 
 
 def test_an_adapted_model_still_compensates_noise(models, data):
     takes, angry, _ = data
     random = np.random.default_rng(0)
     noisy = [t._replace(data=t.data + random.normal(0, t.data.std() / 3, len(t.data))) for t in angry]
-    adapted = adapt(Cascade(), models["words"], takes, fail)
-    gmm = adapted.voices[1].acoustics
-    plain = replace(adapted.voices[1], acoustics=Gmm(gmm.state, gmm.weights, gmm.means, gmm.variances))
+    adapted = adapt(HierarchicalMap(), models["words"], takes, fail)
+    gmm = adapted.hmm_sets[1].acoustics
+    plain = replace(adapted.hmm_sets[1], acoustics=Gmm(gmm.state, gmm.weights, gmm.means, gmm.variances))
     accuracy, results = fit(adapted, noisy)
-    assert accuracy > fit(replace(adapted, voices=(plain,)), noisy)[0] + 0.1
-    assert np.mean([result.voice.style == "angry" for result in results]) >= 0.8
+    assert accuracy > fit(replace(adapted, hmm_sets=(plain,)), noisy)[0] + 0.1
+    assert np.mean([result.hmm_set.style == "angry" for result in results]) >= 0.8
 
 
 def test_words_that_were_not_adapted_are_not_drawn_in(models, speak):
-    adapted = adapt(Cascade(), models["words"], speak("loud", range(2), words=["go", "eight", "on"]), fail)
+    adapted = adapt(HierarchicalMap(), models["words"], speak("loud", range(2), words=["go", "eight", "on"]), fail)
     others = speak("loud", [8, 9], words=["no", "gain", "out", "ten", "wide"])
     assert fit(adapted, others)[0] >= fit(models["words"], others)[0]
 
 
 def test_voices_for_speakers_and_the_shortlist(models, speak, monkeypatch):
     takes = [t for who in "ab" for style in ("angry", "soft") for t in speak(style, [0], speaker=who)]
-    adapted = adapt(Cascade(), models["phones"], takes, fail)
-    names = [(voice.style, voice.speaker) for voice in adapted.voices]
+    adapted = adapt(HierarchicalMap(), models["phones"], takes, fail)
+    names = [(hmm_set.style, hmm_set.speaker) for hmm_set in adapted.hmm_sets]
     assert names == [("neutral", ""), *((style, who) for style in ("angry", "soft") for who in ("", "a", "b"))]
-    pooled = adapt(Cascade(max_speaker_voices=3), models["phones"], takes, fail)
-    assert [voice.speaker for voice in pooled.voices] == [""] * 3
-    again = adapt(Cascade(), pooled, speak("fast", [0]) + speak("soft", [1]), fail)
-    assert [voice.style for voice in again.voices] == ["neutral", "angry", "fast", "soft"]
+    pooled = adapt(HierarchicalMap(max_speaker_voices=3), models["phones"], takes, fail)
+    assert [hmm_set.speaker for hmm_set in pooled.hmm_sets] == [""] * 3
+    again = adapt(HierarchicalMap(), pooled, speak("fast", [0]) + speak("soft", [1]), fail)
+    assert [hmm_set.style for hmm_set in again.hmm_sets] == ["neutral", "angry", "fast", "soft"]
 
     tests = speak("angry", [9], speaker="b")
     full = decoded(adapted, tests)
-    monkeypatch.setattr(sketch, "_STATES", 0)
-    assert len(sketch.Shortlist(adapted)(adapted.frontend(tests[0].data, 8000), list(range(7)))) <= 3
-    assert [(r.path.words, r.voice.style) for r in decoded(adapted, tests)] == [(r.path.words, "angry") for r in full]
+    monkeypatch.setattr(fast_match, "_STATES", 0)
+    assert len(fast_match.FastMatch(adapted)(adapted.frontend(tests[0].data, 8000), list(range(7)))) <= 3
+    assert [(r.path.words, r.hmm_set.style) for r in decoded(adapted, tests)] == [(r.path.words, "angry") for r in full]
 
 
 def test_a_stored_adapted_model_still_picks_its_style(speak):
     model = read_object(ROOT / "tests" / "formats" / "model-adapted-1", "model")
     takes = [take for style in ("neutral", "angry") for take in speak(style, [9], words=["no", "on"])]
-    assert [(r.path.words, r.voice.style) for r in decoded(model, takes)] == [(t.words, t.group.style) for t in takes]
-    assert model.voices[1].sketch is not None and model.voices[1].durations is not None
+    assert [(r.path.words, r.hmm_set.style) for r in decoded(model, takes)] == [(t.words, t.group.style) for t in takes]
+    assert model.hmm_sets[1].fast_match is not None and model.hmm_sets[1].durations is not None
 
 
 def test_what_a_method_cannot_use_is_refused(models, data):
@@ -104,9 +104,9 @@ def test_what_a_method_cannot_use_is_refused(models, data):
     with pytest.raises(InputError, match="other than neutral"):
         adapt(Suzuki(), model, data[2], fail)
     with pytest.raises(InputError, match="no front end"):
-        adapt(Cascade(), replace(model, frontend=None), angry, fail)
+        adapt(HierarchicalMap(), replace(model, frontend=None), angry, fail)
     with pytest.raises(InputError, match="3 dimensions"):
-        adapt(Cascade(), model, [angry[0]._replace(data=np.ones((50, 3)), rate=0)], fail)
+        adapt(HierarchicalMap(), model, [angry[0]._replace(data=np.ones((50, 3)), rate=0)], fail)
 
 
 def random_gmm(random, count, dim=3):

@@ -8,7 +8,7 @@ from scipy import signal
 from support import ROOT
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.files import read_lines
+from stressasr_bin.files import read_lines
 from stressasr_bin.stress.adaptation import Group
 from stressasr_bin.stress.clements.compensation import Compensator, resonances
 from stressasr_bin.stress.clements.factors import ANY, COLUMNS, Estimator, Measures, measure

@@ -31,7 +31,11 @@ def test_the_step_adapts_a_bare_model_and_skips_bad_takes(folder, tmp_path):
         (data / name).unlink()
     run("steps/adapt.sh", folder / "model", data, folder / "adapted")
     assert "Skipping zz: it is digital silence" in (folder / "adapted" / "log" / "adapt.1.log").read_text()
-    assert [voice.style for voice in read_object(folder / "adapted", "model").voices] == ["neutral", "angry", "neutral"]
+    assert [hmm_set.style for hmm_set in read_object(folder / "adapted", "model").hmm_sets] == [
+        "neutral",
+        "angry",
+        "neutral",
+    ]
     found = run("decode", "--write-styles=ark,t:-", folder / "adapted", f"data:{folder / 'data'}", "ark:/dev/null").out
     assert dict(map(str.split, found.splitlines())) == read_map(folder / "data" / "utt2style")
 

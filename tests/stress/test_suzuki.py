@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stressasr_bin.acoustics.gmm.tying import Ties
 from stressasr_bin.features.mel import hertz, mel
-from stressasr_bin.hmm.tying import Ties
 from stressasr_bin.stress import variability
 from stressasr_bin.stress.adaptation import Group
 from stressasr_bin.stress.durations import Durations
@@ -76,7 +76,9 @@ def test_a_warp_of_synthetic_speech_is_recovered(models, speak, coefficient):
     states = vowels(model)
     shift = found.shift[Ties.of(model.inventory).phone_state[states]]
     # Only at the peaks can a warp be told from a filter.
-    envelopes = (model.voices[0].acoustics.merged().means[states, :13] * cepstral_scales(model)) @ cosines(POINTS, 13).T
+    envelopes = (model.hmm_sets[0].acoustics.merged().means[states, :13] * cepstral_scales(model)) @ cosines(
+        POINTS, 13
+    ).T
     peaks = (envelopes > np.roll(envelopes, 1, 1)) & (envelopes > np.roll(envelopes, -1, 1)) & (hz > 400) & (hz < 2800)
     moved, true = (
         np.interp(POINTS + shift, POINTS, hz) - hz,
@@ -106,9 +108,9 @@ def test_longer_vowels_get_longer_durations(models, speak):
 
 
 def test_duration_tables_are_distributions_with_the_given_moments():
-    stay = np.array([0.9, 0.7])
-    table = np.exp(Durations(np.array([10.0, 6]), np.array([7.0, 2])).table(stay, 1))
+    self_loop_probs = np.array([0.9, 0.7])
+    table = np.exp(Durations(np.array([10.0, 6]), np.array([7.0, 2])).table(self_loop_probs, 1))
     lengths = np.arange(1, table.shape[1] + 1)
-    np.testing.assert_allclose(table.sum(axis=1) + table[:, -1] * stay / (1 - stay), 1, 1e-5)
+    np.testing.assert_allclose(table.sum(axis=1) + table[:, -1] * self_loop_probs / (1 - self_loop_probs), 1, 1e-5)
     np.testing.assert_allclose(table[0], 0.1 * 0.9 ** (lengths - 1), 1e-4)
     np.testing.assert_allclose([table[1] @ lengths, table[1] @ (lengths - 6) ** 2], [6, 4], 0.01)

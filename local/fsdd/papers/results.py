@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stressasr_bin.cli._tool import tool
-from stressasr_bin.kaldi.files import read_text
+from stressasr_bin.cli import tool
+from stressasr_bin.files import read_text
 from stressasr_bin.report import plots
 from stressasr_bin.report.page import Plot, Section
 from stressasr_bin.report.recognition import recognition_page

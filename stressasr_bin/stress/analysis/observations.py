@@ -37,7 +37,7 @@ class Moments(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Voice:
+class VoiceTracks:
     """An utterance, the outputs of the three trackers for it, and its labels, which may be empty."""
 
     samples: Floats
@@ -52,7 +52,7 @@ class Voice:
 Values = Iterator[tuple[Measure, Floats | float]]
 
 
-def _speech(voice: Voice) -> list[Span]:
+def _speech(voice: VoiceTracks) -> list[Span]:
     """From the first sound to the last, for an utterance that has a voice in it."""
     if not voice.f0.any():
         return []
@@ -61,7 +61,7 @@ def _speech(voice: Voice) -> list[Span]:
     return [("", loud[0] * block / voice.rate, (loud[-1] + 1) * block / voice.rate)]
 
 
-def _segments(voice: Voice, classes: Mapping[str, str]) -> Iterator[tuple[str, str, Span]]:
+def _segments(voice: VoiceTracks, classes: Mapping[str, str]) -> Iterator[tuple[str, str, Span]]:
     for span in _speech(voice):
         yield "all", "utterance", span
     for span in voice.words:
@@ -71,7 +71,7 @@ def _segments(voice: Voice, classes: Mapping[str, str]) -> Iterator[tuple[str, s
             yield from (("class", name, span) for name in dict.fromkeys([BROAD[fine], fine]))
 
 
-def _prosody(voice: Voice, classes: Mapping[str, str]) -> Values:
+def _prosody(voice: VoiceTracks, classes: Mapping[str, str]) -> Values:
     f0 = voice.f0[voice.f0 > 0]
     yield Measure("pitch", "all", "voiced", "F0"), f0
     if len(f0) > 1:
@@ -83,7 +83,7 @@ def _prosody(voice: Voice, classes: Mapping[str, str]) -> Values:
             yield Measure("intensity", level, item, "RMS"), np.sqrt(part @ part / len(part))
 
 
-def _resonances(voice: Voice, classes: Mapping[str, str]) -> Values:
+def _resonances(voice: VoiceTracks, classes: Mapping[str, str]) -> Values:
     """A phone of unknown class is measured too: it may be a vowel, or the whole word of a whole-word model."""
     times, frames = row_times(len(voice.formants)), defaultdict(list)
     frames["all", "voiced"].append(voice.formants)
@@ -102,7 +102,7 @@ def _within(times: Floats, spans: Sequence[Span]) -> Bools:
     return np.searchsorted(starts, times, "right") > np.searchsorted(ends, times, "right")
 
 
-def _source(voice: Voice, classes: Mapping[str, str]) -> Values:
+def _source(voice: VoiceTracks, classes: Mapping[str, str]) -> Values:
     """Only in vowels, if any are known: the inverse filter has no zeros for a nasal. Ratios are those of means."""
     periods, item = voice.periods, "voiced"
     if vowels := {phone for phone, name in classes.items() if name in ("vowel", "diphthong")}:
@@ -122,7 +122,7 @@ def _source(voice: Voice, classes: Mapping[str, str]) -> Values:
         yield Measure("glottal_ratios", level, item, name), value
 
 
-def observe(voice: Voice, classes: Mapping[str, str]) -> dict[Measure, Moments]:
+def observe(voice: VoiceTracks, classes: Mapping[str, str]) -> dict[Measure, Moments]:
     """What can be measured in the utterance. Its labels hold no pauses; `classes` gives each phone's finer class."""
     parts = defaultdict(list)
     for kind in (_prosody, _resonances, _source):
@@ -134,3 +134,6 @@ def observe(voice: Voice, classes: Mapping[str, str]) -> dict[Measure, Moments]:
             mean = joined.sum() / size
             found[measure] = Moments(size, mean, (joined - mean) @ (joined - mean) / size)
     return found
+
+
+Voice = VoiceTracks  # its released name

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stressasr_bin.acoustics.base import NEUTRAL, HmmSet
+from stressasr_bin.acoustics.gmm.tying import Ties, changed, shared_offsets
 from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.dsp.phone_classes import classify_phones
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.hmm.decoder import Aligner
-from stressasr_bin.hmm.inventory import SILENCE
-from stressasr_bin.hmm.model import NEUTRAL, Model, Voice
-from stressasr_bin.hmm.tying import Ties, changed, shared_offsets
 from stressasr_bin.options import option
-from stressasr_bin.stress.adaptation import Adapter, Group, OnError, Take, frontend_of
+from stressasr_bin.recognition.decoder import Aligner
+from stressasr_bin.recognition.model import Model
+from stressasr_bin.stress.adaptation import Adapter, Group, OnError, StyledUtterance, frontend_of
 from stressasr_bin.stress.clements.compensation import FORMS, FORMS_HELP, Compensator
 from stressasr_bin.stress.clements.factors import Estimator, Measures, Phones, Table, measure
 from stressasr_bin.stress.clements.poles import Poles
@@ -25,19 +25,20 @@ _PRIOR_FRAMES = 10.0, 30.0  # weights of no change, for a phone state and for a 
 
 
 class _Aligned(NamedTuple):
-    take: Take
+    take: StyledUtterance
     phones: Phones
     states: Ints
     feats: Floats
 
 
-def _aligned(aligner: Aligner, take: Take) -> _Aligned:
+def _aligned(aligner: Aligner, take: StyledUtterance) -> _Aligned:
     if not take.rate:
         raise InputError("--method=clements measures formants, so it needs audio and not features")
     model = aligner.model
     feats, shift = frontend_of(model)(take.data, take.rate), model.frame_shift
     path = aligner.align(feats, take.words).path
-    phones = [(name, a * shift, b * shift) for name, a, b in path.unit_spans(model.inventory) if name != SILENCE]
+    spans = [span for span in path.unit_spans(model.inventory) if model.inventory.is_speech[path.states[span.start]]]
+    phones = [(name, a * shift, b * shift) for name, a, b in spans]
     return _Aligned(take, phones, path.states, feats)
 
 
@@ -59,7 +60,9 @@ class BlindClements(Adapter, Estimator, Compensator):
                 np.add.at(sums[group], states, moves)
         return sums
 
-    def learn(self, model: Model, takes: Iterable[Take], on_error: OnError) -> Iterator[tuple[Group, Voice]]:
+    def learn(
+        self, model: Model, takes: Iterable[StyledUtterance], on_error: OnError
+    ) -> Iterator[tuple[Group, HmmSet]]:
         aligner, calm, found = Aligner(model), [], defaultdict[Group, list[Measures]](list)
         for take in takes:
             try:
@@ -72,9 +75,9 @@ class BlindClements(Adapter, Estimator, Compensator):
                 calm += [aligned] * (take.group.style == NEUTRAL)
         tables, apart = self.tables(found, classify_phones(model.inventory.units), False), self.tells_speakers(found)
         wanted = {group if apart and group in tables else Group(group.style) for group in found}
-        gmm, ties = gmm_of(model.voices[0]), Ties.of(model.inventory)
+        gmm, ties = gmm_of(model.hmm_sets[0]), Ties.of(model.inventory)
         levels = list(zip((ties.phone_state, ties.diphone), _PRIOR_FRAMES, strict=True))
-        speech = (np.arange(model.inventory.num_states) >= ties.silence)[:, None].astype(float)
+        speech = ties.is_speech[:, None].astype(float)
         for group, sums in self._moves(model, calm, {g: tables[g] for g in tables if g in wanted}).items():
             offsets = speech * shared_offsets(sums[:, :-1] / np.maximum(sums[:, -1:], 1), sums[:, -1], levels, speech)
-            yield group, Voice(changed(gmm, means=gmm.means + offsets[gmm.state]), model.voices[0].stay)
+            yield group, HmmSet(changed(gmm, means=gmm.means + offsets[gmm.state]), model.hmm_sets[0].self_loop_probs)

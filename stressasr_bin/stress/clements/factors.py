@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stressasr_bin.acoustics.base import NEUTRAL
 from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.enhancement.stft import power_of
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.hmm.model import NEUTRAL
 from stressasr_bin.options import Options, option
 from stressasr_bin.stress.adaptation import Group
 from stressasr_bin.stress.analysis.significance import differences

@@ -1,0 +1,1 @@
+"""HMMs over code words."""

@@ -1,0 +1,1 @@
+"""Continuous-transition HMMs over a bank of Kalman filters."""

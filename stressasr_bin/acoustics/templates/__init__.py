@@ -1,0 +1,1 @@
+"""One template a word, matched by dynamic programming."""

@@ -1,0 +1,1 @@
+"""Gaussian mixtures that are compensated for noise by vector Taylor series."""

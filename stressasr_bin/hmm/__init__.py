@@ -1,1 +1,0 @@
-"""Hidden Markov models: graphs, the trellis, emissions, training and decoding."""

@@ -1,1 +1,0 @@
-"""The recognisers of the papers. All of them work on endpointed speech."""

@@ -1,0 +1,1 @@
+"""Finding commands in audio of any length, and deciding which to believe."""

@@ -1,0 +1,31 @@
+"""What listening gives: commands, with the times of their words."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Word(NamedTuple):
+    word: str
+    start: float  # in seconds
+    end: float
+
+
+@dataclass(frozen=True)
+class Command:
+    """One sentence of the grammar."""
+
+    words: tuple[Word, ...]
+    confidence: float
+    style: str
+
+    @property
+    def text(self) -> str:
+        return " ".join(word.word for word in self.words)
+
+    @property
+    def start(self) -> float:
+        return self.words[0].start
+
+    @property
+    def end(self) -> float:
+        return self.words[-1].end

@@ -1,0 +1,37 @@
+"""A trained model: everything that decoding needs."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from stressasr_bin import storage
+from stressasr_bin.acoustics.base import Hmms
+from stressasr_bin.features.frontend import FrontEnd
+from stressasr_bin.grammar.automaton import Grammar
+from stressasr_bin.renaming import formerly
+
+
+@formerly(hmm_sets="voices")
+@dataclass(frozen=True, repr=False)
+class Model(Hmms):
+    """A front end, the words with their HMMs, and a grammar. `stressasr_bin.train` makes one."""
+
+    grammar: Grammar
+    dim: int
+    frontend: FrontEnd | None = None  # None if it was trained on features of unknown origin
+
+    def __repr__(self) -> str:
+        return f"<Model of {len(self.inventory.words)} words in {self.inventory.num_states} states>"
+
+    @property
+    def frame_shift(self) -> float:
+        """In seconds."""
+        return self.frontend.frame_shift if self.frontend else 0.01
+
+    def save(self, folder: str | Path) -> None:
+        """Write `final.mdl` into the folder, which is made if need be. Every tool and step takes that folder."""
+        storage.save(Path(folder, storage.MODEL_FILE), self)
+
+    @staticmethod
+    def load(path: str | Path) -> "Model":
+        """Read a model directory, or a model file."""
+        return storage.load(path, "model")

@@ -1,0 +1,1 @@
+"""Searches of a graph of HMM states. They take log likelihoods, and know no acoustic model."""

@@ -1,0 +1,113 @@
+"""A grammar spelled out in HMM states: the one graph that training, alignment and decoding search."""
+
+import functools
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from stressasr_bin.arrays import Floats, Ints
+from stressasr_bin.errors import InputError
+from stressasr_bin.grammar.automaton import Grammar
+from stressasr_bin.grammar.inventory import Inventory
+
+MAX_NODES = 500_000
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Chains of emitting nodes, joined by junctions that take no time.
+
+    An emitting node has a self-loop and one way in: from the node before it, or from a junction. Junction k has the
+    index `len(state) + k`; the first is the start and the last the end, and each has arcs only from emitting nodes
+    and earlier junctions.
+    """
+
+    state: Ints  # of each emitting node
+    before: Ints
+    label: Ints  # on a word's first node its index in `words`; elsewhere -1
+    first_arc: Ints  # the arcs into junction k are first_arc[k]:first_arc[k + 1]
+    source: Ints
+    weight: Floats  # log probability
+    words: tuple[str, ...]
+
+    @functools.cached_property
+    def states(self) -> Ints:
+        """Those that it uses, sorted."""
+        return np.flatnonzero(np.bincount(self.state)).astype(np.int32)
+
+
+class _Builder:
+    """While building, junction k is written ~k, since the number of emitting nodes is not yet known."""
+
+    def __init__(self) -> None:
+        self.state: list[int] = []
+        self.before: list[int] = []
+        self.label: list[int] = []
+        self.arcs: list[list[tuple[int, float]]] = []
+
+    def junction(self, *arcs: tuple[int, float]) -> int:
+        self.arcs.append(list(arcs))
+        return ~(len(self.arcs) - 1)
+
+    def chain(self, entry: int, states: list[int], label: int) -> int:
+        first = len(self.state)
+        if first + len(states) > MAX_NODES:
+            raise InputError(f"the grammar is too large: it needs more than {MAX_NODES} HMM states")
+        self.state += states
+        self.before += [entry, *range(first, first + len(states) - 1)]
+        self.label += [label] + [-1] * (len(states) - 1)
+        return len(self.state) - 1
+
+    def pause(self, entry: int, inventory: Inventory) -> list[int]:
+        """One non-word unit after a junction, or any sequence of them if there are several. Gives their last nodes."""
+        if len(inventory.non_words) == 1:
+            return [self.chain(entry, inventory.states(inventory.non_words), -1)]
+        again = self.junction((entry, 0.0))
+        ends = [self.chain(again, inventory.states([unit]), -1) for unit in inventory.non_words]
+        self.arcs[~again] += [(end, 0.0) for end in ends]
+        return ends
+
+    def finish(self, words: list[str]) -> Graph:
+        def indices(values: list[int]) -> Ints:
+            array = np.array(values, np.int32)
+            return np.where(array < 0, len(self.state) + ~array, array)
+
+        arcs = [arc for arcs in self.arcs for arc in arcs]
+        return Graph(
+            state=np.array(self.state, np.int32),
+            before=indices(self.before),
+            label=np.array(self.label, np.int32),
+            first_arc=np.cumsum([0, *map(len, self.arcs)], dtype=np.int32),
+            source=indices([source for source, _ in arcs]),
+            weight=np.array([weight for _, weight in arcs], np.float64),
+            words=tuple(words),
+        )
+
+
+def build_graph(inventory: Inventory, grammar: Grammar, word_penalty: float = 0.0, empty: float | None = None) -> Graph:
+    """A pause is optional before, between and after words. `empty`, if given, is the log weight of a pause alone."""
+    words, net = grammar.words, _Builder()
+    if unknown := [word for word in words if word not in inventory.words]:
+        raise InputError(f"the word {unknown[0]!r} is not in the vocabulary")
+    net.junction()
+    arrivals = [net.junction() for _ in range(grammar.num_states)]
+    net.arcs[~arrivals[0]].append((~0, 0.0))
+    pauses = [[arrival, *net.pause(arrival, inventory)] for arrival in arrivals]
+    departures = [net.junction(*((end, 0.0) for end in ends)) for ends in pauses]
+
+    sources = defaultdict(list)  # arcs that say the same word and end in the same place share its models
+    for source, word, target in grammar.arcs:
+        sources[word, target].append(source)
+    entries, number = {}, {word: i for i, word in enumerate(words)}
+    for (word, target), origins in sources.items():
+        if (key := tuple(origins)) not in entries:
+            entries[key] = net.junction(*((departures[origin], -word_penalty) for origin in origins))
+        for units in inventory.words[word]:
+            net.arcs[~arrivals[target]].append((net.chain(entries[key], inventory.states(units), number[word]), 0.0))
+
+    endings = [(departures[state], 0.0) for state in grammar.finals]
+    if empty is not None:
+        endings += [(end, empty) for end in net.pause(~0, inventory)]
+    net.junction(*endings)
+    return net.finish(words)

@@ -1,0 +1,52 @@
+"""The result of a search: a way through a graph, and the words and units along it."""
+
+import functools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from stressasr_bin.arrays import Bools, Ints
+from stressasr_bin.grammar.inventory import Inventory
+from stressasr_bin.search.graph import Graph
+
+
+class Span(NamedTuple):
+    """Frames `start` up to `end`."""
+
+    label: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Path:
+    """The best way through a graph, frame by frame."""
+
+    graph: Graph
+    score: float
+    nodes: Ints
+    entered: Bools  # whether the frame is the first of its visit to the node
+
+    @functools.cached_property
+    def states(self) -> Ints:
+        return self.graph.state[self.nodes]
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        labels = self.graph.label[self.nodes[self.entered]]
+        return tuple(self.graph.words[label] for label in labels[labels >= 0].tolist())
+
+    def word_spans(self, inventory: Inventory) -> list[Span]:
+        labels = self.graph.label[self.nodes]
+        starts = np.flatnonzero(self.entered & ((labels >= 0) | ~inventory.is_speech[self.states])).tolist()
+        ends = [*starts[1:], len(labels)]
+        return [Span(self.graph.words[labels[a]], a, b) for a, b in zip(starts, ends, strict=False) if labels[a] >= 0]
+
+    def unit_spans(self, inventory: Inventory) -> list[Span]:
+        """Phones, or words in a whole-word model, and non-word units."""
+        is_first = np.diff(inventory.unit_of, prepend=-1) > 0
+        starts = np.flatnonzero(self.entered & is_first[self.states]).tolist()
+        ends = [*starts[1:], len(self.nodes)]
+        units = inventory.unit_of[self.states]
+        return [Span(inventory.units[units[a]], a, b) for a, b in zip(starts, ends, strict=False)]
