@@ -208,6 +208,37 @@ cdef class Tokens:
         self.num_nodes, self.num_junctions, self.frames = self.alive, 0, self.frames + 1
         self.pass_junctions()
 
+    cdef void step_all(self, const float* scores) noexcept nogil:
+        """`step` with self-loops and no beam. Then nearly every node is alive, and it is quicker to keep no lists."""
+        cdef Py_ssize_t size = self.net.size, recorded = self.history_size, alive = 0, e, a
+        cdef const int* before = &self.net.before[0]
+        cdef const int* column = &self.net.column[0]
+        cdef const double* self_loop = &self.net.self_loop[0]
+        cdef const double* leave = &self.net.leave[0]
+        cdef Token* tokens = self.tokens
+        cdef Visit* history = self.history
+        cdef Token origin
+        cdef double held
+        cdef int enters, frame = self.frames
+        for e in range(size - 1, -1, -1):
+            origin, held = tokens[before[e]], tokens[e].inside + self_loop[e]
+            enters, history[recorded] = origin.out > held, Visit(e, frame, origin.visit)
+            tokens[e].visit += (recorded - tokens[e].visit) & -enters  # no branch, as none could be predicted
+            held = max(held, origin.out) + scores[column[e]]
+            tokens[e].inside, tokens[e].out = held, held + leave[e]
+            recorded, alive = recorded + enters, alive + (held > -INFINITY)
+        for e in range(size, size + self.net.junctions):
+            tokens[e] = Token(-INFINITY, -INFINITY, NONE)
+            for a in range(self.net.first_arc[e - size], self.net.first_arc[e - size + 1]):
+                held = tokens[self.net.source[a]].out + self.net.weight[a]
+                if held > tokens[e].out:
+                    tokens[e].out, tokens[e].visit = held, tokens[self.net.source[a]].visit
+        if not frame:
+            self.num_nodes, self.num_junctions = size, self.net.junctions
+            for e in range(size + self.net.junctions):
+                self.visited[e] = size - 1 - e if e < size else e
+        self.history_size, self.alive, self.frames = recorded, alive, frame + 1
+
     cdef void follow_roots(self, int* place, bint renumber) noexcept nogil:
         """Flag each visit that a living token points to; or if `renumber`, point the token to its new place."""
         cdef Py_ssize_t slots = self.net.longest + 1 if self.net.longest else 0, i, d, e
@@ -254,7 +285,10 @@ cdef class Tokens:
         for t in range(scores.shape[0]):
             if self.history_size + self.net.size > self.capacity:
                 self.collect()
-            self.step(&scores[t, 0])
+            if self.beam < INFINITY or self.net.longest:
+                self.step(&scores[t, 0])
+            else:
+                self.step_all(&scores[t, 0])
 
     def trace(self, bint final):
         """The score of the best path, its node at each frame, and whether it has just entered that node."""

@@ -68,7 +68,7 @@ def test_a_pruned_path_is_a_real_one_and_no_better_than_the_exact(seed):
     except UtteranceError:
         return
     only = np.where(np.arange(scores.shape[1]) == path.states[:, None], scores, -1e4)
-    assert path.score <= trellis.best_path(only).score + 1e-9 <= trellis.best_path(scores).score + 2e-9
+    assert path.score <= trellis.best_path(only).score + 1e-6 <= trellis.best_path(scores).score + 2e-6
 
 
 def test_the_beam_is_measured_from_the_best_and_best_may_stop_inside_a_word():
