@@ -10,6 +10,8 @@ system=robust       # A name from steps/systems, or a system file of your own
 lexicon=            # Lines of `word phone phone ...`, for phone models; without it, whole words
 grammar=            # word, loop or a JSGF file; by default, what the transcripts need
 noises=             # Lines of `name source`, for a system that trains in noise; by default white, pink and brown
+own_noises=         # For hybrid: a recording of your own noise, or a table such as scp:FILE, to train in as well
+own_rooms=          # For hybrid: the same for impulse responses of your own rooms
 sample_frequency=0  # The model's rate in Hz; 0 leaves it to the system and the data
 channel=-1          # Channel to use, from 0; -1 takes the mean of all
 job_options
@@ -22,7 +24,8 @@ conf=$dir/conf examples=$dir/examples
 
 nj=$(split-data-dir --nj="$nj" --only=text "$data" "$dir/log/split")
 prepare-system --sample-frequency="$sample_frequency" --text="$data/text" --lexicon="$lexicon" --grammar="$grammar" \
-  --library="$systems" "$(absolute "$system")" "data:$data" "$conf"
+  --own-noises="$own_noises" --own-rooms="$own_rooms" --library="$systems" \
+  "$(absolute "$system")" "data:$data" "$conf"
 
 part=$dir/log/split/JOB
 if [ -s "$conf/make-noisy-data.conf" ]; then
@@ -35,9 +38,9 @@ if [ -s "$conf/make-noisy-data.conf" ]; then
 fi
 run-stage --nj="$nj" --cmd="$cmd" --input="$part" --input="$conf/frontend" --input="$conf/prepare-examples.conf" \
   --output="$examples/JOB/feats.ark" --output="$examples/JOB/vad.ark" --output="$examples/JOB/text" \
-  --input="$data/text" "$dir/log/features.JOB.log" \
+  --input="$data/text" --input="$conf/augment.conf" --input-list="$conf/augment.sources" "$dir/log/features.JOB.log" \
   prepare-examples --config="$conf/prepare-examples.conf" --all-text="$data/text" --channel="$channel" \
-  "$conf/frontend" "$part" "$examples/JOB"
+  --augment="$conf/augment.conf" "$conf/frontend" "$part" "$examples/JOB"
 for name in feats.ark vad.ark text; do gather "$examples/$name" "$nj" "$examples/JOB/$name"; done
 
 run-stage --input="$examples/feats.ark" --input="$examples/text" --input="$conf/train-hmm.conf" \

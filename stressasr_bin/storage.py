@@ -1,6 +1,7 @@
 """Trained things as bytes: a tree of frozen dataclasses and arrays, versioned, self-describing and free of pickle.
 
 The layout is a line `stressasr <what> <version>`, a line of JSON, and the arrays that the JSON points to.
+A file gets the lowest version that can hold it, so that earlier releases open what they know.
 """
 
 import dataclasses
@@ -19,11 +20,12 @@ from stressasr_bin.options import address_of, load_class
 from stressasr_bin.plugins import Plugin
 from stressasr_bin.renaming import released_names
 
-VERSION = 1
+VERSION = 2
 MODEL_FILE = "final.mdl"
 
 # With those of installed plug-ins, the only classes that a file can name. These names and the released names of the
-# classes' fields are part of the format; a field may be added later if it has a default.
+# classes' fields are part of the format; a field may be added later if it has a default, and the version
+# that brought it as `since` in its metadata.
 KINDS = {
     "model": "recognition.model:Model",
     "voice": "acoustics.base:HmmSet",
@@ -46,6 +48,11 @@ KINDS = {
     "pairwise-classifier": "classification.pairwise:Pairwise",
     "style-identifier": "stress.analysis.identification:StyleIdentifier",
 }
+_SINCE_2 = {
+    "hybrid": "acoustics.hybrid.model:Hybrid",
+    "encoder": "features.encoder.network:Network",
+}
+KINDS |= _SINCE_2
 _NAMES = {address: name for name, address in KINDS.items()}
 
 
@@ -58,23 +65,35 @@ def kind_of(cls: type) -> str:
     )
 
 
-def _pack(value: Any, blob: bytearray, needed: set[Plugin]) -> Any:
-    if isinstance(value, np.ndarray):
-        array = value.astype(value.dtype.newbyteorder("<"))
-        record = {"array": array.dtype.str, "shape": array.shape, "offset": len(blob)}
-        blob += array.tobytes()
-        return record
-    if dataclasses.is_dataclass(value):
-        kind, stored_as = kind_of(type(value)), released_names(type(value))
-        needed.update([] if kind in KINDS else [plugins.describe(plugins.STORED, kind)])
-        needed.update(value.plugins() if hasattr(value, "plugins") else [])
-        names = [field.name for field in dataclasses.fields(value) if field.init]
-        return {"kind": kind, "fields": {stored_as.get(n, n): _pack(getattr(value, n), blob, needed) for n in names}}
-    if isinstance(value, dict):
-        return {"map": {key: _pack(item, blob, needed) for key, item in value.items()}}
-    if isinstance(value, tuple | list):
-        return [_pack(item, blob, needed) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
+class _Packer:
+    def __init__(self) -> None:
+        self.blob, self.plugins, self.version = bytearray(), set[Plugin](), 1
+
+    def _object(self, value: Any) -> Any:
+        kind, stored_as, fields = kind_of(type(value)), released_names(type(value)), {}
+        self.plugins.update([] if kind in KINDS else [plugins.describe(plugins.STORED, kind)])
+        self.plugins.update(value.plugins() if hasattr(value, "plugins") else [])
+        self.version = max(self.version, 2 if kind in _SINCE_2 else 1)
+        for field in dataclasses.fields(value):
+            item, since = getattr(value, field.name), field.metadata.get("since", 1)
+            if field.init and (since == 1 or item != field.default):
+                fields[stored_as.get(field.name, field.name)] = self.pack(item)
+                self.version = max(self.version, since)
+        return {"kind": kind, "fields": fields}
+
+    def pack(self, value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            array = value.astype(value.dtype.newbyteorder("<"))
+            record = {"array": array.dtype.str, "shape": array.shape, "offset": len(self.blob)}
+            self.blob += array.tobytes()
+            return record
+        if dataclasses.is_dataclass(value):
+            return self._object(value)
+        if isinstance(value, dict):
+            return {"map": {key: self.pack(item) for key, item in value.items()}}
+        if isinstance(value, tuple | list):
+            return [self.pack(item) for item in value]
+        return value.item() if isinstance(value, np.generic) else value
 
 
 def _unpack(record: Any, blob: bytes) -> Any:
@@ -96,10 +115,12 @@ def _unpack(record: Any, blob: bytes) -> Any:
 
 def dumps(value: Any) -> bytes:
     """Serialise an object of one of the `KINDS`. Lists come back as tuples; the keys of a dict must be text."""
-    blob, needed = bytearray(), set[Plugin]()
-    root = _pack(value, blob, needed)
-    header = json.dumps({"crc32": zlib.crc32(blob), "plugins": sorted(needed), "root": root}, ensure_ascii=False)
-    return f"stressasr {root['kind']} {VERSION}\n{header}\n".encode() + blob
+    packer = _Packer()
+    root = packer.pack(value)
+    header = {"crc32": zlib.crc32(packer.blob), "plugins": sorted(packer.plugins), "root": root}
+    return (
+        f"stressasr {root['kind']} {packer.version}\n{json.dumps(header, ensure_ascii=False)}\n".encode() + packer.blob
+    )
 
 
 def loads(data: bytes, kinds: str | tuple[str, ...], name: str) -> Any:

@@ -5,9 +5,12 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
-from support import ROOT, run
+from support import ROOT, needs, run
 
 import stressasr_bin.cli  # noqa: F401  (one BLAS thread, as in the tools)
+from stressasr_bin.errors import InputError
+from stressasr_bin.features.encoder import hub
+from stressasr_bin.features.encoder.feature import Encoder
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -27,6 +30,15 @@ def corpus():
         return folder
 
     return find
+
+
+@pytest.fixture(scope="session")
+def encoder():
+    """The folder of the default pretrained encoder, or skips the test."""
+    try:
+        return hub.folder_of(Encoder.encoder)
+    except InputError as problem:
+        needs(False, f"the encoder: {problem}")
 
 
 @pytest.fixture(scope="session")

@@ -1,11 +1,14 @@
 """What many tests share."""
 
+import json
 import os
 import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
+from safetensors.numpy import save_file
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -42,3 +45,21 @@ def wait_until(condition):
             return value
         time.sleep(0.05)
     raise AssertionError("it never happened")
+
+
+def toy_whisper(folder, width=8, layers=2, bands=16, seed=0):
+    """The files of a Whisper model with small random weights."""
+    random = np.random.default_rng(seed)
+    shapes = {"conv1": (width, bands, 3), "conv2": (width, width, 3), "embed_positions": (1500, width)}
+    for layer in range(layers):
+        shapes |= {f"layers.{layer}.self_attn.{name}_proj": (width, width) for name in ("q", "k", "v", "out")}
+        shapes |= {f"layers.{layer}.fc1": (4 * width, width), f"layers.{layer}.fc2": (width, 4 * width)}
+        shapes |= {f"layers.{layer}.{name}_layer_norm": (width,) for name in ("self_attn", "final")}
+    tensors = {f"{name}.weight": random.normal(0, 0.3, shape) for name, shape in shapes.items()}
+    tensors |= {f"{name}.bias": random.normal(0, 0.1, shape[0]) for name, shape in shapes.items()}
+    tensors["embed_positions.weight"] /= 30
+    folder.mkdir(parents=True, exist_ok=True)
+    save_file({f"model.encoder.{name}": t.astype("f") for name, t in tensors.items()}, folder / "model.safetensors")
+    config = {"model_type": "whisper", "encoder_layers": layers, "encoder_attention_heads": 2}
+    (folder / "config.json").write_text(json.dumps(config))
+    return folder

@@ -24,6 +24,7 @@ LAYERS = [
     {"acoustics"},
     {"recognition"},
     {"stress", "synthesis"},
+    {"augmentation"},
     {"listening"},
     {"kaldi"},
     {"jobs", "report", "recognizer", "takes"},

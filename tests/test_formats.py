@@ -25,7 +25,7 @@ def test_every_kind_has_a_file():
     assert [kind for kind in storage.KINDS if f'"kind": "{kind}"'.encode() not in contents] == []
 
 
-@pytest.mark.parametrize("name", ["model-vts-1", "model-gmm-1"])
+@pytest.mark.parametrize("name", ["model-vts-1", "model-gmm-1", "model-hybrid-2"])
 def test_a_stored_model_still_recognises(name):
     model = read_object(FORMATS / name, "model")
     assert [Decoder(model).decode(model.frontend(tone(hertz), 8000)).path.words for hertz in (400, 2000)] == [
@@ -37,7 +37,7 @@ def test_a_stored_model_still_recognises(name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 1"),
+        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 2"),
         (lambda data: data.replace(b'"vts"', b'"os.system"', 1), "does not know"),
         (lambda data: data.replace(b"model 1", b"codebook 1", 1), "holds a codebook, not a model"),
         (lambda data: data[:-1], "damaged"),
@@ -48,3 +48,10 @@ def test_a_stored_model_still_recognises(name):
 def test_other_files_are_refused(change, message):
     with pytest.raises(InputError, match=message):
         storage.loads(change((FORMATS / "model-vts-1").read_bytes()), "model", "file")
+
+
+@pytest.mark.parametrize(("name", "version"), [("model-vts-1", 1), ("model-hybrid-2", 2)])
+def test_a_file_gets_the_lowest_version_that_holds_it(name, version):
+    data = storage.dumps(read_object(FORMATS / name, "model"))
+    assert data.startswith(f"stressasr model {version}\n".encode())
+    assert version > 1 or (b"non_words" not in data and b'"weights": null' not in data)

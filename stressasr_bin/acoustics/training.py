@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -21,8 +21,7 @@ from stressasr_bin.search.trellis import Trellis
 
 _SELF_LOOP_PRIOR = (4.0, 6.0)  # self-loops among frames, as if seen already: a state with no data lasts three frames
 _FIRST_SELF_LOOPS = (0.7, 0.9)  # probabilities before training, in speech and in a pause
-_PHONE_STATES = 3, 5  # the fewest and the most
-_WORD_STATES = 3, 60  # the same for a whole word: 60 states last about two seconds
+_WORD_STATES = 3, 60  # the fewest and the most for a whole word: 60 states last about two seconds
 
 HmmsT = TypeVar("HmmsT", bound=Hmms)
 
@@ -57,6 +56,7 @@ class Sweep:
 class Trainer(Options):
     """Trains one family of acoustic models. A subclass gives `start` and `step`, or else all of `fit`."""
 
+    phone_states: ClassVar[tuple[int, int]] = 3, 5  # the fewest and the most, where their length decides
     num_iters: int = option(10, "Iterations of Baum-Welch.", low=0, high=1000)
     num_states: int = option(0, "States a word or phone; 0 goes by their length.", low=0, high=200)
     frames_per_state: float = option(3.5, "Mean frames in a state, where the length decides.", low=1)
@@ -90,7 +90,7 @@ class Trainer(Options):
         if lexicon is not None:
             spoken = [(e.speech.sum(), sum(len(lexicon[word][0]) for word in e.words)) for e in examples if e.words]
             typical = np.median([frames / phones for frames, phones in spoken]) / self.frames_per_state
-            size = self.num_states or int(np.clip(round(typical), *_PHONE_STATES))
+            size = self.num_states or int(np.clip(round(typical), *self.phone_states))
             return inventories.phones(lexicon, counts, size, self.silence_states, self.positional_phones)
         lengths = defaultdict(list)
         for example in examples:
@@ -114,6 +114,7 @@ EMISSIONS: Methods[Trainer] = Methods(
         "kalman": "acoustics.kalman.model:KalmanTrainer",
         "prefest": "acoustics.discrete.model:PrefestTrainer",
         "prefest-dp": "acoustics.templates.model:TemplateTrainer",
+        "hybrid": "acoustics.hybrid.training:HybridTrainer",
     },
     plugins.TRAINERS,
 )

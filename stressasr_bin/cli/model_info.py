@@ -36,3 +36,5 @@ def main(
         print("sample-frequency", trained.frontend.rate)
         for stage in trained.frontend.stages:
             print("stage", stage.tool, *(f"{flag(name)}={value}" for name, value in stage.options.items()))
+            if stage.weights is not None:
+                print("weights", stage.weights.credit)

@@ -12,6 +12,7 @@ from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.kaldi.writer import TableWriter
 from stressasr_bin.workflows.copies import ExampleOptions
+from stressasr_bin.workflows.systems import System
 
 
 @tool
@@ -22,6 +23,7 @@ def main(
     options: ExampleOptions,
     all_text: Annotated[Path | None, Option(help="The whole training set's text, if DATA is one job's part.")] = None,
     channel: Channel = -1,
+    augment: Annotated[Path | None, Option(help="A system file, whose line for augment adds spoiled copies.")] = None,
 ) -> None:
     """Compute features for training, with a first guess at which frames are speech.
 
@@ -32,6 +34,7 @@ def main(
     """
     chain, words, text = read_object(frontend, "frontend"), read_transcripts(data / "text"), {}
     total = len(read_transcripts(all_text) if all_text else words)
+    copies = System.read(augment).augment() if augment else None
     with (
         TableWriter(f"ark:{folder.absolute()}/feats.ark", MATRIX) as feats_out,
         TableWriter(f"ark:{folder.absolute()}/vad.ark", VECTOR) as vad_out,
@@ -41,7 +44,7 @@ def main(
             if key not in words:
                 raise InputError(f"{key} is not in {data / 'text'}")
             with tally.attempt(key):
-                for copy, feats, speech in options.examples(chain, key, wave, total):
+                for copy, feats, speech in options.examples(chain, key, wave, total, copies):
                     text[copy] = " ".join(words[key])
                     feats_out.write(copy, feats)
                     vad_out.write(copy, speech)

@@ -1,4 +1,5 @@
 import itertools
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +12,7 @@ from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.audio import RECORDING
+from stressasr_bin.kaldi.maps import write_map
 from stressasr_bin.kaldi.stored import write_object
 from stressasr_bin.kaldi.tables import read_table
 from stressasr_bin.kaldi.vocabulary import read_vocabulary
@@ -36,6 +38,8 @@ def main(
     text: Annotated[str, Option(help="Transcripts to check against --lexicon and --grammar before any work.")] = "",
     lexicon: Annotated[str, Option(help="As for train-hmm.")] = "",
     grammar: Annotated[str, Option(help="As for train-hmm.")] = "",
+    own_noises: Annotated[str, Option(help="As --noises of augment, over the system's.")] = "",
+    own_rooms: Annotated[str, Option(help="As --rooms of augment, over the system's.")] = "",
 ) -> None:
     """Check a system file, and settle its front end for some training audio.
 
@@ -47,9 +51,14 @@ def main(
     if text:
         read_vocabulary(text, lexicon, grammar)
     chosen = System.read(system, library)
-    frontend = chosen.frontend(_rates(rspecifier), sample_frequency)
+    frontend, augment = chosen.frontend(_rates(rspecifier), sample_frequency), chosen.augment(own_noises, own_rooms)
     write_object(folder / "frontend", frontend)
     for name in TRAINING_TOOLS:
         lines = (f"{flag(key)}={value}\n" for key, value in chosen.flags(name).items())
         write_text(folder / f"{name}.conf", "".join(lines))
+    # A line of a system file, where quotes let a path hold any character; and the recordings, for run-stage.
+    values = augment.values() if augment else {}
+    line = shlex.join(["augment", *(f"{flag(key)}={value}" for key, value in values.items())])
+    write_text(folder / "augment.conf", f"{line}\n" if augment else "")
+    write_map(folder / "augment.sources", {key: str(values[key]) for key in ("noises", "rooms") if values.get(key)})
     log.info(f"The front end runs at {frontend.rate} Hz: {' | '.join(stage.tool for stage in frontend.stages)}")

@@ -1,6 +1,8 @@
 """What a feature type is, and the table of them."""
 
+import functools
 from dataclasses import dataclass
+from typing import Any
 
 from stressasr_bin import plugins
 from stressasr_bin.arrays import Floats
@@ -22,6 +24,18 @@ class FeatureType(Options):
         """The features of mono samples on the ±32768 scale: finite for any finite input, and no rows if too short."""
         raise NotImplementedError
 
+    def of_copy(self, samples: Floats, dry: Floats, rate: int) -> Floats:
+        """The features of a spoiled copy, for training. `dry` is the same speech before it was spoiled."""
+        return self(samples, rate)
+
+
+class HasWeights:
+    """A method whose `weights` come from outside its options. A stored front end holds them, and fills this in."""
+
+    @functools.cached_property
+    def weights(self) -> Any:
+        raise NotImplementedError
+
 
 FEATURES: Methods[FeatureType] = Methods(
     "type",
@@ -38,6 +52,7 @@ FEATURES: Methods[FeatureType] = Methods(
         "dcsc": "features.dctc:Dcsc",
         "samples": "features.raw:Samples",
         "mel-spectrum": "features.raw:MelSpectrum",
+        "encoder": "features.encoder.feature:Encoder",
     },
     plugins.FEATURES,
 )

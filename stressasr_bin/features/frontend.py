@@ -2,7 +2,7 @@
 
 import functools
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.dsp.level import above_background, block_powers, peak_level
 from stressasr_bin.dsp.resample import resample, resample_noting
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.features.base import FeatureType
+from stressasr_bin.features.base import FeatureType, HasWeights
 from stressasr_bin.options import Methods, Value, build, load_class
 from stressasr_bin.plugins import Plugin
 
@@ -27,13 +27,19 @@ class FrontEndStage:
 
     tool: str
     options: dict[str, Value]
+    weights: Any = field(default=None, repr=False, metadata={"since": 2})  # of a method that has `weights`
 
     @functools.cached_property
     def method(self) -> Any:
         if self.tool not in STAGES:
             raise InputError(f"{self.tool!r} is not a stage; known: {', '.join(STAGES)}")
         known = load_class(STAGES[self.tool])
-        return known.build(self.options) if isinstance(known, Methods) else build(known, self.options)
+        method = known.build(self.options) if isinstance(known, Methods) else build(known, self.options)
+        if self.weights is not None:
+            object.__setattr__(
+                method, "weights", self.weights
+            )  # fills its cached property, so that it looks for no file
+        return method
 
     @property
     def rank(self) -> int:
@@ -41,9 +47,10 @@ class FrontEndStage:
         return list(STAGES).index(self.tool)
 
     def resolved(self) -> "FrontEndStage":
-        """With every default written out, so that a stored model does not change when a default does."""
+        """With every default written out and any weights included, so that a stored model needs nothing else."""
         method, known = self.method, load_class(STAGES[self.tool])
-        return FrontEndStage(self.tool, known.values(method) if isinstance(known, Methods) else method.values())
+        values = known.values(method) if isinstance(known, Methods) else method.values()
+        return FrontEndStage(self.tool, values, method.weights if isinstance(method, HasWeights) else None)
 
     def plugins(self) -> list[Plugin]:
         """The plug-in that does the work, if any. `storage` asks, so that a file can say what it needs."""
@@ -80,9 +87,14 @@ class FrontEnd:
         return self.features.frame_size(self.rate)[1] / self.rate
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
-        data = resample_noting(np.asarray(samples, np.float32), rate, self.rate)
+        return self._run(resample_noting(np.asarray(samples, np.float32), rate, self.rate))
+
+    def _run(self, data: Floats, dry: Floats | None = None) -> Floats:
         for stage in self.stages:
-            data = stage.method(data) if stage.tool in FEATURE_STAGES else stage.method(data, self.rate)
+            if stage.tool == "compute-feats" and dry is not None:
+                data = stage.method.of_copy(data, dry, self.rate)
+            else:
+                data = stage.method(data) if stage.tool in FEATURE_STAGES else stage.method(data, self.rate)
         return np.ascontiguousarray(data, np.float32)
 
     def for_training(self, samples: Floats, rate: int, speed: float = 1.0) -> tuple[Floats, Bools]:
@@ -93,7 +105,7 @@ class FrontEnd:
         """
         samples = resample_noting(np.asarray(samples, np.float32), rate, self.rate)
         samples = resample(samples, self.rate * speed, self.rate)
-        level, (length, shift) = peak_level(samples, self.rate), self.features.frame_size(self.rate)
+        level, length = peak_level(samples, self.rate), self.features.frame_size(self.rate)[0]
         if len(samples) < length or level == 0:
             raise UtteranceError("it is shorter than a frame" if len(samples) < length else "it is digital silence")
         random, margin = np.random.default_rng(zlib.crc32(samples.tobytes())), round(self.pad * self.rate)
@@ -103,18 +115,31 @@ class FrontEnd:
         if random.random() < _UNPADDED:
             padded, margin = padded[margin : margin + len(samples)], 0
         feats = self(padded, self.rate)
-        block = max(self.rate // 100, 2)
-        decibels = 10 * np.log10(block_powers(padded, block) + 1e-20)
-        centres = (np.arange(len(feats)) * shift + length // 2) // block
-        return feats, _speech(decibels, -(-margin // block)).take(centres, mode="clip")
+        return feats, self._marks(padded, (margin, margin), len(feats))
+
+    def for_copy(self, samples: Floats, dry: Floats, margins: tuple[int, int]) -> tuple[Floats, Bools]:
+        """The same for a spoiled copy at the front end's rate. The guess comes from `dry`, which is not spoiled."""
+        if len(feats := self._run(samples, dry)) == 0:
+            raise UtteranceError("it is shorter than a frame")
+        return feats, self._marks(dry, margins, len(feats))
+
+    def _marks(self, padded: Floats, margins: tuple[int, int], count: int) -> Bools:
+        length, shift = self.features.frame_size(self.rate)
+        centres = (np.arange(count) * shift + length // 2) // max(self.rate // 100, 2)
+        return speech_blocks(padded, self.rate, margins).take(centres, mode="clip")
 
 
 _UNPADDED = 0.25  # the part of the recordings that teach how a word looks at the very edge of one
 _FLOOR_DB = (50.0, 65.0)  # below the loudest part
 
 
-def _speech(decibels: Floats, margin: int) -> Bools:
-    """Judge by the recording's own background, not by the padding, unless it was trimmed and has none."""
-    inner = decibels[margin : len(decibels) - margin] if len(decibels) > 2 * margin else decibels
+def speech_blocks(samples: Floats, rate: int, margins: tuple[int, int] = (0, 0)) -> Bools:
+    """A guess at which 10 ms blocks of a clean recording are speech. `margins` are the samples of its padding.
+
+    It judges by the recording's own background, not by the padding, unless it was trimmed and has none.
+    """
+    block = max(rate // 100, 2)
+    decibels, (before, after) = 10 * np.log10(block_powers(samples, block) + 1e-20), (-(-m // block) for m in margins)
+    inner = decibels[before : len(decibels) - after] if len(decibels) > before + after else decibels
     has_background = np.count_nonzero(~above_background(inner)) >= 25
     return decibels >= (inner[above_background(inner)].min() if has_background else inner.max() - 35)

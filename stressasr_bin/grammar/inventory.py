@@ -4,7 +4,7 @@ import functools
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class Inventory:
     units: tuple[str, ...]  # the phone or word; a phone has a unit for each position in the word
     sizes: tuple[int, ...]  # states in each unit
     words: dict[str, tuple[tuple[int, ...], ...]]  # pronunciations, as units
-    non_words: tuple[int, ...] = (0,)  # the units that fill pauses, such as silence, noise and other talk
+    non_words: tuple[int, ...] = field(default=(0,), metadata={"since": 2})  # fill pauses: silence, noise, talk
 
     @functools.cached_property
     def unit_of(self) -> Ints:

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from stressasr_bin import log
 from stressasr_bin.acoustics.base import HmmSet
 from stressasr_bin.acoustics.batches import Batch, Example, make_batches, make_example
 from stressasr_bin.acoustics.gmm.model import Gmm
+from stressasr_bin.acoustics.hybrid.model import Hybrid
+from stressasr_bin.acoustics.hybrid.streams import joined, stream_batches, stream_model
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError, OnError, UtteranceError
 from stressasr_bin.features.frontend import FrontEnd
@@ -134,12 +136,30 @@ ADAPTERS: Methods[Adapter] = Methods(
 )
 
 
+def _by_streams(
+    adapter: Adapter, model: Model, takes: Iterable[StyledUtterance], on_error: OnError
+) -> Iterator[tuple[Group, HmmSet]]:
+    """Adapts each stream of a hybrid model as if it were a model of its own."""
+    if not isinstance(adapter, Reestimator):
+        raise InputError("this method works on a cepstral front end; for a hybrid model, use cascade, map or mllr")
+    hybrid, groups = cast(Hybrid, model.hmm_sets[0].acoustics), adapter.groups(model, takes, on_error)
+    learnt = [
+        adapter.hmm_sets(stream_model(model, stream), {g: stream_batches(b, *stream[1:]) for g, b in groups.items()})
+        for stream in hybrid.streams
+    ]
+    for parts in zip(*learnt, strict=True):
+        yield parts[0][0], joined(hybrid, [hmm_set for _, hmm_set in parts])
+
+
 def adapt(adapter: Adapter, model: Model, takes: Iterable[StyledUtterance], on_error: OnError) -> Model:
     """The trained HMM set stays, and so do the sets of an earlier adaptation that this one does not learn anew."""
-    if not isinstance(model.hmm_sets[0].acoustics, Gmm):
+    is_hybrid = isinstance(model.hmm_sets[0].acoustics, Hybrid)
+    if not is_hybrid and not isinstance(model.hmm_sets[0].acoustics, Gmm):
         raise InputError("only Gaussian mixtures can be adapted, and this model has another kind of emission")
     added = {Group(hmm_set.style, hmm_set.speaker): hmm_set for hmm_set in model.hmm_sets[1:]}
-    for group, hmm_set in adapter.learn(model, takes, on_error):
+    for group, hmm_set in (_by_streams if is_hybrid else type(adapter).learn)(adapter, model, takes, on_error):
         added[group] = replace(hmm_set, style=group.style, speaker=group.speaker)
     hmm_sets = (model.hmm_sets[0], *(added[group] for group in sorted(added)))
-    return replace(model, hmm_sets=tuple(with_fast_match(hmm_set, model.inventory) for hmm_set in hmm_sets))
+    if not is_hybrid:
+        hmm_sets = tuple(with_fast_match(hmm_set, model.inventory) for hmm_set in hmm_sets)
+    return replace(model, hmm_sets=hmm_sets)

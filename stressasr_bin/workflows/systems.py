@@ -12,8 +12,9 @@ from stressasr_bin.features.frontend import FrontEnd, FrontEndStage
 from stressasr_bin.jobs.layout import layout_root
 from stressasr_bin.kaldi.systems import Setting, read_system
 from stressasr_bin.options import OptionsT, build
+from stressasr_bin.workflows.copies import AugmentOptions
 
-TRAINING_TOOLS = ("make-noisy-data", "prepare-examples", "train-hmm")  # every other line is a stage of the front end
+TRAINING_TOOLS = ("make-noisy-data", "prepare-examples", "train-hmm")  # all else but `augment` is in the front end
 _HIGHEST_RATE = 16000  # Hz; speech holds little above 8 kHz
 _FILES_FOR_RATE = 200  # the commonest rate is that of the first so many
 
@@ -34,11 +35,14 @@ class System:
                     rate = round(float(options.pop("sample_frequency", 0)))
                 if tool == "train-hmm":
                     EMISSIONS.build(options)
+                elif tool == "augment":
+                    options.setdefault("copies", str(AugmentOptions.copies))  # a line with no options counts too
+                    build(AugmentOptions, options)
                 elif tool not in TRAINING_TOOLS:
                     stages.append(FrontEndStage(tool, dict(options)).resolved())
             except ValueError as problem:
                 raise InputError(f"{place}: {problem}") from None
-        training = {tool: settings[tool] for tool in TRAINING_TOOLS if tool in settings}
+        training = {tool: settings[tool] for tool in ("augment", *TRAINING_TOOLS) if tool in settings}
         return cls(tuple(sorted(stages, key=lambda stage: stage.rank)), rate, training)
 
     @classmethod
@@ -64,6 +68,13 @@ class System:
     @property
     def trainer(self) -> Trainer:
         return EMISSIONS.build(self.flags("train-hmm"))
+
+    def augment(self, noises: str = "", rooms: str = "") -> AugmentOptions | None:
+        """The line for `augment`, if there is one, with the user's own recordings."""
+        own = {name: source for name, source in (("noises", noises), ("rooms", rooms)) if source}
+        if not self.flags("augment") and own:
+            raise InputError(f"--own-{next(iter(own))} needs a system that has a line for augment, such as hybrid")
+        return build(AugmentOptions, self.flags("augment") | own) if self.flags("augment") else None
 
     def frontend(self, rates: Iterable[int], sample_frequency: int = 0) -> FrontEnd:
         """At the rate that is given, or else the system's, or else the commonest of the training audio's `rates`."""

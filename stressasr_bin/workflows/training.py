@@ -58,6 +58,8 @@ def train(
     lexicon: str | Path = "",
     grammar: str | Path = "",
     noises: str | Path = "",
+    own_noises: str | Path = "",
+    own_rooms: str | Path = "",
     sample_frequency: int = 0,
     channel: int = -1,
 ) -> Model:
@@ -74,10 +76,8 @@ def train(
     sentences = read_grammar(str(grammar or ""), spellings or set().union(*corpus.transcripts.values()))
     if sentences is None and not corpus.is_data_dir:
         sentences = parse_jsgf(implied_grammar({key: " ".join(words) for key, words in corpus.transcripts.items()}))
-    frontend, options = (
-        chosen.frontend(corpus.rates, sample_frequency),
-        chosen.options("prepare-examples", ExampleOptions),
-    )
+    frontend, augment = chosen.frontend(corpus.rates, sample_frequency), chosen.augment(str(own_noises), str(own_rooms))
+    options = chosen.options("prepare-examples", ExampleOptions)
 
     utterances: Utterances = ((key, corpus.transcripts[key], wave) for key, wave in corpus.waves())
     if chosen.flags("make-noisy-data"):
@@ -86,7 +86,7 @@ def train(
     examples: list[Example] = []
     for key, words, wave in utterances:
         try:
-            for copy, feats, speech in options.examples(frontend, key, wave, len(corpus.transcripts)):
+            for copy, feats, speech in options.examples(frontend, key, wave, len(corpus.transcripts), augment):
                 examples.append(make_example(copy, words, feats, speech))
         except UtteranceError as problem:
             log.skipped(key, problem)

@@ -101,12 +101,12 @@ def test_a_failed_decode_leaves_no_old_result_in_place(tiny, tmp_path):
 
 def test_real_digits_in_noise_from_five_takes(corpus, tmp_path):
     where = ["--corpus", corpus("fsdd"), "--esc10", corpus("esc10"), "--work", tmp_path]
-    run("egs/fsdd/run.sh", *where, "--stop-stage", 0)
+    run("egs/fsdd/run.sh", "--hybrid=false", *where, "--stop-stage", 0)
     data = tmp_path / "data"
     run("subset-data-dir", "--keep=key=(theo|lucas)_._00", data / "test", data / "few")
     run("steps/add_noise.sh", "--nj=1", "--snrs=10", data / "few", data / "noise/list", data / "test_noisy")
-    run("egs/fsdd/run.sh", *where, "--nj=1", "--stage=3", "--stop-stage=3")
-    run("egs/fsdd/run.sh", *where, "--stage=5")
+    run("egs/fsdd/run.sh", "--hybrid=false", *where, "--nj=1", "--stage=3", "--stop-stage=3")
+    run("egs/fsdd/run.sh", "--hybrid=false", *where, "--stage=5")
     said = read_transcripts(data / "test_noisy/text")
     heard = [item for path in tmp_path.glob("exp/five/*/decode/hyp.txt") for item in read_transcripts(path).items()]
     assert sum(said[key] == words for key, words in heard) >= 95

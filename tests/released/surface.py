@@ -19,10 +19,10 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+from stressasr_bin.hmm.decoder import Aligner, Decoder
 
 import stressasr_bin
 from stressasr_bin.cli.stressasr import tools
-from stressasr_bin.hmm.decoder import Aligner, Decoder
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.options import load_class
 from stressasr_bin.recognizer import Recognizer

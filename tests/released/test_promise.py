@@ -14,6 +14,7 @@ from support import ROOT, run
 from stressasr_bin import storage
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
+NEW_DEFAULTS = {("egs/custom/run.sh", "--system"): "hybrid"}  # it falls back on the released one
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
@@ -48,7 +49,9 @@ def test_flags_and_their_defaults(release):
     for command, old in record(release, "flags").items():
         new = surface.script_flags(command) if command.endswith(".sh") else surface.tool_flags(command)
         changed += [
-            f"{command} {flag}: {value} is now {new.get(flag)}" for flag, value in old.items() if new.get(flag) != value
+            f"{command} {flag}: {value} is now {new.get(flag)}"
+            for flag, value in old.items()
+            if new.get(flag) != NEW_DEFAULTS.get((command, flag), value)
         ]
     assert changed == []
 

@@ -112,7 +112,7 @@ def test_tess_on_a_few_real_words(corpus, tmp_path):
             shutil.copy(source, tmp_path / "tess" / "any Name" / f"{speaker}_{word}_{name}{source.suffix}")
     work = tmp_path / "work"
     options = "--corpus", tmp_path / "tess", "--esc10", corpus("esc10"), "--work", work, "--nj", 1, "--methods", ""
-    run("egs/tess/run.sh", *options)
+    run("egs/tess/run.sh", "--hybrid=false", *options)
     assert list(read_map(work / "data" / "test" / "text")) == ["OAF_ps_bar", "OAF_ps_bath"]
     assert "OAF_neutral_bite" in read_map(work / "data" / "train" / "text")
     assert all(

@@ -110,7 +110,7 @@ def test_a_channel_is_picked_and_a_click_is_not_speech(tmp_path):
 def test_one_take_of_each_word_gives_a_model_and_no_figure(tmp_path):
     for word in ("go", "six"):
         record(tmp_path / "words" / word / "1.wav", word)
-    printed = run("egs/custom/run.sh", "--nj", 1, "--work", tmp_path, tmp_path / "words").out
+    printed = run("egs/custom/run.sh", "--system=robust", "--nj", 1, "--work", tmp_path, tmp_path / "words").out
     assert "accuracy is unknown" in printed
     assert set(read_object(tmp_path / "exp/model/final.mdl", "model").inventory.words) == {"go", "six"}
 
@@ -123,7 +123,7 @@ def test_the_recipe_finds_a_mislabelled_take(tmp_path):
     record(wrong := words / "進め" / "oops.wav", "six", seed=9)
     write_audio(noise := tmp_path / "fan.wav", Wave(np.random.default_rng(0).normal(0, 99, 16000), 16000))
     prepare(words, work / "data", "--folds=2", "--noise", noise)
-    printed = run("egs/custom/run.sh", "--stage=2", "--nj=1", "--snrs=20", "--work", work, words).out
+    printed = run("egs/custom/run.sh", "--system=robust", "--stage=2", "--nj=1", "--snrs=20", "--work", work, words).out
     assert f'{wrong}: labelled 進め, heard as ="six"' in printed
     rows = list(csv.reader((work / "suspects.tsv").read_text().splitlines(), delimiter="\t"))
     assert [str(wrong), "進め", '\'="six"', "100"] in rows

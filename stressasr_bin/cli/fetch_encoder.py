@@ -1,0 +1,18 @@
+from typing import Annotated
+
+from typer import Option
+
+from stressasr_bin.cli._tool import tool
+from stressasr_bin.features.encoder.feature import Encoder
+
+
+@tool
+def main(encoder: Annotated[str, Option(help="As for compute-feats --type=encoder.")] = Encoder.encoder) -> None:
+    """Download the hybrid system's pretrained encoder, unless it is here already, and print its credit.
+
+    Training does this by itself. Run it beforehand on a machine that is about to lose its network.
+
+    Example:
+      fetch-encoder
+    """
+    print(Encoder(encoder=encoder, layers=0).pretrained().credit)

@@ -1,0 +1,82 @@
+"""The feature type `encoder`."""
+
+import functools
+import itertools
+import os
+from dataclasses import dataclass
+
+import numpy as np
+
+from stressasr_bin import log
+from stressasr_bin.arrays import Floats
+from stressasr_bin.dsp.filters import without_offset
+from stressasr_bin.dsp.level import Level
+from stressasr_bin.dsp.resample import resample
+from stressasr_bin.features.base import FeatureType, HasWeights
+from stressasr_bin.features.encoder import hub
+from stressasr_bin.features.encoder.logmel import RATE, SHIFT, log_mel
+from stressasr_bin.features.encoder.network import Network
+from stressasr_bin.features.encoder.tuning import apply_tuning
+from stressasr_bin.features.encoder.whisper import read_whisper
+from stressasr_bin.features.mel import Mfcc
+from stressasr_bin.options import option
+
+STEP = 2 * SHIFT  # samples from one frame to the next
+WINDOW = 250  # frames that the encoder hears at once, which is 5 s; attention costs the square of this
+_CONTEXT = 25  # frames on each side of a cut that are heard, and whose rows come from the neighbouring window
+CEPSTRA = Mfcc(use_energy=False, dither=0, snip_edges=False)  # as in the robust system, but two to each of our frames
+_DEFAULT = "openai/whisper-tiny"
+
+
+@dataclass(frozen=True)
+class Encoder(FeatureType, HasWeights):
+    """The frames of a pretrained speech encoder, which say what was said and little of the voice, room or noise."""
+
+    frame_length: float = option(20.0, "Frame length in ms; the encoder fixes it.", low=20, high=20)
+    frame_shift: float = option(20.0, "Frame shift in ms; the encoder fixes it.", low=20, high=20)
+    encoder: str = option(_DEFAULT, "A Whisper model: its name at Hugging Face, or a folder with its files.")
+    layers: int = option(3, "Transformer layers to use, from the first.", low=0, high=100)
+    tuned: bool = option(True, "Apply the package's tuning for noise and rooms, which fits the default encoder.")
+    cepstra: bool = option(False, "Append the MFCCs of two 10 ms frames, for train-hmm --emission=hybrid.")
+
+    def pretrained(self) -> Network:
+        """In floats, as its makers published it."""
+        own_copy = os.environ.get("STRESSASR_ENCODER") if self.encoder == _DEFAULT else None
+        credit = f"{self.encoder}, by OpenAI, under the MIT licence" if self.encoder.startswith("openai/") else ""
+        return read_whisper(hub.folder_of(own_copy or self.encoder), self.layers, WINDOW, credit or self.encoder)
+
+    @functools.cached_property
+    def weights(self) -> Network:
+        network = self.pretrained()
+        if self.tuned and (tuned := apply_tuning(network)):
+            return tuned.quantized()
+        if self.tuned:
+            log.info_once(f"the package's tuning is for {Encoder.layers} layers of {_DEFAULT}, so it is left out")
+        return network.quantized()
+
+    def __call__(self, samples: Floats, rate: int) -> Floats:
+        return self.of_copy(samples, samples, rate)
+
+    def of_copy(self, samples: Floats, dry: Floats, rate: int) -> Floats:
+        """The cepstra are the dry speech's, since their Gaussians are clean ones that decoding compensates."""
+        frames = self._encoded(resample(samples, rate, RATE))
+        if not self.cepstra or len(frames) == 0:
+            return np.pad(frames, ((0, 0), (0, 2 * CEPSTRA.num_ceps))) if self.cepstra else frames
+        # The encoder's frame i is centred at 20 i ms, and MFCC frame j at 10 j + 5, whatever rounding does to a shift.
+        rows = np.rint(np.arange(-1, 2 * len(frames) - 1) * rate / 100 / CEPSTRA.frame_size(rate)[1]).astype(int)
+        return np.hstack(
+            [frames, CEPSTRA(Level()(dry, rate), rate).take(rows, 0, mode="clip").reshape(len(frames), -1)]
+        )
+
+    def _encoded(self, samples: Floats) -> Floats:
+        count = len(samples) // STEP
+        frames = np.empty((count, self.weights.dim), np.float32)
+        # Long audio is heard in even windows that overlap, each at its own level.
+        windows = -(-max(count - 2 * _CONTEXT, 1) // (WINDOW - 2 * _CONTEXT)) if count else 0
+        starts = np.linspace(0, max(count - 2 * _CONTEXT, 0), windows + 1).astype(int).tolist()
+        for start, following in itertools.pairwise(starts):
+            end, skipped = min(following + 2 * _CONTEXT, count), _CONTEXT if start else 0
+            heard = without_offset(samples[start * STEP : end * STEP])
+            heard /= max(np.abs(heard).max(), 1e-20)
+            frames[start + skipped : end] = self.weights(log_mel(heard, self.weights.bands))[skipped:]
+        return frames

@@ -1,0 +1,39 @@
+"""The changes that `egs/encoder` made to a pretrained encoder's weights. They ship with the package.
+
+The file holds only the differences, in a few bits each. It fits one set of pretrained weights.
+"""
+
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from stressasr_bin.features.encoder.network import Network, quantize
+from stressasr_bin.files import atomic_open
+
+SHIPPED = Path(__file__).with_name("tuning.npz")
+_LARGEST_STEP = 7  # a difference is a whole number of steps up to this, which is four bits
+
+
+def _checksum(network: Network) -> int:
+    return zlib.crc32(b"".join(np.ascontiguousarray(network.tensors[name]).data for name in sorted(network.tensors)))
+
+
+def write_tuning(path: Path, pretrained: Network, tuned: Network) -> None:
+    shared = pretrained.tensors.keys() - {"positions"}
+    differences = quantize({name: tuned.tensors[name] - pretrained.tensors[name] for name in shared}, _LARGEST_STEP)
+    with atomic_open(path) as stream:
+        np.savez_compressed(stream, checksum=_checksum(pretrained), **differences)  # type: ignore[arg-type]
+
+
+def apply_tuning(pretrained: Network, path: Path = SHIPPED) -> Network | None:
+    """None if the tuning was made for other weights, or for another depth."""
+    with np.load(path) as file:
+        if file["checksum"] != _checksum(pretrained):
+            return None
+        tensors = dict(pretrained.tensors)
+        for name in (name for name in file.files if name != "checksum" and not name.endswith(".scale")):
+            scale = file[f"{name.removesuffix('.weight')}.scale"] if name.endswith(".weight") else np.float32(1)
+            tensors[name] = tensors[name] + file[name] * scale
+    return replace(pretrained, tensors=tensors, credit=f"{pretrained.credit}; tuned by stressasr on LibriSpeech")
