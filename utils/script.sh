@@ -92,6 +92,11 @@ find_corpus() {
   fetch-corpus --config="$STRESSASR_ROOT/local/$1/source.conf" --corpus="${3:-}" "$1" "$2/downloads"
 }
 
+# have_encoder INSTEAD says whether the hybrid system's encoder is here or can be downloaded, or else what happens.
+have_encoder() {
+  fetch-encoder >/dev/null || { say "The hybrid system's encoder cannot be had, so $1."; return 1; }
+}
+
 # gather FILE COUNT PATTERN joins the outputs of jobs 1 to COUNT. The file is replaced whole, and only if it changes.
 gather() {
   local job partial=${1%/*}/.${1##*/}.$$.part

@@ -11,7 +11,7 @@ here=$(dirname "${BASH_SOURCE[0]}")
 noise=pink           # A recording of your noise, or white, pink or brown; only the test uses it
 snrs="20 15 10 5 0"  # Signal-to-noise ratios to test, in dB
 folds=5              # Most parts to hold out in turn; 0 trains without testing
-system=robust        # A name from steps/systems, or a system file of your own
+system=hybrid        # A name from steps/systems, or a system file of your own
 lexicon=             # Lines of `word phone phone ...`, for phone models; without it, whole words
 grammar=             # word, loop or a JSGF file; by default, what the transcripts need
 channel=-1           # Channel to use, from 0; -1 takes the mean of all
@@ -19,6 +19,10 @@ recipe_options 99
 parse_options 1 "$@"
 work=$(absolute "$work") local=$STRESSASR_ROOT/local/custom jobs=(--nj "$nj" --cmd "$cmd")
 data=$work/data exp=$work/exp
+
+if [ "$system" = hybrid ]; then
+  have_encoder "this run uses --system robust, which is less accurate with other voices and rooms" || system=robust
+fi
 
 # train DATA DIR leaves a model of all the takes in DIR, adapted to their styles if they have several.
 train() {

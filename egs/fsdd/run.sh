@@ -5,14 +5,19 @@
 # Usage: egs/fsdd/run.sh [options]
 # shellcheck source=utils/script.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
-here=$STRESSASR_ROOT/egs/fsdd
+here=$STRESSASR_ROOT/egs/fsdd by_speaker=$STRESSASR_ROOT/local/fsdd/by_speaker.sh
 
 corpus=        # A local copy of the digits; by default $STRESSASR_CORPORA/fsdd, or a download
 esc10=         # The same for the ESC-10 noises
+hybrid=true    # Test the hybrid system too, which takes most of the time
 recipe_options 5
 parse_options 0 "$@"
 work=$(absolute "$work")
-data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd") systems=(robust multicondition baseline)
+data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd") systems=(robust multicondition baseline) few=(robust)
+if $hybrid && have_encoder "its rows are left out"; then systems=(hybrid "${systems[@]}") few=(hybrid robust); fi
+
+# place PROTOCOL SYSTEM is the folder of its models: exp/five for robust, and exp/five_hybrid for hybrid.
+place() { if [ "$2" = robust ]; then echo "$exp/$1"; else echo "$exp/$1_$2"; fi; }
 
 if stage 0 "Prepare the data"; then
   corpus=$(find_corpus fsdd "$work" "$corpus")
@@ -29,16 +34,23 @@ if stage 2 "Known speakers"; then
   done
 fi
 if stage 3 "Five takes of each word, a model for each speaker"; then
-  "$STRESSASR_ROOT/local/fsdd/by_speaker.sh" "${jobs[@]}" "$data/train_five" "$data/test_noisy" "$exp/five"
+  for system in "${few[@]}"; do
+    "$by_speaker" "${jobs[@]}" --system "$system" "$data/train_five" "$data/test_noisy" "$(place five "$system")"
+  done
 fi
 if stage 4 "Unseen speakers"; then
-  "$STRESSASR_ROOT/local/fsdd/by_speaker.sh" "${jobs[@]}" --others "$data/train" "$data/test_noisy" "$exp/unseen"
+  for system in "${few[@]}"; do
+    "$by_speaker" "${jobs[@]}" --system "$system" --others "$data/train" "$data/test_noisy" "$(place unseen "$system")"
+  done
 fi
 if stage 5 "Report"; then
   rows=()
   for system in "${systems[@]}"; do rows+=("$system, known speakers" "$data/test_noisy" "$exp/$system/decode"); done
-  for dir in "$exp"/five/*/; do rows+=("robust, five takes" "$dir/test" "$dir/decode"); done
-  for dir in "$exp"/unseen/*/; do rows+=("robust, unseen speaker" "$dir/test" "$dir/decode"); done
+  for row in "five takes" "unseen speaker"; do
+    for system in "${few[@]}"; do
+      for dir in "$(place "${row% *}" "$system")"/*/; do rows+=("$system, $row" "$dir/test" "$dir/decode"); done
+    done
+  done
   make-report --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
 fi
 if stage 6 "The papers' systems"; then

@@ -10,10 +10,12 @@ here=$STRESSASR_ROOT/egs/tess local=$STRESSASR_ROOT/local/tess
 corpus=        # Your copy of TESS; by default $STRESSASR_CORPORA/tess
 esc10=         # A local copy of the ESC-10 noises; by default $STRESSASR_CORPORA/esc10, or a download
 methods="multi-style mllr map"  # What stage 3 compares with the default
+hybrid=true    # Test the hybrid system too
 recipe_options 4
 parse_options 0 "$@"
 work=$(absolute "$work")
-data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd")
+data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd") systems=(robust baseline)
+if $hybrid && have_encoder "its rows are left out"; then systems+=(hybrid); fi
 
 # adapt_and_decode SYSTEM METHOD DATA
 adapt_and_decode() {
@@ -27,14 +29,14 @@ if stage 0 "Prepare the data, and add noise to the test set"; then
   "$local/noises.sh" "${jobs[@]}" --esc10 "$esc10" "$work"
 fi
 if stage 1 "Train on neutral speech"; then
-  for system in robust baseline; do
-    train.sh "${jobs[@]}" --system $system --lexicon "$local/lexicon.txt" --grammar "$local/grammar.jsgf" \
+  for system in "${systems[@]}"; do
+    train.sh "${jobs[@]}" --system "$system" --lexicon "$local/lexicon.txt" --grammar "$local/grammar.jsgf" \
       "$data/train" "$exp/$system"
     decode.sh "${jobs[@]}" "$exp/$system" "$data/test_all" "$exp/$system/decode"
   done
 fi
 if stage 2 "Adapt by the default method"; then
-  for system in robust baseline; do adapt_and_decode $system cascade adapt; done
+  for system in "${systems[@]}"; do adapt_and_decode "$system" cascade adapt; done
   decode.sh "${jobs[@]}" "$exp/robust_cascade" "$data/train" "$exp/robust_cascade/decode_neutral"
 fi
 if stage 3 "Adapt by other methods"; then

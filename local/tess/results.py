@@ -18,7 +18,8 @@ Row = tuple[str, Path, Path]
 
 
 def _methods(data: Path, exp: Path) -> list[Row]:
-    systems = [f"robust_{method}" for method in ADAPTERS.addresses] + ["robust", "baseline_cascade", "baseline"]
+    adapted = [f"robust_{method}" for method in ADAPTERS.addresses]
+    systems = ["hybrid", "hybrid_cascade", *adapted, "robust", "baseline_cascade", "baseline"]
     rows = [
         (f"Stressed speech: {name.replace('_', ' + ')}", data / "test_all", exp / name / "decode") for name in systems
     ]

@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Makes the small models that ship with the package, from LibriSpeech's first 30 speakers. Users need not run it.
+#
+# Usage: egs/encoder/run.sh [options]
+# shellcheck source=utils/script.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
+here=$STRESSASR_ROOT/egs/encoder local=$STRESSASR_ROOT/local/encoder
+
+corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
+steps=3600  # Steps of tuning, each on 20 s of sound
+recipe_options 2
+parse_options 0 "$@"
+work=$(absolute "$work")
+data=$work/data exp=$work/exp
+
+if stage 0 "Prepare the data, and compute the teacher's frames"; then
+  stressasr python "$STRESSASR_ROOT/local/librispeech/prepare.py" "$(find_corpus librispeech "$work" "$corpus")" "$data"
+  fetch-encoder --encoder=openai/whisper-small
+  nj=$(split-data-dir --nj="$nj" --only= "$data/train" "$exp/log/split")
+  run-stage --nj="$nj" --cmd="$cmd" --input="$exp/log/split/JOB" "$exp/log/teacher.JOB.log" \
+    stressasr python "$local/teacher.py" "$exp/log/split/JOB" "$exp/teacher"
+fi
+if stage 1 "Tune the encoder"; then
+  "$STRESSASR_ROOT/utils/setup.sh" whisper
+  stressasr python "$local/train.py" --steps="$steps" "$exp/teacher" "$exp/tuned.npz"
+fi
+if stage 2 "Write the tuning"; then
+  stressasr python "$local/ship.py" "$exp/tuned.npz" "$exp/tuning.npz"
+  say "To ship it, copy $exp/tuning.npz into stressasr_bin/features/encoder"
+fi

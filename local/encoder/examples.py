@@ -1,0 +1,129 @@
+"""Examples for tuning the encoder: spoiled stretches of speech, each with the teacher's frames of the clean speech."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from stressasr_bin.arrays import Floats
+from stressasr_bin.augmentation.augmenter import Augmenter, Surroundings
+from stressasr_bin.augmentation.voice import Change
+from stressasr_bin.dsp.level import block_powers
+from stressasr_bin.dsp.noise import Noise, babble
+from stressasr_bin.dsp.resample import resample
+from stressasr_bin.features.encoder.feature import STEP
+from stressasr_bin.features.encoder.logmel import RATE, log_mel
+
+DIM = 384  # of the teacher's principal components that are kept
+_WHITENING = 0.25  # a component is divided by its variance to this power: halfway to white, so weak ones count too
+_TONE_WEIGHTS = np.array(
+    [3.0, 3.0, 2.0]
+)  # of voicing, F0 and its slope, beside components that have a mean square of 1
+_QUIET = 40.0  # dB under a piece's loudest frame, from where a frame counts as a pause
+_NO_SPEECH = 0.04  # the share of the examples that are noise alone
+_SPOILING = Augmenter(min_snr=-5, max_snr=18, noise=0.7, room=0.5, telephone=0.2, clipping=0.08)
+
+
+class Piece(NamedTuple):
+    samples: Floats
+    f0: Floats
+    targets: Floats
+    decibels: Floats  # of each frame, against the loudest
+
+
+class _Crowd(Noise):
+    """Babble of other speakers, from a few talkers to many."""
+
+    def __init__(self, pieces: list[Piece], random: np.random.Generator) -> None:
+        def voices() -> list[Floats]:
+            chosen = (pieces[i].samples.astype(np.float32) for i in random.integers(len(pieces), size=60))
+            return [resample(samples, RATE * random.uniform(0.85, 1.2), RATE) for samples in chosen]
+
+        self._groups = [babble(voices(), 4, 60 * RATE, random) for _ in range(20)]
+
+    def draw(self, length: int, rate: int, random: np.random.Generator) -> Floats:
+        groups = (self._groups[i] for i in random.integers(len(self._groups), size=random.integers(1, 7)))
+        return np.sum([group[random.integers(len(group) - length) :][:length] for group in groups], axis=0)
+
+
+class Examples:
+    """The targets say nothing of the speaker, nor of a frame's place in its piece: the means of both are taken out."""
+
+    def __init__(self, folder: Path, seed: int) -> None:
+        self._random, self._pieces, speakers = np.random.default_rng(seed), [], defaultdict(list)
+        for path in sorted(folder.glob("*.npz")):
+            with np.load(path) as file:
+                decibels = 10 * np.log10(block_powers(file["samples"].astype(np.float32), STEP) + 1e-12)
+                piece = Piece(file["samples"], file["f0"], file["frames"], decibels - decibels.max())
+            speakers[path.name.split("-")[0]].append(piece)
+        pieces = [piece for group in speakers.values() for piece in group]
+        sums, counts = np.zeros((max(len(p.targets) for p in pieces), pieces[0].targets.shape[1]), np.float32), 0
+        for piece in pieces:
+            sums[: len(piece.targets)] += piece.targets
+            counts += np.arange(len(sums))[:, None] < len(piece.targets)  # type: ignore[assignment]
+        by_place, scatter = (sums / counts).astype(np.float32), np.zeros((sums.shape[1],) * 2)
+        for group in speakers.values():
+            speaker = np.mean([(p.targets - by_place[: len(p.targets)]).mean(axis=0) for p in group], axis=0)
+            for piece in group:
+                piece.targets[:] = centred = piece.targets - by_place[: len(piece.targets)] - speaker
+                scatter += centred[::4].T @ centred[::4]
+        variances, axes = (part[..., -DIM:] for part in np.linalg.eigh(4 * scatter / np.sum(counts)))
+        scales = variances**-_WHITENING / np.sqrt(np.mean(variances ** (1 - 2 * _WHITENING)))
+        projection = (axes * scales).astype(np.float32)
+        self._pieces = [p._replace(targets=(p.targets.astype(np.float32) @ projection).astype("f2")) for p in pieces]
+        pauses = np.concatenate([piece.targets[piece.decibels < -_QUIET] for piece in self._pieces])
+        self.pause = np.pad(pauses.mean(axis=0, dtype=np.float32), (0, 3))  # the target wherever nobody speaks
+        self._surroundings = Surroundings([_Crowd(self._pieces, self._random)])
+
+    def _stretch(self, longest: int) -> tuple[Floats, Floats, Floats]:
+        """Samples, F0 and targets of at most so many frames, cut where the speech is weak, as words begin and end."""
+        piece = self._pieces[self._random.integers(len(self._pieces))]
+        count = min(longest, len(piece.targets))
+        start = int(self._random.integers(len(piece.targets) - count + 1))
+        reach, end = min(count // 4, 10) + 1, start + count
+        start += int(piece.decibels[start:][:reach].argmin())
+        end -= int(piece.decibels[:end][::-1][:reach].argmin())
+        if np.count_nonzero(piece.decibels[start:end] > -_QUIET / 2) < 4:
+            return self._stretch(longest)
+        f0 = piece.f0.take(np.arange(2 * start, 2 * end), mode="clip")
+        targets = np.column_stack([piece.targets[start:end], _tone(f0)[::2]]).astype(np.float32)
+        return piece.samples[start * STEP : end * STEP].astype(np.float32) * 10000, f0, targets
+
+    def draw(self, frames: int) -> tuple[Floats, Floats]:
+        """The log mel energies of so many frames of sound, and the targets of those frames."""
+        random = self._random
+        speed, tempo = 1.22 ** random.uniform(-1, 1), 1.0
+        if changed := random.random() < 0.5:
+            tempo = np.exp(random.uniform(-0.15, 0.65))  # commands are spoken more slowly than books are read
+        wanted = frames * min(random.uniform(0.3, 1.2), 1) * speed / tempo
+        voice, f0, targets = self._stretch(max(int(wanted), 12))
+        if changed:
+            change = replace(Change.drawn(random), voiced_duration=tempo, unvoiced_duration=tempo)
+            voice = replace(change, f0=change.f0 * 1.3 ** random.uniform(-1, 1))(voice, RATE, f0)
+        voice = resample(voice, RATE * speed, RATE)
+        shrink, voice = len(targets) / len(voice), voice[: frames * STEP]
+        start = random.integers(frames * STEP - len(voice) + 1)
+        dry = random.standard_normal(frames * STEP, np.float32) * np.float32(voice.std() * 10 ** random.uniform(-4, -2))
+        result = np.tile(self.pause, (frames, 1))
+        if random.random() > _NO_SPEECH:
+            dry[start : start + len(voice)] += voice
+            places = (np.arange(frames) * STEP - start) * shrink
+            inside = (places > -0.5) & (places < len(targets) - 0.5)
+            places = np.clip(places[inside], 0, len(targets) - 1.001)
+            rows, part = places.astype(int), (places % 1)[:, None]
+            result[inside] = (1 - part) * targets[rows] + part * targets[rows + 1]
+        sound = _SPOILING.spoil(dry, voice, RATE, self._surroundings, random)
+        return log_mel(sound / np.abs(sound).max(), 80), result
+
+
+def _tone(f0: Floats) -> Floats:
+    """Voicing, F0 against its median, and its slope. English teaches little of them, and tonal languages need them."""
+    voiced = f0 > 0
+    if np.count_nonzero(voiced) < 3:
+        return np.zeros((len(f0), 3))
+    octaves = np.interp(np.arange(len(f0)), np.flatnonzero(voiced), np.log2(f0[voiced] / np.median(f0[voiced])))
+    slope = np.convolve(np.pad(octaves, 4, "edge"), np.arange(4, -5, -1) / 60, "valid")  # octaves in 10 ms
+    tone = np.column_stack([np.full(len(f0), 2), np.tanh(octaves / 0.3) * 2, np.tanh(slope / 0.025) * 2])
+    return tone * voiced[:, None] * _TONE_WEIGHTS
