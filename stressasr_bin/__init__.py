@@ -9,12 +9,25 @@ if TYPE_CHECKING:
     from stressasr_bin.errors import InputError
     from stressasr_bin.listening.commands import Command, Word
     from stressasr_bin.recognition.model import Model
-    from stressasr_bin.recognizer import Recognizer
+    from stressasr_bin.recognizer import Recognizer, Stream
+    from stressasr_bin.workflows.counter_examples import calibrate
     from stressasr_bin.workflows.signals import compute_features, enhance
     from stressasr_bin.workflows.training import adapt, train
 
 __version__ = "0.1.0"
-__all__ = ["Command", "InputError", "Model", "Recognizer", "Word", "adapt", "compute_features", "enhance", "train"]
+__all__ = [
+    "Command",
+    "InputError",
+    "Model",
+    "Recognizer",
+    "Stream",
+    "Word",
+    "adapt",
+    "calibrate",
+    "compute_features",
+    "enhance",
+    "train",
+]
 
 # Each is imported at its first use, since a tool must limit the threads of BLAS before NumPy is loaded.
 _HOMES = {
@@ -22,6 +35,8 @@ _HOMES = {
     "InputError": "errors",
     "Model": "recognition.model",
     "Recognizer": "recognizer",
+    "Stream": "recognizer",
+    "calibrate": "workflows.counter_examples",
     "Word": "listening.commands",
     "adapt": "workflows.training",
     "compute_features": "workflows.signals",

@@ -1,47 +1,122 @@
 """Using a trained model from Python."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.errors import UtteranceError
+from stressasr_bin.dsp.resample import Resampler
+from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.grammar.automaton import Grammar, sentence, union
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import open_audio
 from stressasr_bin.kaldi.samples import as_mono
 from stressasr_bin.kaldi.stored import read_grammar, read_object
+from stressasr_bin.kaldi.vocabulary import read_thresholds, words_of
 from stressasr_bin.listening.commands import Command, Word
-from stressasr_bin.listening.spotter import Listening, Spotter
+from stressasr_bin.listening.gate import Gate
+from stressasr_bin.listening.listener import Listener, Searches
+from stressasr_bin.listening.spotter import Listening, Spotter, SpotterStream
 from stressasr_bin.options import Value, build
 from stressasr_bin.recognition.model import Model
 
-__all__ = ["Command", "Recognizer", "Word"]
+__all__ = ["Command", "Recognizer", "Stream", "Word"]
+
+GrammarLike = str | Path | Sequence[str]  # `word`, `loop`, a JSGF file, or a list of commands
 
 
 class Recognizer:
     """`model` is a `Model`, or a model directory or file. `grammar` and the keywords are the options of `recognize`.
 
-    Samples are a vector, or a column for each channel. Their scale does not matter to a system that has
-    `normalize-level`, as the default does; any other wants ±32768. Bad input raises `InputError`, a `ValueError`.
+    Samples are a vector, or a column for each channel. Their scale does not matter to `hybrid` or `robust`; the papers'
+    systems want ±32768. Bad input raises `InputError`, a `ValueError`.
     """
 
     def __init__(
-        self, model: Model | str | Path, grammar: str | Path = "", channel: int = -1, **options: Value
+        self,
+        model: Model | str | Path,
+        grammar: GrammarLike = "",
+        channel: int = -1,
+        *,
+        thresholds: Mapping[str, float] | str | Path = "",
+        **options: Value,
     ) -> None:
-        trained = model if isinstance(model, Model) else read_object(model, "model")
-        sentences = read_grammar(str(grammar), trained.inventory.words)
-        self._spotter, self._channel = Spotter(trained, build(Listening, options), sentences), channel
+        self._model = model if isinstance(model, Model) else read_object(model, "model")
+        self._options, self._channel = build(Listening, options), channel
+        if self._model.frontend is None:
+            raise InputError("the model was trained on features, and has no front end for audio")
+        self._rate, known = self._model.frontend.rate, self._model.inventory.words
+        stored = None if "min_confidence" in options else self._model.verifier
+        self.threshold = stored.threshold if stored else self._options.min_confidence
+        self._thresholds = (stored.thresholds if stored else {}) | read_thresholds(thresholds, known)
+        self._wake = words_of(self._options.wake, known, "--wake") if self._options.wake else ()
+        self._engine, self._wake_alone = self._compile(grammar)
+
+    def _compile(self, grammar: GrammarLike) -> tuple[Searches | Spotter, bool]:
+        """What searches the grammar and the wake phrase, and whether that phrase is all that there is to hear."""
+        known = self._model.inventory.words
+        if isinstance(grammar, str | Path):
+            sentences: Grammar = read_grammar(str(grammar), known) or self._model.grammar
+        else:
+            sentences = union(sentence(words_of(command, known, "the grammar")) for command in grammar)
+        alone = set(sentences.words) <= set(self._wake)
+        if self._wake:
+            sentences = union([sentences, sentence(self._wake)])
+        return (Searches if self._model.verifier else Spotter)(self._model, self._options, sentences), alone
+
+    def stream(self, rate: int) -> "Stream":
+        """A listener to push blocks into. There may be any number at once, each with a thread of its own or not."""
+        return Stream(self, rate)
 
     def listen(self, blocks: Iterable[Floats], rate: int) -> Iterator[Command]:
         """Yield each command of a live stream soon after its end, in constant memory."""
-        wav.check_rate(rate)
-        return self._spotter.listen((as_mono(block, self._channel) for block in blocks), rate)
+        return Stream(self, rate)._all(blocks)
 
     def recognize(self, samples: Floats, rate: int) -> list[Command]:
-        wav.check_rate(rate)
-        return list(self._spotter.listen([as_mono(samples, self._channel)], rate, live=False))
+        return list(Stream(self, rate, live=False)._all([samples]))
 
     def recognize_file(self, path: str | Path) -> list[Command]:
         recording = open_audio(path)
         if recording.length < recording.rate / 20:
             raise UtteranceError(f"it is too short for any model ({recording.length} samples)")
-        return list(self._spotter.listen(recording.blocks(self._channel), recording.rate, live=False))
+        return list(Stream(self, recording.rate, live=False)._all(recording.blocks(self._channel)))
+
+
+class Stream:
+    """One live stream, from `Recognizer.stream`. Times count from its first sample."""
+
+    def __init__(self, recognizer: Recognizer, rate: int, live: bool = True) -> None:
+        wav.check_rate(rate)
+        self._recognizer, self._rate, self._live = recognizer, rate, live
+        self._engine, self._wake_alone = recognizer._engine, recognizer._wake_alone
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget all the audio so far, and count times from zero again. The grammar stays."""
+        engine, self._resampler = self._engine, Resampler(self._rate, self._recognizer._rate)
+        self._listener = Listener(engine) if isinstance(engine, Searches) else SpotterStream(engine, self._live)
+        self._gate = self._new_gate()
+
+    def _new_gate(self) -> Gate:
+        own = self._recognizer
+        return Gate(own.threshold, own._thresholds, own._wake, own._options.wake_seconds, self._wake_alone)
+
+    def push(self, block: Floats) -> list[Command]:
+        """Take the next samples, and give the commands that they complete. The sizes of the blocks do not matter."""
+        return list(self._gate(self._listener.push(self._resampler(as_mono(block, self._recognizer._channel)))))
+
+    def flush(self) -> list[Command]:
+        """Say that the audio has ended, give the commands that were still waiting, and `reset`."""
+        commands = list(self._gate([*self._listener.push(self._resampler.flush()), *self._listener.flush()]))
+        self.reset()
+        return commands
+
+    def set_grammar(self, grammar: GrammarLike) -> None:
+        """Listen for other commands from now on. An empty name brings back the model's own."""
+        was_alone, (self._engine, self._wake_alone) = self._wake_alone, self._recognizer._compile(grammar)
+        self._listener.switch(self._engine)  # type: ignore[arg-type]
+        self._gate = self._gate if was_alone == self._wake_alone else self._new_gate()
+
+    def _all(self, blocks: Iterable[Floats]) -> Iterator[Command]:
+        for block in blocks:
+            yield from self.push(block)
+        yield from self.flush()

@@ -51,6 +51,7 @@ KINDS = {
 _SINCE_2 = {
     "hybrid": "acoustics.hybrid.model:Hybrid",
     "encoder": "features.encoder.network:Network",
+    "verifier": "listening.verifier:Verifier",
 }
 KINDS |= _SINCE_2
 _NAMES = {address: name for name, address in KINDS.items()}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import ROOT
 
-from stressasr_bin import storage
+from stressasr_bin import Recognizer, storage
 from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.recognition.decoder import Decoder
@@ -55,3 +55,9 @@ def test_a_file_gets_the_lowest_version_that_holds_it(name, version):
     data = storage.dumps(read_object(FORMATS / name, "model"))
     assert data.startswith(f"stressasr model {version}\n".encode())
     assert version > 1 or (b"non_words" not in data and b'"weights": null' not in data)
+
+
+def test_a_stored_verifier_keeps_its_thresholds():
+    model = read_object(FORMATS / "model-hybrid-2", "model")
+    assert (model.verifier.threshold, model.verifier.thresholds) == (0.25, {"low": 0.75})
+    assert [command.text for command in Recognizer(model, min_confidence=0).recognize(tone(400), 8000)] == ["low"]

@@ -32,6 +32,9 @@ def main(
     for hmm_set in trained.hmm_sets:
         family = storage.kind_of(type(hmm_set.acoustics)).replace("-", "")
         print("voice", hmm_set.style, hmm_set.speaker or "(any speaker)", family)
+    if trained.verifier:
+        for command, threshold in {"(any command)": trained.verifier.threshold, **trained.verifier.thresholds}.items():
+            print("threshold", command, f"{threshold:.3g}")
     if trained.frontend:
         print("sample-frequency", trained.frontend.rate)
         for stage in trained.frontend.stages:

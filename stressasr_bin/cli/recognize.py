@@ -1,6 +1,8 @@
+import contextlib
 import io
 import json as jsonlib
 import sys
+from dataclasses import dataclass
 from typing import Annotated, cast
 
 from typer import Argument, Option
@@ -10,9 +12,16 @@ from stressasr_bin.cli._models import GRAMMAR_HELP
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi.audio import listen
+from stressasr_bin.kaldi.microphone import record
 from stressasr_bin.listening.commands import Command
 from stressasr_bin.listening.spotter import Listening
+from stressasr_bin.options import option
 from stressasr_bin.recognizer import Recognizer
+
+
+@dataclass(frozen=True)
+class _Options(Listening):
+    min_confidence: float = option(-1.0, "Reject what is less sure, from 0 to 1; -1 leaves it to the model.", high=1)
 
 
 def _show(name: str, commands: list[Command], as_json: bool) -> None:
@@ -37,11 +46,16 @@ def _show(name: str, commands: list[Command], as_json: bool) -> None:
 @tool
 def main(
     model: ModelIn,
-    audio: Annotated[list[str], Argument(help="Audio files of any length, or - for a live stream on standard input.")],
-    listening: Listening,
+    listening: _Options,
+    audio: Annotated[
+        list[str] | None, Argument(help="Audio files of any length, or - for a live stream on standard input.")
+    ] = None,
     json: Annotated[bool, Option(help="Print lines of JSON, with times in seconds, confidence and style.")] = False,
     grammar: Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, the model's own.")] = "",
     raw_rate: Annotated[int, Option(min=0, help="Take the stream as headerless 16-bit mono at this rate in Hz.")] = 0,
+    thresholds: Annotated[str, Option(help="File with lines of a command and then its own least confidence.")] = "",
+    mic: Annotated[bool, Option(help="Listen to the microphone until Ctrl-C.")] = False,
+    device: Annotated[str, Option(help="The microphone: its number, or part of its name, in list-microphones.")] = "",
     channel: Channel = -1,
 ) -> None:
     """Find and print the commands in audio files, or in a live stream.
@@ -50,10 +64,19 @@ def main(
 
     Example:
       recognize exp/robust cab.wav
+      recognize --mic --wake=computer exp/hybrid
       arecord -q -f S16_LE -r 16000 --buffer-time=100000 | recognize --json exp/robust -
     """
+    if bool(audio) == (mic or bool(device)):
+        raise InputError("give audio files, or - for standard input, or else --mic")
     stdin = cast(io.BufferedReader, sys.stdin.buffer)
-    recognizer = Recognizer(model, grammar, channel, **listening.values())
+    options = {name: value for name, value in listening.values().items() if (name, value) != ("min_confidence", -1)}
+    recognizer = Recognizer(model, grammar, channel, thresholds=thresholds, **options)
+    if not audio:
+        with contextlib.suppress(KeyboardInterrupt):
+            for command in recognizer.listen(*record(device, channel)):
+                _show("-", [command], json)
+        return
     with Tally() as tally:
         for name in audio:
             try:

@@ -14,6 +14,7 @@ from stressasr_bin.kaldi.objects import MATRIX, VECTOR
 from stressasr_bin.kaldi.stored import read_object, write_object
 from stressasr_bin.kaldi.tables import RandomAccess, read_table
 from stressasr_bin.kaldi.vocabulary import read_vocabulary
+from stressasr_bin.listening.calibration import with_verifier
 from stressasr_bin.recognition.training import train
 
 
@@ -45,6 +46,6 @@ def main(
                 if feats.shape[1] != (dim := examples[0].feats.shape[1] if examples else feats.shape[1]):
                     raise InputError(f"{key} has {feats.shape[1]} dimensions, and {examples[0].key} has {dim}")
                 examples.append(make_example(key, transcripts[key], feats, marks[key] > 0 if marks else None))
-        trained = train(trainer, examples, spellings, sentences, chain, tally.retract)
+        trained = train(trainer, examples, spellings, sentences, chain, tally.retract, with_verifier)
     write_object(model, trained)
     log.info(f"Wrote {len(trained.inventory.words)} words in {trained.inventory.num_states} states to {model}")

@@ -28,14 +28,26 @@ def resample_noting(samples: Floats, rate: int, new_rate: int) -> Floats:
     return resample(samples, rate, new_rate)
 
 
-def resample_blocks(blocks: Iterable[Floats], rate: int, new_rate: int) -> Iterator[Floats]:
+class Resampler:
     """`resample_noting` for float32 audio that comes in pieces."""
-    _note(rate, new_rate)
-    if rate == new_rate:
-        yield from blocks
-        return
-    import soxr
 
-    stream = soxr.ResampleStream(rate, new_rate, 1)
-    yield from map(stream.resample_chunk, blocks)
-    yield stream.resample_chunk(np.zeros(0, np.float32), last=True)
+    def __init__(self, rate: int, new_rate: int) -> None:
+        _note(rate, new_rate)
+        self._stream = None
+        if rate != new_rate:
+            import soxr
+
+            self._stream = soxr.ResampleStream(rate, new_rate, 1)
+
+    def __call__(self, block: Floats, last: bool = False) -> Floats:
+        return self._stream.resample_chunk(np.ascontiguousarray(block), last) if self._stream else block
+
+    def flush(self) -> Floats:
+        return self(np.zeros(0, np.float32), last=True)
+
+
+def resample_blocks(blocks: Iterable[Floats], rate: int, new_rate: int) -> Iterator[Floats]:
+    resampler = Resampler(rate, new_rate)
+    yield from map(resampler, blocks)
+    if rate != new_rate:
+        yield resampler.flush()

@@ -120,6 +120,19 @@ class Automaton:
         return _merged(arcs, [1 in subset for subset in subsets])
 
 
+def union(grammars: Iterable[Grammar]) -> Grammar:
+    """The sentences of them all."""
+    joined = Automaton()
+    for grammar in grammars:
+        states = [joined.state() for _ in range(grammar.num_states)]
+        joined.arc(0, None, states[0])
+        for source, word, target in grammar.arcs:
+            joined.arc(states[source], word, states[target])
+        for final in grammar.finals:
+            joined.arc(states[final], None, 1)
+    return joined.compile()
+
+
 def _merged(arcs: list[dict[str, int]], final: list[bool]) -> Grammar:
     """Merge states that have the same arcs, so that sentences with a common ending share its models."""
     same = list(range(len(arcs)))

@@ -1,6 +1,8 @@
 """Transcripts, lexicons and grammars as files, checked against each other."""
 
-from collections.abc import Collection
+import re
+import unicodedata
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from stressasr_bin.errors import InputError
@@ -45,3 +47,28 @@ def read_vocabulary(text: str, lexicon: str, grammar: str) -> tuple[Transcripts,
     spellings = read_lexicon(lexicon)
     transcripts = read_words(text, spellings, lexicon)
     return transcripts, spellings, read_grammar(grammar, spellings or set().union(*transcripts.values()))
+
+
+def words_of(text: str, known: Collection[str], place: str) -> tuple[str, ...]:
+    """The words of a command that the user names, which the model must know."""
+    if not (words := tuple(unicodedata.normalize("NFC", str(text)).split())):
+        raise InputError(f"{place}: a command has no words")
+    check_words([(place, words)], known, "the model's vocabulary")
+    return words
+
+
+def read_thresholds(source: Mapping[str, float] | str | Path, known: Collection[str]) -> dict[str, float]:
+    """From a mapping, or from a file with lines of a command and then its least confidence."""
+    if isinstance(source, Mapping):
+        rows = [("thresholds", command, str(value)) for command, value in source.items()]
+    else:
+        lines = read_lines(source, comments=True) if source else ()
+        rows = [(f"{source}:{number}", " ".join(line.split()[:-1]), line.split()[-1]) for number, line in lines]
+    thresholds = {}
+    for place, command, value in rows:
+        if not re.fullmatch(r"(0?[.,]\d+|0\.?|1([.,]0*)?|\d(\.\d+)?e-\d+)", value):
+            raise InputError(f"{place}: expected a command and then a number from 0 to 1, found {value!r}")
+        if (text := " ".join(words_of(command, known, place))) in thresholds:
+            raise InputError(f"{place}: {text!r} has a threshold already")
+        thresholds[text] = float(value.replace(",", "."))
+    return thresholds

@@ -1,5 +1,11 @@
 """A grammar made endless, for audio that holds any number of commands."""
 
+import functools
+import itertools
+import math
+from collections import Counter
+from collections.abc import Sequence
+
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.search.path import Span
 
@@ -12,6 +18,7 @@ class Sentences:
         openings = [(word, to) for source, word, to in grammar.arcs if source == 0]
         self._next = {(final, word): to for final in grammar.finals for word, to in openings} | self._next
         self._goes_on = {(source, word) for source, word, _ in grammar.arcs}
+        self._open = Counter(source for source, _, _ in grammar.arcs)
         arcs = tuple((source, word, to) for (source, word), to in self._next.items())
         self.grammar = Grammar(arcs, tuple(range(grammar.num_states)))
 
@@ -25,3 +32,13 @@ class Sentences:
             sentences[-1].append(span)
             state = self._next[state, span.label]
         return (sentences, []) if spans and state in self._finals else (sentences[:-1], sentences[-1])
+
+    def goes_on(self, spans: list[Span]) -> bool:
+        """Whether the last of the sentences could have more words."""
+        state = functools.reduce(lambda state, span: self._next[state, span.label], spans, 0)
+        return state in self._open
+
+    def choices(self, words: Sequence[str]) -> float:
+        """log10 of the product of the numbers of words that could have come at each step of one sentence."""
+        states = itertools.accumulate(words[:-1], lambda state, word: self._next[state, word], initial=0)
+        return sum(math.log10(self._open[state]) for state in states)

@@ -1,23 +1,24 @@
-"""Finding commands in audio of any length, as it arrives. A file is a stream that ends.
+"""Listening with a model that has no verifier, such as `robust`. A file is a stream that ends.
 
 The audio since the last command is held, and decoded afresh each time that a decision is due. That costs several
 searches of each frame, but the level and the noise are then always estimated from what lies near the words.
 """
 
 import contextlib
+import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import resample_blocks
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.listening.commands import Command, Word
 from stressasr_bin.listening.confidence import confidence, is_voiced, prominence
+from stressasr_bin.listening.gate import Gate
 from stressasr_bin.listening.sentences import Sentences
 from stressasr_bin.options import Options, option
 from stressasr_bin.recognition.decoder import Decoder, SearchOptions
@@ -38,6 +39,8 @@ class Listening(Options):
     min_confidence: float = option(0.05, "Reject what is less sure; 0.75 also rejects most other words.", low=0, high=1)
     pause: float = option(0.25, "Seconds of pause that end a command.", low=0.1, high=_UNFINISHED_PAUSE)
     word_penalty: float = option(40.0, "Log likelihood by which a word must beat the background.")
+    wake: str = option("", "A word or phrase of the model's. A command then counts only just after it.")
+    wake_seconds: float = option(4.0, "Seconds after the wake phrase within which a command must start.", low=0)
 
 
 class _Decision(NamedTuple):
@@ -99,31 +102,39 @@ class Spotter:
         drop = commands[-1].end - offset if commands else words[max(len(words) - 2, 0)].end * shift
         return _Decision(commands, drop, wait=pause)
 
-    def _candidates(self, blocks: Iterable[Floats], first_wait: float) -> Iterator[Command]:
-        """Decisions fall at samples that depend on the audio alone, never on the sizes of the blocks."""
-        rate, held, dropped, earliest = self._frontend.rate, np.zeros(0, np.float32), 0, 0.0
-        due, cut_in_pause = round(first_wait * rate), False
-        for block in blocks:
-            held = np.concatenate([held, block])
-            while len(held) > due:
-                commands, drop, wait = self._decide(held[:due], dropped / rate, ended=False)
-                yield from (command for command in commands if command.start >= earliest)
-                cut_in_pause = due < _MOST_HELD * rate if drop else cut_in_pause
-                cut = min(round(drop * rate), due)
-                held, dropped, due = held[cut:], dropped + cut, due - cut + round(wait * rate)
-                earliest = dropped / rate + _CUT_FRINGE if dropped and cut_in_pause else 0
-        if len(held):
-            commands = self._decide(held, dropped / rate, ended=True).commands
-            yield from (command for command in commands if command.start >= earliest)
-
     def listen(self, blocks: Iterable[Floats], rate: int, live: bool = True) -> Iterator[Command]:
         """Yield each command soon after its end. How the audio is cut into blocks makes no difference.
 
         Unless `live`, the first seconds are decoded at one go, which is the more accurate for a short recording.
         """
-        first_wait = 2 * self._options.pause if live else _WHOLE_FILE
-        for command in self._candidates(resample_blocks(blocks, rate, self._frontend.rate), first_wait):
-            if command.confidence >= self._options.min_confidence:
-                yield command
-            else:
-                log.info_once("rejecting sounds that fit no command well; --min-confidence=0 shows them")
+        stream = SpotterStream(self, live)
+        heard = map(stream.push, resample_blocks(blocks, rate, self._frontend.rate))
+        gate = Gate(self._options.min_confidence, {}, (), 0, alone=False)
+        return gate(itertools.chain(itertools.chain.from_iterable(heard), stream.flush()))
+
+
+class SpotterStream:
+    """Gives every command that it finds. Decisions fall at samples that depend on the audio alone, not its blocks."""
+
+    def __init__(self, spotter: Spotter, live: bool) -> None:
+        self._spotter, self._rate = spotter, spotter._frontend.rate
+        self._held, self._dropped, self._earliest, self._cut_in_pause = np.zeros(0, np.float32), 0, 0.0, False
+        self._due = round((2 * spotter._options.pause if live else _WHOLE_FILE) * self._rate)
+
+    def switch(self, spotter: Spotter) -> None:
+        self._spotter = spotter
+
+    def push(self, block: Floats) -> Iterator[Command]:
+        rate, self._held = self._rate, np.concatenate([self._held, block])
+        while len(self._held) > (due := self._due):
+            commands, drop, wait = self._spotter._decide(self._held[:due], self._dropped / rate, ended=False)
+            yield from (command for command in commands if command.start >= self._earliest)
+            self._cut_in_pause = due < _MOST_HELD * rate if drop else self._cut_in_pause
+            cut = min(round(drop * rate), due)
+            self._held, self._dropped, self._due = self._held[cut:], self._dropped + cut, due - cut + round(wait * rate)
+            self._earliest = self._dropped / rate + _CUT_FRINGE if self._dropped and self._cut_in_pause else 0
+
+    def flush(self) -> Iterator[Command]:
+        if len(self._held):
+            commands = self._spotter._decide(self._held, self._dropped / self._rate, ended=True).commands
+            yield from (command for command in commands if command.start >= self._earliest)

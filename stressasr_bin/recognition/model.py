@@ -1,7 +1,8 @@
 """A trained model: everything that decoding needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from stressasr_bin import storage
 from stressasr_bin.acoustics.base import Hmms
@@ -18,6 +19,7 @@ class Model(Hmms):
     grammar: Grammar
     dim: int
     frontend: FrontEnd | None = None  # None if it was trained on features of unknown origin
+    verifier: Any = field(default=None, metadata={"since": 2})  # a `listening.verifier.Verifier`, if it has one
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.inventory.words)} words in {self.inventory.num_states} states>"

@@ -1,6 +1,6 @@
 """From examples to a model: the inventory, the grammar, and a trainer's HMMs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -30,10 +30,12 @@ def train(
     grammar: Grammar | None = None,
     frontend: FrontEnd | None = None,
     on_error: OnError = log.skipped,
+    finish: Callable[[Model, Sequence[Batch]], Model] | None = None,
 ) -> Model:
     """Whole-word models, or phone models if there is a lexicon. This empties `examples`.
 
-    The default grammar is one word if no transcript has more, and otherwise a loop of words.
+    The default grammar is one word if no transcript has more, and otherwise a loop of words. `finish` is a last
+    stage that needs the training data too.
     """
     if not any(example.words for example in examples):
         raise InputError("there is no usable utterance with a word in it")
@@ -50,4 +52,5 @@ def train(
         raise InputError("every utterance is too short or too long for its models")
     _warn_of_unheard(inventory, batches)
     model = Model(inventory, (trainer.fit(inventory, batches, frontend),), grammar, batches[0].feats.shape[1], frontend)
-    return model if lexicon is None else trainer.refine(model, batches)
+    model = model if lexicon is None else trainer.refine(model, batches)
+    return finish(model, batches) if finish else model

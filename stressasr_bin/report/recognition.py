@@ -31,6 +31,12 @@ def _split(introduction: str) -> tuple[str, dict[str, list[Block]]]:
     return title, {name: [Text(text)] if (text := "\n".join(part).strip()) else [] for name, part in lines.items()}
 
 
+def framed_page(introduction: str, sections: Sequence[Section]) -> Page:
+    """The introduction's title and opening, then the sections, then the introduction's own `##` sections."""
+    title, texts = _split(introduction)
+    return Page(title, [Section("", texts.pop("")), *sections, *(Section(*item) for item in texts.items())])
+
+
 def recognition_page(
     results: Sequence[Result],
     introduction: str = "",
@@ -50,7 +56,7 @@ def recognition_page(
         summaries.append(f"{f'{group}. ' if group else ''}{table.caption}\n{table.text()}")
     featured = featured or results[0]
     sections += [
-        *extra,
+        *(Section(section.title, [*texts.pop(section.title, []), *section.blocks]) for section in extra),
         Section("Confusions", texts.pop("Confusions", []) + confusion_blocks(featured)),
         Section("Worst errors", trial_clips(worst_errors(featured.trials, num_clips))),
         *(Section(heading, blocks) for heading, blocks in texts.items()),

@@ -17,6 +17,7 @@ from stressasr_bin.kaldi.audio import Wave
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.stored import read_grammar
 from stressasr_bin.kaldi.vocabulary import read_lexicon
+from stressasr_bin.listening.calibration import with_verifier
 from stressasr_bin.options import Value
 from stressasr_bin.recognition import training
 from stressasr_bin.recognition.model import Model
@@ -91,7 +92,7 @@ def train(
         except UtteranceError as problem:
             log.skipped(key, problem)
 
-    model = training.train(chosen.trainer, examples, spellings, sentences, frontend)
+    model = training.train(chosen.trainer, examples, spellings, sentences, frontend, finish=with_verifier)
     has_styles = not corpus.is_data_dir and len(set(corpus.styles.values())) > 1
     return _adapted(model, corpus, ADAPTERS.build({})) if has_styles else model
 

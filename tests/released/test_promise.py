@@ -14,7 +14,11 @@ from support import ROOT, run
 from stressasr_bin import storage
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
-NEW_DEFAULTS = {("egs/custom/run.sh", "--system"): "hybrid"}  # it falls back on the released one
+NEW_DEFAULTS = {
+    ("egs/custom/run.sh", "--system"): "hybrid",  # it falls back on the released one
+    ("recognize", "--min-confidence"): "-1.0",  # the model's own, which for a released model is the released default
+    ("recognize", "arguments"): [True, False],  # with --mic there is no audio to name
+}
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 

@@ -12,6 +12,7 @@ from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.filters import without_offset
 from stressasr_bin.dsp.level import Level
 from stressasr_bin.dsp.resample import resample
+from stressasr_bin.enhancement.declipping import declip
 from stressasr_bin.features.base import FeatureType, HasWeights
 from stressasr_bin.features.encoder import hub
 from stressasr_bin.features.encoder.logmel import RATE, SHIFT, log_mel
@@ -55,20 +56,30 @@ class Encoder(FeatureType, HasWeights):
         return network.quantized()
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
-        return self.of_copy(samples, samples, rate)
+        return self.with_cepstra(self.encoded(samples, rate), samples, rate)
 
     def of_copy(self, samples: Floats, dry: Floats, rate: int) -> Floats:
-        """The cepstra are the dry speech's, since their Gaussians are clean ones that decoding compensates."""
-        frames = self._encoded(resample(samples, rate, RATE))
+        """The cepstra are the dry speech's, since their Gaussians are clean ones that decoding compensates.
+
+        A clipped copy stays clipped, so that the model also knows the clipping that is too slight to be restored.
+        """
+        return self.with_cepstra(self._windowed(resample(samples, rate, RATE)), dry, rate)
+
+    def with_cepstra(self, frames: Floats, samples: Floats, rate: int) -> Floats:
+        """The whole features, given the encoder's frames of the samples."""
         if not self.cepstra or len(frames) == 0:
             return np.pad(frames, ((0, 0), (0, 2 * CEPSTRA.num_ceps))) if self.cepstra else frames
         # The encoder's frame i is centred at 20 i ms, and MFCC frame j at 10 j + 5, whatever rounding does to a shift.
         rows = np.rint(np.arange(-1, 2 * len(frames) - 1) * rate / 100 / CEPSTRA.frame_size(rate)[1]).astype(int)
         return np.hstack(
-            [frames, CEPSTRA(Level()(dry, rate), rate).take(rows, 0, mode="clip").reshape(len(frames), -1)]
+            [frames, CEPSTRA(Level()(samples, rate), rate).take(rows, 0, mode="clip").reshape(len(frames), -1)]
         )
 
-    def _encoded(self, samples: Floats) -> Floats:
+    def encoded(self, samples: Floats, rate: int) -> Floats:
+        """The encoder's frames alone."""
+        return self._windowed(resample(declip(samples, rate), rate, RATE))
+
+    def _windowed(self, samples: Floats) -> Floats:
         count = len(samples) // STEP
         frames = np.empty((count, self.weights.dim), np.float32)
         # Long audio is heard in even windows that overlap, each at its own level.

@@ -13,6 +13,7 @@ from stressasr_bin.features.encoder.network import Network, quantize
 from stressasr_bin.files import atomic_open
 
 SHIPPED = Path(__file__).with_name("tuning.npz")
+_CREDIT = "; tuned by stressasr on LibriSpeech"
 _LARGEST_STEP = 7  # a difference is a whole number of steps up to this, which is four bits
 
 
@@ -36,4 +37,8 @@ def apply_tuning(pretrained: Network, path: Path = SHIPPED) -> Network | None:
         for name in (name for name in file.files if name != "checksum" and not name.endswith(".scale")):
             scale = file[f"{name.removesuffix('.weight')}.scale"] if name.endswith(".weight") else np.float32(1)
             tensors[name] = tensors[name] + file[name] * scale
-    return replace(pretrained, tensors=tensors, credit=f"{pretrained.credit}; tuned by stressasr on LibriSpeech")
+    return replace(pretrained, tensors=tensors, credit=pretrained.credit + _CREDIT)
+
+
+def is_tuned(network: Network) -> bool:
+    return network.credit.endswith(_CREDIT)
