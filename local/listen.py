@@ -1,26 +1,34 @@
-"""Does what `recognize` does with its default threshold, on each utterance of a data directory, for `make-report`."""
+"""Does what `recognize` does on each utterance of a data directory, and keeps every confidence for the reports."""
 
 import time
 from pathlib import Path
 
-from stressasr_bin import Recognizer
+from stressasr_bin import Model, Recognizer
 from stressasr_bin.cli import Tally, tool
-from stressasr_bin.files import write_text
-from stressasr_bin.kaldi.maps import write_map
 from stressasr_bin.kaldi.tables import read_waves
+from stressasr_bin.report.listening import Heard, Listened
+
+_BLOCKS_A_SECOND = 25
 
 
 @tool
-def main(model: Path, data: Path, folder: Path) -> None:
-    """Write hyp.txt and speed.txt into FOLDER."""
-    recognizer, heard, seconds = Recognizer(model), {}, 0.0
+def main(model: Path, data: Path, folder: Path, live: bool = False) -> None:
+    """Write into FOLDER what was heard. With --live the audio comes in small blocks, and each delay is known."""
+    trained = Model.load(model)
+    recognizer, heard, seconds = Recognizer(trained, min_confidence=0), [], 0.0
     with Tally() as tally:
-        for key, wave in read_waves(f"data:{data}", -1, tally.skip):
+        for key, (samples, rate) in read_waves(f"data:{data}", -1, tally.skip):
             with tally.attempt(key):
-                heard[key] = " ".join(command.text for command in recognizer.recognize(*wave))
-                seconds += len(wave.samples) / wave.rate
-    write_map(folder / "hyp.txt", heard)
-    write_text(folder / "speed.txt", f"{seconds:.3f} {time.process_time():.3f}\n")
+                length, size = len(samples) / rate, rate // _BLOCKS_A_SECOND
+                if live:
+                    stream, ends = recognizer.stream(rate), range(size, len(samples) + size, size)
+                    found = [(end / rate, c) for end in ends for c in stream.push(samples[end - size : end])]
+                    found += [(length, command) for command in stream.flush()]
+                else:
+                    found = [(length, command) for command in recognizer.recognize(samples, rate)]
+                heard += [Heard(key, c.start, c.end, given, c.confidence, c.text) for given, c in found]
+                seconds += length
+    Listened(data, heard, Recognizer(trained).threshold, seconds, time.process_time()).write(folder)
 
 
 if __name__ == "__main__":

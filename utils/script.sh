@@ -97,6 +97,9 @@ have_encoder() {
   fetch-encoder >/dev/null || { say "The hybrid system's encoder cannot be had, so $1."; return 1; }
 }
 
+# listen [--live] MODEL DATA DIR does what recognize does on a data directory, and writes hyp.txt as decode.sh does.
+listen() { stressasr python "$STRESSASR_ROOT/local/listen.py" "$@"; }
+
 # gather FILE COUNT PATTERN joins the outputs of jobs 1 to COUNT. The file is replaced whole, and only if it changes.
 gather() {
   local job partial=${1%/*}/.${1##*/}.$$.part

@@ -14,6 +14,8 @@ folds=5              # Most parts to hold out in turn; 0 trains without testing
 system=hybrid        # A name from steps/systems, or a system file of your own
 lexicon=             # Lines of `word phone phone ...`, for phone models; without it, whole words
 grammar=             # word, loop or a JSGF file; by default, what the transcripts need
+other=               # A recording or a folder with no command in it, such as other words or your workplace
+false_alarms=1       # False alarms an hour to allow, in sound like --other
 channel=-1           # Channel to use, from 0; -1 takes the mean of all
 recipe_options 99
 parse_options 1 "$@"
@@ -36,12 +38,15 @@ train() {
 }
 
 if stage 0 "Read your takes, and share them out into folds"; then
-  stressasr python "$local/prepare.py" --folds="$folds" --noise="$noise" --channel="$channel" \
+  stressasr python "$local/prepare.py" --folds="$folds" --noise="$noise" --channel="$channel" --other="$other" \
     "$(absolute "${args[0]}")" "$data"
 fi
 
 if stage 1 "Train on all takes"; then
-  train "$data/all" "$exp/model"
+  if [ -z "$other" ]; then train "$data/all" "$exp/model"; else
+    train "$data/all" "$exp/uncalibrated"
+    calibrate --false-alarms="$false_alarms" --channel="$channel" "$exp/uncalibrated" "$exp/model" "$data/other"
+  fi
 fi
 
 if stage 2 "Test each fold, as recorded and in noise, on a model of the others"; then
@@ -52,7 +57,12 @@ if stage 2 "Test each fold, as recorded and in noise, on a model of the others";
     combine-data-dirs "$fold/test" "$fold/clean" "$fold/noisy"
     train "$fold/train" "$dir/model"
     decode.sh "${jobs[@]}" "$dir/model" "$fold/test" "$dir/decode"
+    side_by_side "$nj" listen "$dir/model" "$fold/clean" "$dir/listen"
   done
+  if [ -n "${dir:-}" ]; then
+    listen "$dir/model" "$data/other" "$exp/folds/other"
+  fi
+  wait_for_all
 fi
 
 if stage 3 "Write the report"; then

@@ -8,7 +8,7 @@ here=$STRESSASR_ROOT/egs/encoder local=$STRESSASR_ROOT/local/encoder
 
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
 steps=3600  # Steps of tuning, each on 20 s of sound
-recipe_options 2
+recipe_options 3
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp
@@ -26,5 +26,9 @@ if stage 1 "Tune the encoder"; then
 fi
 if stage 2 "Write the tuning"; then
   stressasr python "$local/ship.py" "$exp/tuned.npz" "$exp/tuning.npz"
-  say "To ship it, copy $exp/tuning.npz into stressasr_bin/features/encoder"
+  say "To ship it, copy $exp/tuning.npz into stressasr_bin/features/encoder, and run stage 3 again"
+fi
+if stage 3 "Make the background model, with the tuning that the package has now"; then
+  stressasr python "$local/background.py" "$data/train" "$exp/background.npz"
+  say "To ship it, copy $exp/background.npz into stressasr_bin/listening"
 fi

@@ -31,6 +31,7 @@ if stage 2 "Known speakers"; then
   for system in "${systems[@]}"; do
     train.sh "${jobs[@]}" --system "$system" --noises "$data/noise/list" "$data/train" "$exp/$system"
     decode.sh "${jobs[@]}" "$exp/$system" "$data/test_noisy" "$exp/$system/decode"
+    [ "$system" != hybrid ] || listen "$exp/hybrid" "$data/test_noisy" "$exp/hybrid/recognize"
   done
 fi
 if stage 3 "Five takes of each word, a model for each speaker"; then
@@ -46,6 +47,7 @@ fi
 if stage 5 "Report"; then
   rows=()
   for system in "${systems[@]}"; do rows+=("$system, known speakers" "$data/test_noisy" "$exp/$system/decode"); done
+  rows+=("hybrid, known speakers, by recognize" "$data/test_noisy" "$exp/hybrid/recognize")
   for row in "five takes" "unseen speaker"; do
     for system in "${few[@]}"; do
       for dir in "$(place "${row% *}" "$system")"/*/; do rows+=("$system, $row" "$dir/test" "$dir/decode"); done

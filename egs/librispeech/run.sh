@@ -24,9 +24,11 @@ if stage 1 "Train and decode"; then
     train.sh "${jobs[@]}" --system "$system" --lexicon "$data/lexicon.txt" --grammar "$data/loop.jsgf" \
       "$data/train" "$exp/$system"
     decode.sh "${jobs[@]}" "$exp/$system" "$data/test" "$exp/$system/decode"
+    [ "$system" != hybrid ] || listen "$exp/hybrid" "$data/test" "$exp/hybrid/recognize"
   done
 fi
 if stage 2 "Report"; then
   for system in $systems; do rows+=("$system" "$data/test" "$exp/$system/decode"); done
+  rows+=("hybrid, by recognize" "$data/test" "$exp/hybrid/recognize")
   make-report --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
 fi

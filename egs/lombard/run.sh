@@ -24,7 +24,7 @@ if stage 1 "Train on the plain takes, and listen with the default threshold"; th
   for system in hybrid robust; do
     train.sh "${jobs[@]}" --system $system "$data/train" "$exp/$system"
     for part in test test_noisy; do
-      side_by_side "$nj" stressasr python "$local/listen.py" "$exp/$system" "$data/$part" "$exp/$system/$part"
+      side_by_side "$nj" listen "$exp/$system" "$data/$part" "$exp/$system/$part"
     done
     wait_for_all
   done

@@ -33,6 +33,7 @@ if stage 1 "Train on neutral speech"; then
     train.sh "${jobs[@]}" --system "$system" --lexicon "$local/lexicon.txt" --grammar "$local/grammar.jsgf" \
       "$data/train" "$exp/$system"
     decode.sh "${jobs[@]}" "$exp/$system" "$data/test_all" "$exp/$system/decode"
+    [ "$system" != hybrid ] || listen "$exp/hybrid" "$data/test_all" "$exp/hybrid/recognize"
   done
 fi
 if stage 2 "Adapt by the default method"; then

@@ -4,12 +4,16 @@ import hashlib
 import shutil
 from pathlib import Path
 
+import numpy as np
+
 from stressasr_bin import log
 from stressasr_bin.cli import Channel, Tally, tool
 from stressasr_bin.dsp.noise import COLOURS
+from stressasr_bin.dsp.resample import resample
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import write_text
-from stressasr_bin.kaldi.audio import write_audio
+from stressasr_bin.jobs.download import find_audio
+from stressasr_bin.kaldi.audio import Blocks, read_audio, write_audio
 from stressasr_bin.kaldi.datadir import DataDir, from_rows
 from stressasr_bin.kaldi.maps import write_map
 from stressasr_bin.kaldi.noises import load_noise
@@ -54,9 +58,26 @@ def _write_fold(data: DataDir, held: set[str], spans: dict[str, str], folder: Pa
     DataDir(test | {"segments": {key: f"{key} {spans[key]}" for key in held}}).write(folder / "speech")
 
 
+def _write_other(other: str, takes: DataDir, folder: Path) -> None:
+    """The user's sounds that are no command. If they have none, the takes played backwards stand in."""
+    if not other:
+        path, waves = (
+            folder.absolute() / "backwards.wav",
+            [read_audio(path) for path in takes.tables["wav.scp"].values()],
+        )
+        rate = waves[0].rate
+        write_audio(path, Blocks((np.pad(resample(*wave, rate)[::-1], (0, rate // 2)) for wave in waves), rate))
+        paths = {"backwards": path}
+    elif not Path(other).exists() or not (found := find_audio(Path(other)) if Path(other).is_dir() else [Path(other)]):
+        raise InputError(f"--other={other}: there is no audio there")
+    else:
+        paths = {f"{'_'.join(path.stem.split())}-{number}": path.absolute() for number, path in enumerate(found, 1)}
+    from_rows({key: {"wav.scp": str(path)} for key, path in paths.items()}).write(folder)
+
+
 @tool
-def main(source: Path, data: Path, folds: int = 5, noise: str = "pink", channel: Channel = -1) -> None:
-    """Write DATA/all, DATA/grammar.jsgf, DATA/noises and DATA/folds/N/{train,clean,speech} from a folder or a CSV."""
+def main(source: Path, data: Path, folds: int = 5, noise: str = "pink", channel: Channel = -1, other: str = "") -> None:
+    """Write DATA/all, other, grammar.jsgf, noises and folds/N/{train,clean,speech} from a folder or a CSV."""
     if folds < 0 or folds == 1:
         raise InputError(f"--folds={folds}: expected 2 or more, or 0 to train without testing")
     if noise not in COLOURS:
@@ -69,6 +90,7 @@ def main(source: Path, data: Path, folds: int = 5, noise: str = "pink", channel:
     warn_of_few(takes, transcripts.values())
 
     everything.write(data / "all")
+    _write_other(other, everything, data / "other")
     write_text(data / "grammar.jsgf", implied_grammar(transcripts))
     write_map(data / "noises", {noise if noise in COLOURS else "recorded": noise})
     held_out = make_folds(transcripts, everything.tables.get("utt2style", {}), sounds, folds) if folds else []

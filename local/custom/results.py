@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from stressasr_bin import Recognizer
 from stressasr_bin.cli import tool
 from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.maps import read_map
+from stressasr_bin.report.listening import Listened, trade_off, worst_false_alarms
 from stressasr_bin.report.mistakes import trial_clips
 from stressasr_bin.report.page import Page, Section, Table, Text
 from stressasr_bin.report.recognition import recognition_page
@@ -46,6 +50,27 @@ def _confused(trials: Sequence[Trial]) -> str:
     return f"Words confused most, over all conditions: {', '.join(listed) or 'none'}"
 
 
+def _listening(work: Path, folds: Sequence[Path]) -> tuple[Section, str]:
+    """The section on `recognize`, and its main sentence."""
+    commands = [Listened.read(fold / "clean", work / "exp/folds" / fold.name / "listen") for fold in folds]
+    other = Listened.read(work / "data" / "other", work / "exp/folds/other")
+    other = replace(other, threshold=Recognizer(work / "exp" / "model").threshold)
+    kept = 100 * np.concatenate([part.right([other.threshold]) for part in commands]).mean()
+    is_real = "backwards" not in read_map(other.data / "wav.scp")
+    outcome = (
+        f"With its threshold of {other.threshold:.2f}, recognize keeps {kept:.0f}% of the held-out takes, and gives "
+        f"{len(other.accepted)} false alarms in {other.seconds / 60:.1f} minutes of "
+        + ("your other sounds." if is_real else "the takes played backwards.")
+    )
+    note = (
+        "The models of the folds have not learned from those sounds, and your final model has."
+        if is_real
+        else "Those only stand in for real talk. Give `--other` a recording of your workplace for a true rate."
+    )
+    plot = trade_off("Misses against false alarms.", {"your model": (commands, other)})
+    return Section("Staying quiet", [Text(f"{outcome} {note}"), plot, *worst_false_alarms(other)]), outcome
+
+
 @tool
 def main(work: Path, intro: Path) -> None:
     """Write RESULTS.md, report.html and suspects.tsv into WORK, from its folds."""
@@ -67,10 +92,11 @@ def main(work: Path, intro: Path) -> None:
     )
     clips = trial_clips([trial for trial, _ in doubted[:_MOST_SHOWN]])
     blocks = [Table(header, rows, caption, decimals=0), *clips] if rows else [Text("None.")]
-    extra = [Section("Takes that look mislabelled", blocks)]
+    listening, outcome = _listening(work, folds)
+    extra = [listening, Section("Takes that look mislabelled", blocks)]
     page, summary = recognition_page([replace(result, trials=trials)], read_text(intro), extra=extra)
 
-    print(summary)
+    print(f"{summary}\n\n{outcome}")
     if untested := len(files.keys() - {trial.source for trial in trials}):
         print(f"{untested} of {len(files)} takes could not be held out, and are not in these figures.")
     print(f"\n{_confused(trials)}\nTakes that look mislabelled: {len(rows) or 'none'}")

@@ -23,6 +23,7 @@ def _methods(data: Path, exp: Path) -> list[Row]:
     rows = [
         (f"Stressed speech: {name.replace('_', ' + ')}", data / "test_all", exp / name / "decode") for name in systems
     ]
+    rows.insert(1, ("Stressed speech: hybrid, by recognize", data / "test_all", exp / "hybrid" / "recognize"))
     return [*rows, ("Neutral speech: robust + cascade", data / "train", exp / "robust_cascade" / "decode_neutral")]
 
 

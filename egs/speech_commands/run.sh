@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Commands among other words, talk and noises: learns ten words from ten takes each, and listens as `recognize` does.
+#
+# Usage: egs/speech_commands/run.sh [options]
+# shellcheck source=utils/script.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
+here=$STRESSASR_ROOT/egs/speech_commands local=$STRESSASR_ROOT/local
+
+corpus=                  # A local copy of the test set; by default $STRESSASR_CORPORA/speech_commands, or a download
+systems="hybrid robust"  # What to compare
+recipe_options 2
+parse_options 0 "$@"
+work=$(absolute "$work")
+data=$work/data exp=$work/exp
+
+if stage 0 "Prepare the commands, the talk and the other sounds"; then
+  corpus=$(find_corpus speech_commands "$work" "$corpus")
+  sounds=$(find_corpus esc50_seconds "$work")
+  stressasr python "$local/librispeech/prepare.py" "$(find_corpus librispeech "$work")" "$data/talk"
+  stressasr python "$local/speech_commands/prepare.py" "$corpus" "$data"
+  stressasr python "$local/streams.py" "$data/talk/test" "$data/talk_streams"
+  stressasr python "$local/streams.py" "$sounds" "$data/sounds"
+fi
+if stage 1 "Train, and listen"; then
+  for system in $systems; do
+    train.sh --nj "$nj" --cmd "$cmd" --system "$system" "$data/train" "$exp/$system"
+    for part in sounds talk_streams test unknown; do
+      side_by_side "$nj" listen "$exp/$system" "$data/$part" "$exp/$system/$part"
+    done
+    wait_for_all
+  done
+fi
+if stage 2 "Report"; then
+  # shellcheck disable=SC2086
+  stressasr python "$local/speech_commands/results.py" "$here/conf/intro.md" "$work" $systems
+fi
