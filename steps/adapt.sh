@@ -23,7 +23,7 @@ only="text utt2style" speakers=
 withdraw_on_failure "$dir/final.mdl"
 split-data-dir --nj=1 --only="$only" "$data" "$dir/log/split" >/dev/null
 run-stage --nj=1 --cmd="$cmd" --input="$model" --input="$dir/log/split/1" --input="$config" \
-  --output="$dir/final.mdl" "$dir/log/adapt.JOB.log" \
+  --output="$dir/final.mdl" "$dir/log/adapt.{JOB}.log" \
   adapt-hmm --config="$config" ${method:+"--method=$method"} --utt2spk="$speakers" --channel="$channel" \
   "$model" "data:$dir/log/split/1" "$data/text" "$data/utt2style" "$dir/final.mdl"
 say "The adapted model is in $dir"

@@ -18,10 +18,10 @@ data=$(absolute "${args[0]}") noises=$(absolute "${args[1]}") out=$(absolute "${
 [ ! "$data" -ef "$out" ] || die "$out is also the input"
 
 nj=$(split-data-dir --nj="$nj" "$data" "$out/log/split")
-run-stage --nj="$nj" --cmd="$cmd" --input="$out/log/split/JOB" --input-list="$noises" \
-  --output="$out/audio/JOB/wav.ark" --output="$out/audio/JOB/utt2cond" "$out/log/add_noise.JOB.log" \
+run-stage --nj="$nj" --cmd="$cmd" --input="$out/log/split/{JOB}" --input-list="$noises" \
+  --output="$out/audio/{JOB}/wav.ark" --output="$out/audio/{JOB}/utt2cond" "$out/log/add_noise.{JOB}.log" \
   make-noisy-data --snrs="$snrs" --pad="$pad" --floor="$floor" --clean="$clean" --copies="$copies" --seed="$seed" \
-  "$out/log/split/JOB" "$noises" "$out/audio/JOB"
+  "$out/log/split/{JOB}" "$noises" "$out/audio/{JOB}"
 parts=()
 for ((job = 1; job <= nj; job++)); do [ ! -s "$out/audio/$job/wav.scp" ] || parts+=("$out/audio/$job"); done
 [ ${#parts[@]} -gt 0 ] || die "no utterance of $data could be used; see $out/log"

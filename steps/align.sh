@@ -15,10 +15,10 @@ jobs=$dir/log/split
 
 withdraw_on_failure "$dir/ali.ark"
 nj=$(split-data-dir --nj="$nj" --only=text "$data" "$jobs")
-run-stage --nj="$nj" --cmd="$cmd" --input="$model" --input="$jobs/JOB" --output="$jobs/JOB/ali.ark" \
-  "$dir/log/align.JOB.log" \
-  align --channel="$channel" --word-ctm="$jobs/JOB/words.ctm" --phone-ctm="$jobs/JOB/phones.ctm" \
-  "$model" "data:$jobs/JOB" "$data/text" "ark:$jobs/JOB/ali.ark"
+run-stage --nj="$nj" --cmd="$cmd" --input="$model" --input="$jobs/{JOB}" --output="$jobs/{JOB}/ali.ark" \
+  "$dir/log/align.{JOB}.log" \
+  align --channel="$channel" --word-ctm="$jobs/{JOB}/words.ctm" --phone-ctm="$jobs/{JOB}/phones.ctm" \
+  "$model" "data:$jobs/{JOB}" "$data/text" "ark:$jobs/{JOB}/ali.ark"
 for name in words.ctm phones.ctm ali.ark; do gather "$dir/$name" "$nj" "$jobs/JOB/$name"; done
 [ -s "$dir/ali.ark" ] || die "no utterance of $data could be aligned; see $dir/log"
 say "The alignments are in $dir"

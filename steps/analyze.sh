@@ -43,15 +43,15 @@ nj=$(split-data-dir --nj="$nj" --only="" "$data" "$out/log/split")
 track() {
   local name=$1
   shift
-  run-stage --nj="$nj" --cmd="$cmd" --input="$out/log/split/JOB" --input="$glottal_config" \
-    --output="$out/log/$name.JOB.ark" "$out/log/$name.JOB.log" \
-    "compute-$name" --channel="$channel" "$@" "data:$out/log/split/JOB" "ark:$out/log/$name.JOB.ark"
+  run-stage --nj="$nj" --cmd="$cmd" --input="$out/log/split/{JOB}" --input="$glottal_config" \
+    --output="$out/log/$name.{JOB}.ark" "$out/log/$name.{JOB}.log" \
+    "compute-$name" --channel="$channel" "$@" "data:$out/log/split/{JOB}" "ark:$out/log/$name.{JOB}.ark"
   gather "$out/$name.ark" "$nj" "$out/log/$name.JOB.ark"
 }
 track pitch
 track formants
 track glottal ${glottal_config:+"--config=$glottal_config"} --normalize="$normalize" \
-  --write-mean-pulse="ark:$out/log/pulse.JOB.ark"
+  --write-mean-pulse="ark:$out/log/pulse.{JOB}.ark"
 gather "$out/pulse.ark" "$nj" "$out/log/pulse.JOB.ark"
 
 inputs=() tables=()

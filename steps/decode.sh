@@ -20,15 +20,15 @@ data=$(absolute "${args[1]}") dir=$(absolute "${args[2]}")
 [ ! "$data" -ef "$dir" ] || die "$dir is the data directory, whose utt2style would be overwritten"
 ! $oracle_style || utt2style=$data/utt2style
 jobs=$dir/log/split lists=()
-[ "$nbest" = 0 ] || lists=(--nbest="$nbest" --write-nbest="ark,t:$jobs/JOB/nbest.txt")
+[ "$nbest" = 0 ] || lists=(--nbest="$nbest" --write-nbest="ark,t:$jobs/{JOB}/nbest.txt")
 
 withdraw_on_failure "$dir/hyp.txt"
 nj=$(split-data-dir --nj="$nj" --only= "$data" "$jobs")
-run-stage --nj="$nj" --cmd="$cmd" --input="$model" --input="$jobs/JOB" --input="$grammar" --input="$utt2style" \
-  --input="$config" --output="$jobs/JOB/hyp.txt" "$dir/log/decode.JOB.log" \
+run-stage --nj="$nj" --cmd="$cmd" --input="$model" --input="$jobs/{JOB}" --input="$grammar" --input="$utt2style" \
+  --input="$config" --output="$jobs/{JOB}/hyp.txt" "$dir/log/decode.{JOB}.log" \
   decode --config="$config" --grammar="$grammar" --utt2style="$utt2style" --channel="$channel" ${lists[@]+"${lists[@]}"} \
-  --write-styles="ark,t:$jobs/JOB/styles.txt" --write-speed="$jobs/JOB/speed.txt" \
-  "$model" "data:$jobs/JOB" "ark,t:$jobs/JOB/hyp.txt"
+  --write-styles="ark,t:$jobs/{JOB}/styles.txt" --write-speed="$jobs/{JOB}/speed.txt" \
+  "$model" "data:$jobs/{JOB}" "ark,t:$jobs/{JOB}/hyp.txt"
 gather "$dir/utt2style" "$nj" "$jobs/JOB/styles.txt"
 gather "$dir/speed.txt" "$nj" "$jobs/JOB/speed.txt"
 if [ "$nbest" = 0 ]; then rm -f "$dir/nbest.txt"; else gather "$dir/nbest.txt" "$nj" "$jobs/JOB/nbest.txt"; fi

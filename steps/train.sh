@@ -27,20 +27,20 @@ prepare-system --sample-frequency="$sample_frequency" --text="$data/text" --lexi
   --own-noises="$own_noises" --own-rooms="$own_rooms" --library="$systems" \
   "$(absolute "$system")" "data:$data" "$conf"
 
-part=$dir/log/split/JOB
+part="$dir/log/split/{JOB}"
 if [ -s "$conf/make-noisy-data.conf" ]; then
   [ -n "$noises" ] || { noises=$conf/noises && printf '%s\n' "white white" "pink pink" "brown brown" >"$noises"; }
   run-stage --nj="$nj" --cmd="$cmd" --input="$part" --input="$conf/make-noisy-data.conf" --input-list="$noises" \
-    --output="$examples/JOB/noisy/wav.ark" "$dir/log/add_noise.JOB.log" \
+    --output="$examples/{JOB}/noisy/wav.ark" "$dir/log/add_noise.{JOB}.log" \
     make-noisy-data --config="$conf/make-noisy-data.conf" --channel="$channel" "$part" "$(absolute "$noises")" \
-    "$examples/JOB/noisy"
-  part=$examples/JOB/noisy channel=-1
+    "$examples/{JOB}/noisy"
+  part="$examples/{JOB}/noisy" channel=-1
 fi
 run-stage --nj="$nj" --cmd="$cmd" --input="$part" --input="$conf/frontend" --input="$conf/prepare-examples.conf" \
-  --output="$examples/JOB/feats.ark" --output="$examples/JOB/vad.ark" --output="$examples/JOB/text" \
-  --input="$data/text" --input="$conf/augment.conf" --input-list="$conf/augment.sources" "$dir/log/features.JOB.log" \
+  --output="$examples/{JOB}/feats.ark" --output="$examples/{JOB}/vad.ark" --output="$examples/{JOB}/text" \
+  --input="$data/text" --input="$conf/augment.conf" --input-list="$conf/augment.sources" "$dir/log/features.{JOB}.log" \
   prepare-examples --config="$conf/prepare-examples.conf" --all-text="$data/text" --channel="$channel" \
-  --augment="$conf/augment.conf" "$conf/frontend" "$part" "$examples/JOB"
+  --augment="$conf/augment.conf" "$conf/frontend" "$part" "$examples/{JOB}"
 for name in feats.ark vad.ark text; do gather "$examples/$name" "$nj" "$examples/JOB/$name"; done
 
 run-stage --input="$examples/feats.ark" --input="$examples/text" --input="$conf/train-hmm.conf" \

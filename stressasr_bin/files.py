@@ -31,9 +31,15 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def decode_text(data: bytes, name: str, *, compose: bool = True) -> str:
-    """Decode UTF-8, -16 or -32, with line ends as LF. Pass `compose=False` for text that holds paths."""
+def decode_text(data: bytes, name: str, *, compose: bool = True, legacy: str = "") -> str:
+    """Decode UTF-8, -16 or -32, with line ends as LF. Pass `compose=False` for text that holds paths.
+
+    `legacy` is the encoding of text that is none of those, if that is known.
+    """
     encoding = _encoding(data)
+    if legacy and encoding == "utf-8" and (b"\x1b" in data or data.decode(errors="ignore").encode() != data):
+        with contextlib.suppress(LookupError, UnicodeError):
+            data = data if legacy.lower().startswith("utf") else data.decode(legacy).encode()
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as problem:
@@ -49,12 +55,12 @@ def decode_text(data: bytes, name: str, *, compose: bool = True) -> str:
     return unicodedata.normalize("NFC", text) if compose else text
 
 
-def read_text(path: str | Path, *, compose: bool = True) -> str:
+def read_text(path: str | Path, *, compose: bool = True, legacy: str = "") -> str:
     try:
         data = Path(path).read_bytes()
     except OSError as problem:
         raise InputError(f"cannot read {path}: {problem.strerror}") from None
-    return decode_text(data, str(path), compose=compose)
+    return decode_text(data, str(path), compose=compose, legacy=legacy)
 
 
 def read_lines(path: str | Path, *, compose: bool = True, comments: bool = False) -> Iterator[tuple[int, str]]:

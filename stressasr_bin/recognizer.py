@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import Resampler
@@ -9,7 +10,7 @@ from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.grammar.automaton import Grammar, sentence, union
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import open_audio
-from stressasr_bin.kaldi.samples import as_mono
+from stressasr_bin.kaldi.samples import BYTES, BlockReader, as_mono
 from stressasr_bin.kaldi.stored import read_grammar, read_object
 from stressasr_bin.kaldi.vocabulary import read_thresholds, words_of
 from stressasr_bin.listening.commands import Command, Word
@@ -27,8 +28,8 @@ GrammarLike = str | Path | Sequence[str]  # `word`, `loop`, a JSGF file, or a li
 class Recognizer:
     """`model` is a `Model`, or a model directory or file. `grammar` and the keywords are the options of `recognize`.
 
-    Samples are a vector, or a column for each channel. Their scale does not matter to `hybrid` or `robust`; the papers'
-    systems want ±32768. Bad input raises `InputError`, a `ValueError`.
+    Samples are a vector, a matrix of channels, or 16-bit bytes. Their scale does not matter to `hybrid` or `robust`;
+    the papers' systems want ±32768. Bad input raises `InputError`, a `ValueError`.
     """
 
     def __init__(
@@ -36,7 +37,6 @@ class Recognizer:
         model: Model | str | Path,
         grammar: GrammarLike = "",
         channel: int = -1,
-        *,
         thresholds: Mapping[str, float] | str | Path = "",
         **options: Value,
     ) -> None:
@@ -69,13 +69,17 @@ class Recognizer:
 
     def listen(self, blocks: Iterable[Floats], rate: int) -> Iterator[Command]:
         """Yield each command of a live stream soon after its end, in constant memory."""
-        return Stream(self, rate)._all(blocks)
+        is_one = isinstance(blocks, BYTES) or (
+            hasattr(blocks, "shape") and (len(blocks.shape) == 1 or min(blocks.shape) <= 2)
+        )
+        return Stream(self, rate)._all([blocks] if is_one else blocks)
 
     def recognize(self, samples: Floats, rate: int) -> list[Command]:
-        return list(Stream(self, rate, live=False)._all([samples]))
+        return list(Stream(self, rate, live=False)._all([as_mono(samples, self._channel)]))
 
-    def recognize_file(self, path: str | Path) -> list[Command]:
-        recording = open_audio(path)
+    def recognize_file(self, path: str | Path, raw_rate: int = 0) -> list[Command]:
+        """With `raw_rate`, a file that has no header is taken for 16-bit mono at that rate."""
+        recording = open_audio(path, raw_rate)
         if recording.length < recording.rate / 20:
             raise UtteranceError(f"it is too short for any model ({recording.length} samples)")
         return list(Stream(self, recording.rate, live=False)._all(recording.blocks(self._channel)))
@@ -94,7 +98,7 @@ class Stream:
         """Forget all the audio so far, and count times from zero again. The grammar stays."""
         engine, self._resampler = self._engine, Resampler(self._rate, self._recognizer._rate)
         self._listener = Listener(engine) if isinstance(engine, Searches) else SpotterStream(engine, self._live)
-        self._gate = self._new_gate()
+        self._gate, self._reader = self._new_gate(), BlockReader(self._recognizer._channel)
 
     def _new_gate(self) -> Gate:
         own = self._recognizer
@@ -102,7 +106,7 @@ class Stream:
 
     def push(self, block: Floats) -> list[Command]:
         """Take the next samples, and give the commands that they complete. The sizes of the blocks do not matter."""
-        return list(self._gate(self._listener.push(self._resampler(as_mono(block, self._recognizer._channel)))))
+        return list(self._gate(self._listener.push(self._resampler(self._reader(block)))))
 
     def flush(self) -> list[Command]:
         """Say that the audio has ended, give the commands that were still waiting, and `reset`."""
@@ -116,7 +120,7 @@ class Stream:
         self._listener.switch(self._engine)  # type: ignore[arg-type]
         self._gate = self._gate if was_alone == self._wake_alone else self._new_gate()
 
-    def _all(self, blocks: Iterable[Floats]) -> Iterator[Command]:
+    def _all(self, blocks: Iterable[Any]) -> Iterator[Command]:
         for block in blocks:
             yield from self.push(block)
         yield from self.flush()

@@ -159,7 +159,9 @@ def save(path: str | Path, value: Any) -> None:
 
 
 def load(path: str | Path, *kinds: str) -> Any:
-    """Read one of the named kinds. A directory stands for the model in it."""
-    path = Path(path, MODEL_FILE) if Path(path).is_dir() else path
+    """Read one of the named kinds. A directory stands for the model in it, or in the exp/model of egs/custom."""
+    if Path(path).is_dir():
+        places = Path(path, MODEL_FILE), Path(path, "exp", "model", MODEL_FILE)
+        path = next(filter(Path.exists, places), places[0])
     with open_file(str(path)) as stream:
         return loads(stream.read(), kinds, str(path))

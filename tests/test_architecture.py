@@ -15,7 +15,7 @@ from stressasr_bin.jobs.layout import layout_files
 PACKAGE = ROOT / "stressasr_bin"
 # A part may import from the layers before its own.
 LAYERS = [
-    {"arrays", "errors", "log", "released", "renaming"},
+    {"arrays", "errors", "log", "processes", "released", "renaming"},
     {"files", "plugins"},
     {"options"},
     {"dsp", "storage"},

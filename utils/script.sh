@@ -3,6 +3,8 @@
 set -euo pipefail
 # shellcheck source=path.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../path.sh"
+# shellcheck source=utils/children.sh
+. "$STRESSASR_ROOT/utils/children.sh"
 
 say() { printf 'LOG (%s) %s\n' "${0##*/}" "$*" >&2; }
 die() { printf 'ERROR (%s) %s\n' "${0##*/}" "$*" >&2; exit 1; }
@@ -111,6 +113,7 @@ gather() {
 # The model file that a model directory holds, or that is named itself.
 model_file() {
   local file=$1
+  [ -f "$file/final.mdl" ] || [ ! -d "$file/exp/model" ] || file=$file/exp/model
   [ ! -d "$file" ] || file=$file/final.mdl
   [ -f "$file" ] || die "$1 holds no model; steps/train.sh makes one"
   absolute "$file"
@@ -126,22 +129,5 @@ count_utterances() {
 # If the step fails, an earlier run's result is renamed to FILE.old, so that it cannot pass for this run's.
 withdraw_on_failure() {
   result_file=$1
-  trap '[ $? = 0 ] || [ ! -f "$result_file" ] || mv -f "$result_file" "$result_file.old"' EXIT
-}
-
-# side_by_side LIMIT COMMAND... starts a command once fewer than LIMIT are running; wait_for_all waits for the rest.
-# A failure ends the script, after the others have finished.
-running=()
-side_by_side() {
-  if [ ${#running[@]} -ge "$1" ]; then
-    wait "${running[0]}" || { wait; exit 1; }
-    running=("${running[@]:1}")
-  fi
-  (trap - INT; "${@:2}") &  # or a background command would not hear Ctrl-C
-  running+=($!)
-}
-wait_for_all() {
-  local pid
-  for pid in ${running[@]+"${running[@]}"}; do wait "$pid" || { wait; exit 1; }; done
-  running=()
+  trap '[ $? = 0 ] || [ ! -f "$result_file" ] || mv -f "$result_file" "$result_file.old"; stop_children' EXIT
 }

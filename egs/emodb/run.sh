@@ -26,8 +26,8 @@ fi
 
 if stage 2 "Identify the styles, leaving one speaker out"; then
   count=$(split-data-dir --nj="$nj" --only="" "$data" "$id/split")
-  run-stage --nj="$count" --cmd="$cmd" --input="$id/split/JOB" --output="$id/log/feats.JOB.ark" "$id/log/feats.JOB.log" \
-    compute-style-feats "data:$id/split/JOB" "ark:$id/log/feats.JOB.ark"
+  run-stage --nj="$count" --cmd="$cmd" --input="$id/split/{JOB}" --output="$id/log/feats.{JOB}.ark" "$id/log/feats.{JOB}.log" \
+    compute-style-feats "data:$id/split/{JOB}" "ark:$id/log/feats.{JOB}.ark"
   gather "$id/feats.ark" "$count" "$id/log/feats.JOB.ark"
   for name in all prosody glottal by_speaker; do
     config=$(absolute "$here/conf/style_$name.conf")

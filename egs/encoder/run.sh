@@ -17,8 +17,8 @@ if stage 0 "Prepare the data, and compute the teacher's frames"; then
   stressasr python "$STRESSASR_ROOT/local/librispeech/prepare.py" "$(find_corpus librispeech "$work" "$corpus")" "$data"
   fetch-encoder --encoder=openai/whisper-small
   nj=$(split-data-dir --nj="$nj" --only= "$data/train" "$exp/log/split")
-  run-stage --nj="$nj" --cmd="$cmd" --input="$exp/log/split/JOB" "$exp/log/teacher.JOB.log" \
-    stressasr python "$local/teacher.py" "$exp/log/split/JOB" "$exp/teacher"
+  run-stage --nj="$nj" --cmd="$cmd" --input="$exp/log/split/{JOB}" "$exp/log/teacher.{JOB}.log" \
+    stressasr python "$local/teacher.py" "$exp/log/split/{JOB}" "$exp/teacher"
 fi
 if stage 1 "Tune the encoder"; then
   "$STRESSASR_ROOT/utils/setup.sh" whisper

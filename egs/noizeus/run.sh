@@ -19,7 +19,7 @@ installed() { stressasr python -c "import $1" 2>/dev/null || { say "Leaving out 
 mix() { add_noise.sh --nj "$nj" --cmd "$cmd" --pad 0 --floor 0 --clean false --snrs "$1" "$data/$2" "$data/noise/$3" "$data/$2_$3"; }
 measure() { # <experiment> <clean-set> <noisy-set> <measures> <name>...
   run-stage --nj="$nj" --cmd="$cmd" --input="$data/$2" --input="$data/$3" --input="$methods" --output="$exp/$1/$5.tsv" \
-    "$exp/$1/log/JOB.log" "$local/noizeus/measure.sh" --methods="$methods" --measures="$4" --job=JOB --nj="$nj" \
+    "$exp/$1/log/{JOB}.log" "$local/noizeus/measure.sh" --methods="$methods" --measures="$4" --job="{JOB}" --nj="$nj" \
     "$data/$2" "$data/$3" "${*:5}" "$exp/$1"
 }
 

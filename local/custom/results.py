@@ -54,7 +54,8 @@ def _listening(work: Path, folds: Sequence[Path]) -> tuple[Section, str]:
     """The section on `recognize`, and its main sentence."""
     commands = [Listened.read(fold / "clean", work / "exp/folds" / fold.name / "listen") for fold in folds]
     other = Listened.read(work / "data" / "other", work / "exp/folds/other")
-    other = replace(other, threshold=Recognizer(work / "exp" / "model").threshold)
+    if (final := work / "exp" / "model").is_dir():  # its stage may have been skipped
+        other = replace(other, threshold=Recognizer(final).threshold)
     kept = 100 * np.concatenate([part.right([other.threshold]) for part in commands]).mean()
     is_real = "backwards" not in read_map(other.data / "wav.scp")
     outcome = (

@@ -21,11 +21,11 @@ experiment() {
     audio=data:$data
     [ $set != noisy ] || { source=(add-noise --snr="$snr" "$audio" ark:- '|') && audio=ark:-; }
     run-stage --nj=1 --cmd="$cmd" --input="$data" --input="$ctm" --input="$1" --output="$2/$set/vectors.ark" \
-      --output="$2/$set/text" "$2/log/vectors_$set.JOB.log" ${source[@]+"${source[@]}"} \
+      --output="$2/$set/text" "$2/log/vectors_$set.{JOB}.log" ${source[@]+"${source[@]}"} \
       compute-segment-feats --config="$1" --write-labels="ark,t:$2/$set/text" "$audio" "$ctm" "ark:$2/$set/vectors.ark"
     [ $set != training ] ||
       run-stage --nj=1 --cmd="$cmd" --input="$2/$set/vectors.ark" --input="$2/$set/text" --output="$2/classifier.mdl" \
-        "$2/log/train.JOB.log" train-classifier "ark:$2/$set/vectors.ark" "$2/$set/text" "$2/classifier.mdl"
+        "$2/log/train.{JOB}.log" train-classifier "ark:$2/$set/vectors.ark" "$2/$set/text" "$2/classifier.mdl"
     classify "$2/classifier.mdl" "ark:$2/$set/vectors.ark" "ark,t:$2/$set/hyp.txt"
   done
 }

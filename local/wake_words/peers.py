@@ -1,5 +1,6 @@
 """Two open wake-word engines with their own models of "alexa", each driven as its documentation says."""
 
+import os
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -33,6 +34,7 @@ def _micro() -> tuple[Callable[[Floats], Iterator[float]], float]:
 
 
 def _open() -> tuple[Callable[[Floats], Iterator[float]], float]:
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     import openwakeword
 
     model = openwakeword.Model([openwakeword.models["alexa"]["model_path"]])

@@ -11,6 +11,8 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_lines, unquoted
 from stressasr_bin.options import Methods, Options, field_types, flag, parse_bool
 
+OF_EVERY_KALDI_TOOL = ("--print-args", "--verbose")  # they change only what is logged, and we ignore them
+
 
 def _dashed(word: str) -> str:
     name, equals, value = word.partition("=")
@@ -44,7 +46,7 @@ def expand(arguments: list[str]) -> tuple[list[str], list[str], dict[str, str]]:
 
 
 def check_stored(places: Mapping[str, str], parameters: list[inspect.Parameter]) -> None:
-    known = {flag(prefix + p.name) for p in parameters for prefix in ("", "no_")}
+    known = {flag(prefix + p.name) for p in parameters for prefix in ("", "no_")}.union(OF_EVERY_KALDI_TOOL)
     for word, place in places.items():
         if (name := word.partition("=")[0]) not in known:
             raise InputError(f"{place}: unknown option {name}; see --help")

@@ -46,6 +46,7 @@ def _help(body: Callable[..., None], groups: dict[str, Group]) -> str:
 
 def _run(body: Callable[..., None], arguments: list[str]) -> None:
     words, rest, places = _flags.expand(arguments)
+    words = [word for word in words if word.partition("=")[0] not in _flags.OF_EVERY_KALDI_TOOL]
     parameters, groups = _spread(body, words)
     _flags.check_stored(places, parameters)
     parameters.append(_flags.parameter("config", str, "", "File of --name=value lines; may repeat."))
@@ -77,10 +78,16 @@ def launcher(body: Callable[..., None]) -> Callable[..., None]:
     run = tool(body)
 
     def main(arguments: list[str] | None = None) -> None:
-        words, start = sys.argv[1:] if arguments is None else arguments, 0
-        while start < len(words) and words[start].startswith("-") and words[start] != "--":
-            start += 1 if "=" in words[start] else 2
-        run([*words[:start], "--", *words[start:]] if words[start : start + 1] not in ([], ["--"]) else words)
+        from stressasr_bin.jobs.kaldi_options import split_options
+
+        log.tool = body.__module__.split(".")[-1].replace("_", "-")
+        try:
+            flags, words = split_options(
+                sys.argv[1:] if arguments is None else arguments, inspect.signature(body).parameters
+            )
+        except ValueError as problem:
+            _fail(str(problem))
+        run([*flags, *["--"] * (words[:1] not in ([], ["--"], ["--help"])), *words])
 
     main.__doc__ = body.__doc__
     return main

@@ -11,10 +11,14 @@ from stressasr_bin.kaldi.writer import TableWriter
 
 
 def transform(
-    rspecifier: str, wspecifier: str, change: Callable[[str, Floats], Floats], kind: Kind[Floats] = MATRIX
+    rspecifier: str,
+    wspecifier: str,
+    change: Callable[[str, Floats], Floats],
+    kind: Kind[Floats] = MATRIX,
+    source: Kind[Floats] = MATRIX,
 ) -> None:
     with TableWriter(wspecifier, kind) as writer, Tally() as tally:
-        for key, feats in read_table(rspecifier, MATRIX, tally.skip):
+        for key, feats in read_table(rspecifier, source, tally.skip):
             with tally.attempt(key):
                 if len(feats) == 0:
                     raise UtteranceError("it has no frames")

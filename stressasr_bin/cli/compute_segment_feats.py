@@ -29,7 +29,7 @@ def main(
     Example:
       compute-segment-feats --write-labels=ark,t:labels data:data/train data/train/vowels.ctm ark:vectors.ark
     """
-    segments = read_ctm(ctm)
+    segments = read_ctm(ctm, channel)
     with TableWriter(wspecifier, VECTOR) as writer, TableWriter(write_labels, TOKEN) as labels, Tally() as tally:
         for key, (samples, rate) in read_waves(rspecifier, channel, tally.skip):
             with tally.attempt(key):

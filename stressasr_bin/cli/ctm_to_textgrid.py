@@ -8,7 +8,7 @@ from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.audio import RECORDING
-from stressasr_bin.kaldi.ctm import read_ctm
+from stressasr_bin.kaldi.ctm import read_channels
 from stressasr_bin.kaldi.tables import read_table
 from stressasr_bin.kaldi.writer import file_name
 from stressasr_bin.report.textgrid import format_textgrid
@@ -21,12 +21,12 @@ def main(
     words: Annotated[str, Option(help="CTM file for the tier of words.")] = "",
     phones: Annotated[str, Option(help="CTM file for the tier of phones.")] = "",
 ) -> None:
-    """Write a Praat TextGrid for each utterance, as long as its audio.
+    """Write a Praat TextGrid for each utterance, as long as its audio. Each channel of a CTM gets its own tier.
 
     Example:
       ctm-to-textgrid --words=exp/ali/words.ctm --phones=exp/ali/phones.ctm data:data/train textgrids
     """
-    tiers = {name: read_ctm(path) for name, path in (("words", words), ("phones", phones)) if path}
+    tiers = {name: read_channels(path) for name, path in (("words", words), ("phones", phones)) if path}
     if not tiers:
         raise InputError("give --words, --phones or both")
     with Tally() as tally:
@@ -34,6 +34,11 @@ def main(
             with tally.attempt(key):
                 if not any(key in tier for tier in tiers.values()):
                     raise UtteranceError("it has no labels")
-                own = {name: tier.get(key, []) for name, tier in tiers.items()}
+                own = {
+                    f"{name} {channel}" if len(channels) > 1 else name: intervals
+                    for name, tier in tiers.items()
+                    for channels in [tier.get(key, {"": []})]
+                    for channel, intervals in sorted(channels.items())
+                }
                 text = format_textgrid(own, recording.length / recording.rate)
                 write_text(folder / f"{file_name(key)}.TextGrid", text)

@@ -1,4 +1,5 @@
 import functools
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,7 @@ from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.enhancement.base import ENHANCERS, Enhancer
 from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.audio import RECORDING, Blocks, Recording, mono, open_audio, write_audio
 from stressasr_bin.kaldi.specifiers import is_specifier
 from stressasr_bin.kaldi.tables import read_table
@@ -40,6 +42,7 @@ def main(
     oracle_clean: Annotated[str, Option(help="The clean speech, as a file or a table, for --method=true-lpc.")] = "",
     utt2uniq: Annotated[Path | None, Option(help=UTT2UNIQ_HELP)] = None,
     channel: Channel = -1,
+    write_speed: Annotated[str, Option(help="File for 0 and this process's CPU time, to add to decode's.")] = "",
 ) -> None:
     """Remove noise from speech, keeping its length, rate and timing.
 
@@ -70,3 +73,5 @@ def main(
             write_audio(enhanced, process(noisy, open_audio(noisy)))
         except UtteranceError as problem:
             raise InputError(f"{noisy}: {problem}") from None
+    if write_speed:
+        write_text(write_speed, f"0 {time.process_time():.3f}\n")

@@ -15,7 +15,7 @@ from stressasr_bin.kaldi.writer import TableWriter
 @tool
 def main(
     rspecifier: WavIn,
-    segments: Annotated[Path, Argument(help="Lines of `utterance recording start end`, in seconds.")],
+    segments: Annotated[Path, Argument(help="Lines of `utterance recording start end [channel]`, in seconds.")],
     wspecifier: WavOut,
     min_segment_length: Annotated[float, Option(help="Skip segments shorter than this, in seconds.")] = 0.1,
     max_overshoot: Annotated[float, Option(help="Seconds that a segment may run past the end.")] = MAX_OVERSHOOT,

@@ -52,7 +52,7 @@ def main(
     ] = None,
     json: Annotated[bool, Option(help="Print lines of JSON, with times in seconds, confidence and style.")] = False,
     grammar: Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, the model's own.")] = "",
-    raw_rate: Annotated[int, Option(min=0, help="Take the stream as headerless 16-bit mono at this rate in Hz.")] = 0,
+    raw_rate: Annotated[int, Option(min=0, help="Take audio with no header as 16-bit mono at this rate in Hz.")] = 0,
     thresholds: Annotated[str, Option(help="File with lines of a command and then its own least confidence.")] = "",
     mic: Annotated[bool, Option(help="Listen to the microphone until Ctrl-C.")] = False,
     device: Annotated[str, Option(help="The microphone: its number, or part of its name, in list-microphones.")] = "",
@@ -84,7 +84,7 @@ def main(
                     for command in recognizer.listen(*listen(stdin, channel, raw_rate)):
                         _show(name, [command], json)
                 else:
-                    _show(name, recognizer.recognize_file(name), json)
+                    _show(name, recognizer.recognize_file(name, raw_rate), json)
                 tally.done += 1
             except InputError as problem:
                 tally.skip(name, problem)

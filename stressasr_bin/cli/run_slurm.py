@@ -17,6 +17,7 @@ def main(
     partition: Annotated[str, Option(help="Partition to run in.")] = "",
     num_threads: Annotated[int, Option(min=1, help="Cores for each job.")] = 1,
     sbatch: Annotated[list[str] | None, Option(help="Passed on, as in --sbatch=--account=lab; may repeat.")] = None,
+    gpu: Annotated[int, Option(min=0, help="GPUs for each job; none of our own tools uses one.")] = 0,
 ) -> None:
     """Run jobs as a Slurm array, and wait for them. Ctrl-C cancels them.
 
@@ -26,6 +27,6 @@ def main(
       steps/decode.sh --nj 40 --cmd "run-slurm --mem 1G --max-jobs-run 10" exp/robust data/test exp/decode
     """
     batch = parse_batch(arguments)
-    given = {"mem": mem, "time": time, "partition": partition, "cpus-per-task": num_threads}
+    given = {"mem": mem, "time": time, "partition": partition, "cpus-per-task": num_threads, "gpus": gpu}
     options = [f"--{name}={value}" for name, value in given.items() if value] + (sbatch or [])
     report_failures(run_array(batch, options, max_jobs_run), len(batch.jobs))

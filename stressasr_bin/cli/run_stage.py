@@ -16,7 +16,7 @@ def main(
     input: Annotated[list[str] | None, Option(help="A file or folder that the command reads; may repeat.")] = None,
     input_list: Annotated[str, Option(help="A file of `name source` lines, which counts with its sources.")] = "",
     output: Annotated[list[str] | None, Option(help="A file that the command writes; may repeat.")] = None,
-    nj: Annotated[int, Option(min=0, help="Number of jobs, with JOB replaced everywhere; 0 runs once, here.")] = 0,
+    nj: Annotated[int, Option(min=0, help="Number of jobs, with {JOB} or else JOB replaced; 0 runs once, here.")] = 0,
     cmd: Annotated[str, Option(help="Launcher of the jobs, with its options.")] = "run-local",
 ) -> None:
     """Run a command with a log, unless it has already run with the same words and inputs.

@@ -1,5 +1,6 @@
 """How loud a recording is, and where in it the speech lies."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,10 @@ def block_powers(samples: Floats, length: int) -> Floats:
 def peak_level(samples: Floats, rate: int) -> float:
     """The RMS of the loudest tenth of a second; 0 for digital silence."""
     powers = block_powers(samples, max(min(rate // 100, len(samples)), 1))
+    return _loudest(powers)
+
+
+def _loudest(powers: Floats) -> float:
     span = min(10, len(powers))
     return float(np.sqrt(np.convolve(powers, np.ones(span), "valid").max() / span)) if span else 0.0
 
@@ -38,3 +43,13 @@ class Level(Options):
     def __call__(self, samples: Floats, rate: int) -> Floats:
         level = peak_level(samples, rate)
         return (samples - samples.mean()) * np.float32(self.rms / level) if level > 1e-10 else np.zeros_like(samples)
+
+    def of_blocks(self, blocks: Callable[[], Iterable[Floats]], rate: int) -> Iterator[Floats]:
+        """The same for a long recording, which is read twice."""
+        held, powers, total, count, size = np.zeros(0, np.float32), [], 0.0, 0, max(rate // 100, 1)
+        for block in blocks():
+            held, total, count = np.concatenate([held, block]), total + block.sum(dtype=np.float64), count + len(block)
+            powers.append(block_powers(held, size))
+            held = held[len(held) // size * size :]
+        gain = self.rms / level if (level := _loudest(np.concatenate(powers))) > 1e-10 else 0
+        return ((block - np.float32(total / count)) * np.float32(gain) for block in blocks())

@@ -2,6 +2,7 @@
 
 import functools
 import zlib
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.dsp.level import above_background, block_powers, peak_level
-from stressasr_bin.dsp.resample import resample, resample_noting
+from stressasr_bin.dsp.resample import resample, resample_blocks, resample_noting
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.base import FeatureType, HasWeights
 from stressasr_bin.options import Methods, Value, build, load_class
@@ -88,6 +89,21 @@ class FrontEnd:
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
         return self._run(resample_noting(np.asarray(samples, np.float32), rate, self.rate))
+
+    def of_blocks(self, blocks: Callable[[], Iterable[Floats]], rate: int) -> Floats:
+        """The same for a long recording, which may be read twice. Only an enhancer makes it be held whole."""
+        tools = [stage.tool for stage in self.stages]
+        if "enhance" in tools:
+            return self(np.concatenate(list(blocks())), rate)
+
+        def resampled() -> Iterable[Floats]:
+            return resample_blocks(blocks(), rate, self.rate)
+
+        audio = self.stages[0].method.of_blocks(resampled, self.rate) if "normalize-level" in tools else resampled()
+        feats = self.features.of_blocks(audio, self.rate)
+        for stage in self.stages[tools.index("compute-feats") + 1 :]:
+            feats = stage.method(feats)
+        return np.ascontiguousarray(feats, np.float32)
 
     def _run(self, data: Floats, dry: Floats | None = None) -> Floats:
         for stage in self.stages:

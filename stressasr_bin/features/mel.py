@@ -32,6 +32,7 @@ def _dither(length: int) -> Floats:
 
 @dataclass(frozen=True)
 class _MelBands(FeatureType):
+    is_local = True
     dither: float = option(1.0, "Standard deviation of noise added to each frame, in sample units.", low=0)
     preemphasis_coefficient: float = option(0.97, "Coefficient of the pre-emphasis filter.", low=0, high=1)
     remove_dc_offset: bool = option(True, "Subtract each frame's mean.")

@@ -1,13 +1,17 @@
 """Which word sequences may be said, as a deterministic automaton."""
 
+import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from stressasr_bin.errors import InputError
 
 MAX_ARCS = 200_000
 _MAX_WORK = 10 * MAX_ARCS
+_LEAST_WEIGHT = -14.0  # log; a parse that is a million times less likely than another falls no further behind
+_Subset = frozenset[tuple[int, float]]  # states, each with the log weight that its paths have still to pay
 _TOO_LARGE = f"the grammar is too large: it expands to more than {MAX_ARCS} arcs"
 
 
@@ -17,6 +21,15 @@ class Grammar:
 
     arcs: tuple[tuple[int, str, int], ...]
     finals: tuple[int, ...]
+    weights: tuple[float, ...] = field(default=(), metadata={"since": 2})  # logs, of each arc and then of each final
+
+    @property
+    def weighted_arcs(self) -> list[tuple[int, str, int, float]]:
+        return [(*arc, weight) for arc, weight in zip(self.arcs, self.weights or itertools.repeat(0.0), strict=False)]
+
+    @property
+    def weighted_finals(self) -> list[tuple[int, float]]:
+        return list(zip(self.finals, self.weights[len(self.arcs) :] or itertools.repeat(0.0), strict=False))
 
     @property
     def num_states(self) -> int:
@@ -57,29 +70,34 @@ class Automaton:
         self._arcs: list[list[tuple[str | None, int]]] = [[], []]
         self._size = 0
         self._work = 0
+        self._weights: dict[tuple[int, int], float] = {}
 
     def state(self) -> int:
         self._arcs.append([])
         return len(self._arcs) - 1
 
-    def arc(self, source: int, word: str | None, target: int) -> None:
+    def arc(self, source: int, word: str | None, target: int, weight: float = 0.0) -> None:
+        """Only an empty arc to a state of its own may have a weight, which is a log of 0 or less."""
         self._size += 1
         if self._size > MAX_ARCS:
             raise InputError(_TOO_LARGE)
         self._arcs[source].append((word, target))
+        if weight:
+            self._weights[source, target] = weight
 
-    def _closure(self, states: Iterable[int], useful: set[int]) -> frozenset[int]:
-        found = set(states)
+    def _closure(self, states: Iterable[tuple[int, float]], useful: set[int]) -> _Subset:
+        found = dict(states)
         pending = list(found)
         while pending:
-            arcs = self._arcs[pending.pop()]
+            arcs = self._arcs[state := pending.pop()]
             self._work += 1 + len(arcs)
-            fresh = {target for word, target in arcs if word is None} - found
-            found |= fresh
-            pending += fresh
+            for target in (target for word, target in arcs if word is None):
+                if (weight := found[state] + self._weights.get((state, target), 0.0)) > found.get(target, -math.inf):
+                    found[target] = weight
+                    pending.append(target)
         if self._work > _MAX_WORK:
             raise InputError(_TOO_LARGE)
-        return frozenset(found & useful)
+        return frozenset((state, round(weight, 3)) for state, weight in found.items() if state in useful)
 
     def _useful(self) -> set[int]:
         """The states from which the end can be reached."""
@@ -95,29 +113,32 @@ class Automaton:
         return found
 
     def compile(self) -> Grammar:
-        """Determinise, by the subset construction."""
+        """Determinise, by the subset construction. A sentence gets the weight of its heaviest parse."""
         useful = self._useful()
-        subsets = [self._closure([0], useful)]
+        subsets = [self._closure([(0, 0.0)], useful)]
         number, known = {subsets[0]: 0}, {}
-        arcs: list[dict[str, int]] = []
+        arcs: list[dict[str, tuple[int, float]]] = []
         for subset in subsets:
-            targets = defaultdict(set)
-            for state in subset:
+            targets: dict[str, dict[int, float]] = defaultdict(dict)
+            for state, weight in subset:
                 for word, target in self._arcs[state]:
                     if word is not None and target in useful:
-                        targets[word].add(target)
+                        targets[word][target] = max(weight, targets[word].get(target, weight))
             arcs.append({})
             for word in sorted(targets):
-                if (key := frozenset(targets[word])) not in known:
+                # The arc takes the best weight, and the states keep the rest. A floor on that keeps the subsets finite.
+                best = max(targets[word].values())
+                key = frozenset((state, max(weight - best, _LEAST_WEIGHT)) for state, weight in targets[word].items())
+                if key not in known:
                     reached = self._closure(key, useful)
                     if reached not in number:
                         number[reached] = len(subsets)
                         subsets.append(reached)
                     known[key] = number[reached]
-                arcs[-1][word] = known[key]
+                arcs[-1][word] = known[key], best
         if not arcs[0]:
             raise InputError("the grammar allows no word")
-        return _merged(arcs, [1 in subset for subset in subsets])
+        return _merged(arcs, [dict(subset).get(1) for subset in subsets])
 
 
 def union(grammars: Iterable[Grammar]) -> Grammar:
@@ -126,22 +147,24 @@ def union(grammars: Iterable[Grammar]) -> Grammar:
     for grammar in grammars:
         states = [joined.state() for _ in range(grammar.num_states)]
         joined.arc(0, None, states[0])
-        for source, word, target in grammar.arcs:
-            joined.arc(states[source], word, states[target])
-        for final in grammar.finals:
-            joined.arc(states[final], None, 1)
+        ends = [(state, None, -1, weight) for state, weight in grammar.weighted_finals]
+        for source, word, target, weight in [*grammar.weighted_arcs, *ends]:
+            joined.arc(states[source], None, between := joined.state(), weight)
+            joined.arc(between, word, states[target] if word else 1)
     return joined.compile()
 
 
-def _merged(arcs: list[dict[str, int]], final: list[bool]) -> Grammar:
+def _merged(arcs: list[dict[str, tuple[int, float]]], final: list[float | None]) -> Grammar:
     """Merge states that have the same arcs, so that sentences with a common ending share its models."""
     same = list(range(len(arcs)))
     shapes: dict[object, int] = {}
     for state in reversed(range(1, len(arcs))):
-        shape = (final[state], tuple((word, same[target]) for word, target in arcs[state].items()))
+        shape = (final[state], tuple((word, same[target], weight) for word, (target, weight) in arcs[state].items()))
         shapes[shape] = same[state] = shapes.get(shape, state)
     number = {state: i for i, state in enumerate(sorted(set(same)))}
-    kept = tuple((number[s], word, number[same[target]]) for s in number for word, target in arcs[s].items())
+    kept = tuple((number[s], word, number[same[target]]) for s in number for word, (target, _) in arcs[s].items())
     if len(kept) > MAX_ARCS:
         raise InputError(_TOO_LARGE)
-    return Grammar(kept, tuple(number[state] for state in number if final[state]))
+    finals = {number[state]: weight for state in number if (weight := final[state]) is not None}
+    weights = (*(weight for state in number for _, weight in arcs[state].values()), *finals.values())
+    return Grammar(kept, tuple(finals), weights if any(weights) else ())

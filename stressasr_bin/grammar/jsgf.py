@@ -1,12 +1,14 @@
-"""Java Speech Grammar Format: rules, alternatives, groups, optional parts, `+`, `*` and right recursion."""
+"""Java Speech Grammar Format: alternatives, groups, optional parts, `+`, `*`, weights, imports, right recursion."""
 
+import itertools
+import math
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
 from typing import NamedTuple, NoReturn
 
-from stressasr_bin import log
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar.automaton import MAX_ARCS, Automaton, Grammar
+from stressasr_bin.grammar.imports import Library, RuleSet
 
 MAX_DEPTH = 100
 MAX_LENGTH = 2_000_000
@@ -23,6 +25,10 @@ _TOKEN = re.compile(
 )
 
 
+class _PlacedError(InputError):
+    """Its message has the file and the line already."""
+
+
 class _Token(NamedTuple):
     kind: str  # a group of _TOKEN, the mark itself, or "end"
     text: str
@@ -34,6 +40,7 @@ class _Node(NamedTuple):
     line: int
     text: str = ""
     parts: tuple["_Node", ...] = ()
+    weights: tuple[float, ...] = ()  # of a choice's parts, as logs against the heaviest; none if they are alike
 
 
 def _optional(node: _Node) -> _Node:
@@ -63,42 +70,40 @@ class _Parser:
         found = self.tokens[-1]
         return self.accept(kind) or self.fail(found.line, f"expected {what}, found {found.text}")
 
-    def rules(self) -> tuple[dict[str, _Node], list[_Node]]:
-        """All rules by name, and references to the public ones."""
-        rules: dict[str, _Node] = {}
-        public = []
+    def rules(self) -> RuleSet[_Node]:
+        found = RuleSet[_Node](self.name)
         while not self.accept("end"):
             keyword = self.accept("word")
             if keyword and keyword.text == "grammar":
-                self.expect("word", "the grammar's name")
+                found.name = self.expect("word", "the grammar's name").text
             elif keyword and keyword.text == "import":
-                self.fail(keyword.line, "import is not supported: put all rules in one file")
+                found.imports.append((keyword.line, self.expect("rule", "<grammar.rule> or <grammar.*>").text[1:-1]))
             elif keyword and keyword.text != "public":
                 self.fail(keyword.line, f"expected a rule such as `public <command> = yes | no;`, found {keyword.text}")
             else:
                 head = self.expect("rule", "a rule's name in <>")
-                if head.text in rules:
+                if head.text[1:-1] in found.rules:
                     self.fail(head.line, f"{head.text} is defined twice")
                 self.expect("=", "=")
-                rules[head.text] = self.choice(0)
-                public += [_Node("rule", head.line, head.text)] if keyword else []
+                found.rules[head.text[1:-1]] = self.choice(0)
+                found.public += [head.text[1:-1]] if keyword else []
             self.expect(";", ";")
-        if not public:
+        if not found.public:
             self.fail(1, "no rule is public")
-        return rules, public
+        return found
 
     def choice(self, depth: int) -> _Node:
-        line, parts = self.tokens[-1].line, []
+        line, parts, weights = self.tokens[-1].line, [], []
         if depth > MAX_DEPTH:
             self.fail(line, f"nested more than {MAX_DEPTH} deep")
         while True:
             weight, part = self.accept("weight"), self.sequence(depth)
-            if weight:
-                log.info_once(f"{self.name}: weights are ignored, except that 0 removes an alternative")
-            if not weight or float(weight.text[1:-1].strip().rstrip("f")):
+            if value := float(weight.text[1:-1].strip().rstrip("f")) if weight else 1.0:
                 parts.append(part)
+                weights.append(math.log(min(value, 1e300)))
             if not self.accept("|"):
-                return parts[0] if len(parts) == 1 else _Node("choice", line, parts=tuple(parts))
+                logs = tuple(value - max(weights) for value in weights) if len(set(weights)) > 1 else ()
+                return parts[0] if len(parts) == 1 else _Node("choice", line, parts=tuple(parts), weights=logs)
 
     def sequence(self, depth: int) -> _Node:
         parts = []
@@ -127,10 +132,13 @@ class _Parser:
 class _Expander:
     """Writes rules out as an automaton. No arc enters the `start` of a part or leaves its `end`."""
 
-    def __init__(self, parser: _Parser, rules: dict[str, _Node], vocabulary: Container[str] | None) -> None:
-        self.fail, self.rules, self.vocabulary = parser.fail, rules, vocabulary
+    def __init__(self, library: Library[_Node], rules: RuleSet[_Node], vocabulary: Container[str] | None) -> None:
+        self.library, self.rules, self.vocabulary = library, rules, vocabulary  # `rules` is the file being expanded
         self.automaton, self.steps = Automaton(), 0
-        self.open: dict[str, tuple[int, int]] = {}
+        self.open: dict[tuple[str, str], tuple[int, int]] = {}
+
+    def fail(self, line: int, cause: str) -> NoReturn:
+        raise _PlacedError(f"{self.rules.file}:{line}: {cause}")
 
     def expand(self, node: _Node, start: int, end: int, depth: int) -> None:
         net, self.steps = self.automaton, self.steps + 1
@@ -145,8 +153,10 @@ class _Expander:
         elif node.kind == "rule":
             self.rule(node, start, end, depth)
         elif node.kind == "choice":
-            for part in node.parts:
-                self.expand(part, start, end, depth + 1)
+            for part, weight in itertools.zip_longest(node.parts, node.weights):
+                if weight:
+                    net.arc(start, None, entry := net.state(), weight)
+                self.expand(part, entry if weight else start, end, depth + 1)
         elif node.kind == "repeat":
             first, last = net.state(), net.state()
             for source, target in ((start, first), (last, first), (last, end)):
@@ -160,29 +170,48 @@ class _Expander:
             net.arc(start, None, end)
 
     def rule(self, node: _Node, start: int, end: int, depth: int) -> None:
-        name = node.text if node.text in self.rules else "<" + node.text[1:].rpartition(".")[2]  # <grammar.rule>
-        if name not in self.rules:
-            self.fail(node.line, f"the rule {node.text} is not defined")
-        if name in self.open:
+        try:
+            home, rule = self.library.resolve(node.text[1:-1], user := self.rules, node.line)
+        except InputError as problem:
+            raise _PlacedError(problem) from None
+        if (name := (home.file, rule)) in self.open:
             if self.open[name][1] != end:
-                self.fail(node.line, f"{name} refers to itself other than at its end: use + or *")
+                self.fail(node.line, f"<{rule}> refers to itself other than at its end: use + or *")
             self.automaton.arc(start, None, self.open[name][0])
             return
         self.open[name] = (self.automaton.state(), end)
         self.automaton.arc(start, None, self.open[name][0])
-        self.expand(self.rules[name], *self.open[name], depth + 1)
+        self.rules = home
+        self.expand(home.rules[rule], *self.open[name], depth + 1)
+        self.rules = user
         del self.open[name]
 
 
-def parse_jsgf(text: str, name: str = "grammar", vocabulary: Container[str] | None = None) -> Grammar:
-    """Compile the union of the public rules. Tags are ignored. `name` is for messages."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"{name}: the grammar is longer than {MAX_LENGTH} characters")
-    parser = _Parser(text, name)
-    rules, public = parser.rules()
-    expander = _Expander(parser, rules, vocabulary)
+def _no_files(grammar: str, beside: str) -> tuple[str, str]:
+    raise FileNotFoundError("this grammar is not in a file, so nothing lies beside it")
+
+
+def parse_jsgf(
+    text: str,
+    name: str = "grammar",
+    vocabulary: Container[str] | None = None,
+    find: Callable[[str, str], tuple[str, str]] = _no_files,
+) -> Grammar:
+    """Compile the union of the public rules. Tags are ignored. `name` is for messages.
+
+    `find(grammar, beside)` gives the text and the file of a grammar that the file `beside` refers to.
+    """
+
+    def parsed(text: str, name: str) -> RuleSet[_Node]:
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"{name}: the grammar is longer than {MAX_LENGTH} characters")
+        return _Parser(text, name).rules()
+
+    library, rules = Library(lambda grammar, beside: parsed(*find(grammar, beside))), parsed(text, name)
+    library.check_imports(rules)
+    expander, public = _Expander(library, rules, vocabulary), (_Node("rule", 1, f"<{r}>") for r in rules.public)
     try:
         expander.expand(_Node("choice", 1, parts=tuple(public)), 0, 1, 0)
         return expander.automaton.compile()
     except InputError as problem:
-        raise problem if str(problem).startswith(f"{name}:") else InputError(f"{name}: {problem}") from None
+        raise InputError(str(problem) if isinstance(problem, _PlacedError) else f"{name}: {problem}") from None

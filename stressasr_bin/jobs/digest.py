@@ -13,6 +13,7 @@ from stressasr_bin.kaldi.datadir import table_names
 from stressasr_bin.kaldi.specifiers import split_range
 from stressasr_bin.kaldi.streams import is_pipe, locate
 
+_GRAMMARS = (".jsgf", ".gram")
 _READ_UP_TO = 1 << 28  # bytes; a larger file is known by its size and time
 
 
@@ -57,6 +58,8 @@ def _files(path: Path) -> Iterable[str]:
         yield str(path)
         if path.suffix == ".scp" and path.is_file():
             yield from dict.fromkeys(_named_in(path))
+        elif path.suffix in _GRAMMARS:  # it may import those beside it
+            yield from sorted(str(other) for other in path.parent.glob("*") if other.suffix in _GRAMMARS)
 
 
 def digest(command: str, inputs: Iterable[Path]) -> str:

@@ -23,10 +23,7 @@ from stressasr_bin.jobs.script import Job, read_log, report_failures, shell_line
 
 _MOST_WARNINGS = 10
 
-
-def _numbered(text: str, number: int | str) -> str:
-    """Only the last JOB that is a word of its own is the job's number: a user's folder may have that name too."""
-    return re.sub(r"\bJOB\b(?!.*\bJOB\b)", str(number), text) if number else text
+MARK = "{JOB}"  # the job's number in a stage whose log has it. Such a stage leaves a plain JOB alone, as in a path
 
 
 @dataclass(frozen=True)
@@ -36,19 +33,25 @@ class Stage:
     inputs: Sequence[str]
     outputs: Sequence[str]
 
+    def numbered(self, text: str, number: int | str) -> str:
+        """Without the `MARK`, the number is the last JOB that is a word of its own."""
+        if MARK in self.log:
+            return text.replace(MARK, str(number))
+        return re.sub(r"\bJOB\b(?!.*\bJOB\b)", str(number), text) if number else text
+
     def job(self, number: int) -> Job:
-        words = [",".join(_numbered(part, number) for part in word.split(",")) for word in self.words]
-        return Job(number, Path(_numbered(self.log, number)), shell_line(words))
+        words = [",".join(self.numbered(part, number) for part in word.split(",")) for word in self.words]
+        return Job(number, Path(self.numbered(self.log, number)), shell_line(words))
 
     def marker(self, number: int) -> Path:
         return self.job(number).log.with_suffix(".done")
 
     def state(self, number: int) -> str:
-        inputs = [Path(_numbered(name, number)) for name in self.inputs if name]
+        inputs = [Path(self.numbered(name, number)) for name in self.inputs if name]
         return digest(f"{__version__} {self.job(number).command}", inputs) + "\n"
 
     def is_done(self, number: int, state: str) -> bool:
-        made = all(os.path.exists(_numbered(name, number)) for name in self.outputs)
+        made = all(os.path.exists(self.numbered(name, number)) for name in self.outputs)
         return made and read_log(self.marker(number)) == state
 
     def marked(self, number: int, state: str) -> str:
@@ -80,7 +83,7 @@ def _launch(stage: Stage, states: dict[int, str], count: int, launcher: str) -> 
 
     The launcher gets only the name of a script, so that it need not quote the user's paths.
     """
-    script = Path(_numbered(stage.log, "all")).with_suffix(".sh")
+    script = Path(stage.numbered(stage.log, "all")).with_suffix(".sh")
     lines = [f"cd {shlex.quote(os.getcwd())} || exit", f"export PATH={shlex.quote(os.environ['PATH'])}"]
     lines += ["export STRESSASR_ONE_OF_MANY=1"] * (count > 1) + ["set -o pipefail", 'case "$1" in']
     for number, state in states.items():
@@ -92,7 +95,13 @@ def _launch(stage: Stage, states: dict[int, str], count: int, launcher: str) -> 
     said, running = [], []
     try:
         for run in runs:
-            arguments = [f"{variable}={run[0]}:{run[-1]}", _numbered(stage.log, variable), "bash", script, variable]
+            arguments = [
+                f"{variable}={run[0]}:{run[-1]}",
+                stage.numbered(stage.log, variable),
+                "bash",
+                script,
+                variable,
+            ]
             running.append(subprocess.Popen([*shlex.split(launcher), *map(str, arguments)], stderr=subprocess.PIPE))
             if "max-jobs-run" in launcher or run is runs[-1]:  # side by side, the launchers would exceed a cap
                 said += [p.communicate()[1].decode(errors="replace") for p in running if p.returncode is None]

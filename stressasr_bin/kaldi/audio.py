@@ -8,7 +8,7 @@ import re
 import weakref
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -16,13 +16,16 @@ from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.files import atomic_open, open_file
-from stressasr_bin.kaldi import wav
+from stressasr_bin.kaldi import containers, wav
 from stressasr_bin.kaldi.objects import MATRIX, Kind
 from stressasr_bin.kaldi.streams import TruncatedError, read_exactly
 
-AUDIO_SUFFIXES = (".wav", ".flac", ".ogg", ".mp3", ".sph", ".aif", ".aiff", ".au")
+AUDIO_SUFFIXES: tuple[str, ...] = (".wav", ".flac", ".ogg", ".mp3", ".sph", ".aif", ".aiff", ".au")
+AUDIO_SUFFIXES += (".m4a", ".aac", ".mp4", ".mov", ".3gp", ".amr", ".webm", ".mkv", ".mka", ".opus", ".oga", ".caf")
 MAX_SAMPLES = 1 << 28  # of an utterance that is held whole: 4.6 hours at 16 kHz
 _BLOCK = 1 << 16
+_LONG_SECONDS = 60
+_AFTER_DATA = re.compile(rb"\0?(ID3|TAG|APETAGEX|[A-Za-z][\w ]{3}...\0|\S+ RIFF|RIFF)", re.DOTALL)
 
 
 class Wave(NamedTuple):
@@ -57,23 +60,36 @@ class Recording:
 
     def __init__(self, file: IO[bytes], header: wav.Header | None, size: int) -> None:
         """`file` stands at the samples if there is a header, and otherwise at the start of a file for libsndfile."""
+        if header is None and not (name := containers.ffmpeg_format(file, size)):
+            file = containers.with_true_sizes(file, size)
+            name = self._open(file, size)
+        if header is None and name:
+            with file as coded:
+                coded.seek(0)
+                file, header, size = containers.decoded(_Nameless(coded), name)
         self._file, self._header, self._start = file, header, file.tell()
         if header:
             self.rate, self.length = header.rate, size // header.frame_bytes
-        else:
-            import soundfile
-
-            _check_container(file, size)
-            try:
-                self._sound = soundfile.SoundFile(_Nameless(file))
-            except soundfile.SoundFileError as problem:
-                raise UtteranceError(f"it is not audio in a known format ({str(problem).split(': ')[-1]})") from None
-            self.rate, self.length = self._sound.samplerate, self._sound.frames
         if not isinstance(file, io.BytesIO):
             weakref.finalize(self, file.close)
         wav.check_rate(self.rate)
         if self.length == 0:
             raise UtteranceError("it is empty")
+
+    def _open(self, file: IO[bytes], size: int) -> str | None:
+        """Through libsndfile. If that finds no audio and FFmpeg might, the format's name there is returned."""
+        import soundfile
+
+        _check_container(file, size)
+        other = containers.ffmpeg_format(file, size, unsized=True)
+        try:
+            self._sound = soundfile.SoundFile(_Nameless(file))
+        except soundfile.SoundFileError as problem:
+            if other:
+                return other
+            raise UtteranceError(f"it is not audio in a known format ({str(problem).split(': ')[-1]})") from None
+        self.rate, self.length = self._sound.samplerate, self._sound.frames
+        return None if self.length else other
 
     def _frames(self, start: int, count: int) -> Floats:
         if header := self._header:
@@ -85,7 +101,7 @@ class Recording:
             samples = self._sound.read(count, "float32", always_2d=True)
         except RuntimeError as problem:
             raise UtteranceError(f"it is damaged or truncated ({problem})") from None
-        if len(samples) < count and self._sound.format != "MP3":  # whose length is an estimate
+        if len(samples) < count and self._sound.format != "MP3":  # layer 2, whose length is an estimate
             raise UtteranceError("it is truncated")
         return wav.scaled(samples)
 
@@ -107,10 +123,11 @@ class _Nameless:
     def __init__(self, file: IO[bytes]) -> None:
         self.read, self._seek, self.tell = file.read, file.seek, file.tell
 
-    def seek(self, offset: int, whence: int = 0) -> None:
+    def seek(self, offset: int, whence: int = 0) -> int:
         # A damaged header can ask for any place. libsndfile notices; an exception here would only be printed.
         with contextlib.suppress(ValueError, OSError, OverflowError):
             self._seek(offset, whence)
+        return self.tell()
 
 
 def _check_container(file: IO[bytes], size: int) -> None:
@@ -119,8 +136,6 @@ def _check_container(file: IO[bytes], size: int) -> None:
     file.seek(max(size - 65536, 0))
     tail = file.read()
     file.seek(0)
-    if head[4:8] == b"ftyp":
-        raise UtteranceError("M4A needs converting; in wav.scp write: KEY ffmpeg -loglevel error -i FILE -f wav - |")
     whole = head[:4] != b"FORM" or int.from_bytes(head[4:8], "big") + 7 <= size
     if head.startswith(b"NIST_1A"):
         if b"shorten" in head:
@@ -166,11 +181,23 @@ def _read_start(stream: io.BufferedReader) -> tuple[bytes, wav.Header | None]:
     return start, wav.read_header(stream, start) if is_wav else None
 
 
+def _has_more_data(stream: io.BufferedReader, header: wav.Header) -> bool:
+    """Whether a WAV file goes on past its header's size with something other than a chunk, a tag or another entry."""
+    if header.data_bytes is None or header.trailing_bytes or not stream.seekable() or stream.tell() != len(header.raw):
+        return False
+    stream.seek(header.data_bytes, os.SEEK_CUR)
+    after = stream.read(_BLOCK // 256)
+    stream.seek(len(header.raw))
+    return len(after) == _BLOCK // 256 and not _AFTER_DATA.match(after)
+
+
 def _read_recording(stream: io.BufferedReader, begun: tuple[bytes, wav.Header | None] | None = None) -> Recording:
     start, header = begun or _read_start(stream)
     if header is None:
         file, size = _hold(stream, None, start)
         return Recording(file, None, size)
+    if header.subtype and _has_more_data(stream, header):
+        header = header._replace(data_bytes=None, trailing_bytes=0)
     file, size = _hold(stream, header.data_bytes, b"" if header.subtype else header.raw)
     stream.read(header.trailing_bytes)
     return Recording(file, header if header.subtype else None, size)
@@ -184,20 +211,31 @@ def _encode(audio: Wave | Blocks, _: bool = True) -> Iterable[bytes]:
     return [wav.header_bytes(audio.rate, 1 if audio.samples.ndim == 1 else audio.samples.shape[1], len(data)), data]
 
 
-def _read_either(stream: io.BufferedReader) -> Wave | Floats:
+def _read_if_short(stream: io.BufferedReader) -> Wave | Recording:
+    recording = _read_recording(stream)
+    return recording if recording.length > _LONG_SECONDS * recording.rate else recording.read()
+
+
+def _read_either(stream: io.BufferedReader, audio: Kind[Any] | None = None) -> Any:
     head = stream.peek(2)[:2]  # at the end of its buffer, a stream shows only one byte
-    return (MATRIX if head in (b"\0B", b"\0") or head[:1] in (b" ", b"\t", b"[") else WAVE).read(stream)
+    return (MATRIX if head in (b"\0B", b"\0") or head[:1] in (b" ", b"\t", b"[") else audio or WAVE).read(stream)
 
 
 # Both write a `Wave` or `Blocks`, as 16-bit WAV.
 RECORDING: Kind[Recording] = Kind(_read_recording, _encode, ".wav")
 WAVE: Kind[Wave] = Kind(lambda stream: _read_recording(stream).read(), _encode, ".wav")
 MATRIX_OR_WAVE: Kind[Wave | Floats] = Kind(_read_either, MATRIX.encode)
+# The same, but a long recording comes unread, for those who can take it in blocks.
+WAVE_OR_LONG: Kind[Wave | Recording] = Kind(_read_if_short, _encode, ".wav")
+MATRIX_WAVE_OR_LONG: Kind[Any] = Kind(lambda stream: _read_either(stream, WAVE_OR_LONG), MATRIX.encode)
 
 
-def open_audio(path: str | Path) -> Recording:
-    """Open a plain file. Its name is never taken for a command."""
+def open_audio(path: str | Path, raw_rate: int = 0) -> Recording:
+    """Open a plain file. Its name is never taken for a command. With no header it is 16-bit mono at `raw_rate`."""
     with open_file(str(path)) as stream:
+        if raw_rate and not containers.has_header(stream.peek(12), Path(path).suffix.lower() not in (".mp3", ".aac")):
+            file, size = _hold(stream, None)
+            return Recording(file, wav.Header(raw_rate, 1, "PCM_16", 2), size)
         return _read_recording(stream)
 
 
@@ -219,13 +257,15 @@ def write_audio(path: str | Path, audio: Wave | Blocks) -> None:
 def listen(stream: io.BufferedReader, channel: int = -1, raw_rate: int = 0) -> Blocks:
     """Audio as it arrives: WAV, or headerless 16-bit mono at `raw_rate`. Other formats come once the stream ends."""
     start, header = (b"", wav.Header(raw_rate, 1, "PCM_16", 2)) if raw_rate else _read_start(stream)
+    if header is None and not containers.has_header(start):
+        raise UtteranceError("it has no header of a known format; for raw 16-bit mono, give --raw-rate")
     if header is None or header.subtype is None:
         recording = _read_recording(stream, (start, header))
         return Blocks(recording.blocks(channel), recording.rate)
     wav.check_rate(header.rate)
 
     def arriving(header: wav.Header) -> Iterator[Floats]:
-        pending, left = b"", header.data_bytes or 1 << 62
+        pending, left = b"", (header.trailing_bytes and header.data_bytes) or 1 << 62  # else the size may be a guess
         while data := stream.read1(min(_BLOCK, left)):
             pending, left = pending + data, left - len(data)
             if whole := len(pending) - len(pending) % header.frame_bytes:

@@ -14,21 +14,34 @@ class Interval(NamedTuple):
     end: float
 
 
-def read_ctm(path: str | Path) -> dict[str, list[Interval]]:
-    """Each utterance's intervals in order of time. A confidence after the label is ignored."""
-    found: dict[str, list[Interval]] = {}
+def read_ctm(path: str | Path, channel: int = -1) -> dict[str, list[Interval]]:
+    """Each utterance's intervals in order of time. Of one that is labelled on several channels, `channel` picks one."""
+    found = {}
+    for key, channels in read_channels(path).items():
+        names = sorted(channels)
+        if len(names) > 1 and not 0 <= channel < len(names):
+            raise InputError(f"{path}: {key} has labels on the channels {' and '.join(names)}: use one at a time")
+        found[key] = channels[names[channel if len(names) > 1 else 0]]
+    return found
+
+
+def read_channels(path: str | Path) -> dict[str, dict[str, list[Interval]]]:
+    """The intervals of each channel of each utterance. A confidence after the label is ignored."""
+    found: dict[str, dict[str, list[Interval]]] = {}
     for number, line in read_lines(path):
         if line.startswith(";;"):
             continue
         try:
-            key, _, begin, length, label = line.split()[:5]
+            key, channel, begin, length, label = line.split()[:5]
             start, duration = float(begin), float(length)
         except ValueError:
             raise InputError(f"{path}:{number}: expected `utterance 1 start duration label`") from None
         if not (0 <= start < 1e9 and 0 <= duration < 1e9):
             raise InputError(f"{path}:{number}: times must be seconds, 0 or more")
-        found.setdefault(key, []).append(Interval(label, start, start + duration))
-    return {key: sorted(intervals, key=lambda interval: interval.start) for key, intervals in sorted(found.items())}
+        found.setdefault(key, {}).setdefault(channel, []).append(Interval(label, start, start + duration))
+    for intervals in (intervals for channels in found.values() for intervals in channels.values()):
+        intervals.sort(key=lambda interval: interval.start)
+    return dict(sorted(found.items()))
 
 
 def format_ctm(key: str, intervals: Iterable[Interval]) -> str:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.kaldi.maps import read_numbered, read_segments, write_map
+from stressasr_bin.files import read_lines
+from stressasr_bin.kaldi.maps import Line, read_numbered, read_segments, write_map
 
 _BY_UTTERANCE = ("segments", "text", "feats.scp", "vad.scp")
 _ONE_WORD = ("utt2spk", "utt2style", "utt2cond")
@@ -17,6 +18,16 @@ def table_names(folder: Path) -> list[str]:
     named = [name for name in ("wav.scp", *_BY_UTTERANCE, "cmvn.scp") if (folder / name).exists()]
     found = [path.name for pattern in ("utt2*", "spk2*", "reco2*") for path in sorted(folder.glob(pattern))]
     return named + [name for name in found if name.replace("_", "").isalnum() and name != "spk2utt"]
+
+
+def speakers_of(folder: Path) -> dict[str, Line]:
+    """utt2spk as the folder's spk2utt implies it; empty if there is none."""
+    found: dict[str, Line] = {}
+    for number, line in read_lines(folder / "spk2utt") if (folder / "spk2utt").exists() else ():
+        speaker, *keys = line.split()
+        if twice := [key for key in keys if found.setdefault(key, Line(number, speaker)).value != speaker]:
+            raise InputError(f"{folder / 'spk2utt'}:{number}: {twice[0]!r} has another speaker too")
+    return found
 
 
 def _by_speaker(name: str) -> bool:
@@ -46,10 +57,17 @@ class DataDir:
         wanted = {n: kept if self.by_utterance(n) else speakers if _by_speaker(n) else recordings for n in self.tables}
         return DataDir({n: {k: v for k, v in table.items() if k in wanted[n]} for n, table in self.tables.items()})
 
-    def split(self, count: int) -> list["DataDir"]:
-        """Consecutive runs of near-equal size, so that the jobs' outputs joined in order are sorted."""
-        keys = self.utterances
-        return [self.subset(keys[i * len(keys) // count : (i + 1) * len(keys) // count]) for i in range(count)]
+    def split(self, count: int, per_speaker: bool = False) -> list["DataDir"]:
+        """Consecutive runs of near-equal size, so that the jobs' outputs joined in order are sorted.
+
+        If `per_speaker`, they are runs of speakers, and there are no more of them than there are speakers.
+        """
+        speakers, groups = self.tables.get("utt2spk", {}) if per_speaker else {}, defaultdict(list)
+        for key in self.utterances:
+            groups[speakers.get(key, key)].append(key)
+        runs, count = list(groups.values()), min(count, len(groups)) if per_speaker else count
+        parts = (runs[i * len(runs) // count : (i + 1) * len(runs) // count] for i in range(count))
+        return [self.subset(key for run in part for key in run) for part in parts]
 
     def write(self, folder: str | Path) -> None:
         """Tables of an earlier directory in the same place that this one lacks are removed: they would not agree."""
@@ -80,9 +98,12 @@ def read_data_dir(folder: str | Path, only: Sequence[str] | None = None, needs: 
     if not folder.is_dir():
         raise InputError(f"{folder} is not a directory")
     names = [n for n in table_names(folder) if only is None or n in ("wav.scp", "segments", *only, *needs)]
-    if missing := [name for name in ("wav.scp", *needs) if name not in names]:
+    is_wanted = "utt2spk" not in names and (only is None or "utt2spk" in (*only, *needs))
+    implied = {"utt2spk": speakers} if is_wanted and (speakers := speakers_of(folder)) else {}
+    if missing := [name for name in ("wav.scp", *needs) if name not in (*names, *implied)]:
         raise InputError(f"{folder} has no {missing[0]}")
-    lines = {name: read_numbered(folder / name, empty=name == "text") for name in names}
+    lines = {name: read_numbered(folder / name, empty=name == "text") for name in names} | implied
+    files = {name: folder / ("spk2utt" if name in implied else name) for name in lines}
     data = DataDir({name: {key: line.value for key, line in table.items()} for name, table in lines.items()})
     main = "segments" if "segments" in names else "wav.scp"
     if not lines[main]:
@@ -92,11 +113,11 @@ def read_data_dir(folder: str | Path, only: Sequence[str] | None = None, needs: 
         if segment.recording not in lines["wav.scp"]:
             number = lines[main][key].number
             raise InputError(f"{folder / main}:{number}: {segment.recording!r} is not in wav.scp{advice}")
-    for name in filter(data.by_utterance, names):
+    for name in filter(data.by_utterance, lines):
         for one, other in ((name, main), (main, name)):
             if unmatched := lines[one].keys() - lines[other].keys():
                 number, key = min((lines[one][key].number, key) for key in unmatched)
-                raise InputError(f"{folder / one}:{number}: {key!r} is not in {folder / other}{advice}")
+                raise InputError(f"{files[one]}:{number}: {key!r} is not in {files[other]}{advice}")
         for number, value in lines[name].values() if name in _ONE_WORD else ():
             if len(value.split()) > 1:
                 raise InputError(f"{folder / name}:{number}: expected one word after the key, found {value!r}")
@@ -104,7 +125,12 @@ def read_data_dir(folder: str | Path, only: Sequence[str] | None = None, needs: 
 
 
 def combine(parts: Sequence[DataDir]) -> DataDir:
-    """Keep the tables that every part has. A key may repeat only with the same value."""
+    """Keep the tables that every part has. A key may repeat only with the same value.
+
+    If only some parts name their speakers, each utterance of the others is its own.
+    """
+    if any("utt2spk" in part.tables for part in parts):
+        parts = [DataDir({"utt2spk": {key: key for key in part.utterances}} | part.tables) for part in parts]
     if any("segments" in part.tables for part in parts):
         whole = [{key: f"{key} 0 -1" for key in part.tables["wav.scp"]} for part in parts]
         parts = [DataDir({"segments": own} | part.tables) for own, part in zip(whole, parts, strict=True)]

@@ -21,6 +21,19 @@ class Segment(NamedTuple):
     end: float  # -1 for the end of the recording
 
 
+class ChannelSegment(Segment):
+    """One that names its channel, in a fifth column."""
+
+    channel: int
+
+
+def channel_number(name: str, first: int) -> int:
+    """From 0. Channels are written A, B and so on, or as numbers from `first`."""
+    if (number := ord(name.upper()) - ord("A") if len(name) == 1 and name.isalpha() else int(name) - first) < 0:
+        raise ValueError(name)
+    return number
+
+
 def check_key(key: str) -> str:
     if key.split() != [key] or any(letter < " " or "\ud800" <= letter <= "\udfff" for letter in key):
         raise InputError(f"{key!r} cannot be a key: keys are UTF-8 with no white space")
@@ -60,10 +73,14 @@ def read_segments(path: str | Path) -> dict[str, Segment]:
     segments = {}
     for key, (number, value) in sorted(read_numbered(path).items()):
         try:
-            recording, start, end = value.split()
-            segment = Segment(recording, float(start), float(end))
+            recording, start, end, *rest = value.split()
+            segment = (ChannelSegment if rest else Segment)(recording, float(start), float(end))
+            if isinstance(segment, ChannelSegment):
+                segment.channel = channel_number(" ".join(rest), 0)
         except ValueError:
-            raise InputError(f"{path}:{number}: expected `utterance recording start end`, in seconds") from None
+            raise InputError(
+                f"{path}:{number}: expected `utterance recording start end [channel]`, in seconds"
+            ) from None
         if not 0 <= segment.start < (math.inf if segment.end == -1 else segment.end) or segment.end > 1e9:
             raise InputError(f"{path}:{number}: a segment must start at 0 or later, and before its end")
         segments[key] = segment

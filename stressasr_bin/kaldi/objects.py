@@ -149,6 +149,24 @@ def _encode_posterior(frames: Posterior, binary: bool) -> list[bytes]:
     return pieces
 
 
+def _number(form: str) -> Kind[Any]:
+    """One value in the `struct` format `i`, `f` or `d`."""
+
+    def read(stream: BufferedReader) -> Any:
+        if _is_binary(stream):
+            if (size := read_exactly(stream, 1)[0]) not in (4, 8):
+                raise InputError("expected one number")
+            return np.frombuffer(read_exactly(stream, size), f"<{'i' if form == 'i' else 'f'}{size}").item()
+        return _numbers([_read_token(stream)], np.int32 if form == "i" else np.float32).item()
+
+    return Kind(
+        read,
+        lambda v, binary: [
+            struct.pack(f"<2sb{form}", b"\0B", struct.calcsize(form), v) if binary else f"{v:.10g} \n".encode()
+        ],
+    )
+
+
 def compressed(method: int) -> Kind[Floats]:
     """Matrices written with one of Kaldi's compression methods."""
     return Kind(MATRIX.read, lambda array, binary: _encode_array(array, binary, method), MATRIX.suffix)
@@ -157,6 +175,9 @@ def compressed(method: int) -> Kind[Floats]:
 MATRIX: Kind[Floats] = Kind(lambda stream: _read_array(stream, 2), _encode_array, ".mat")
 DOUBLE_MATRIX: Kind[Floats] = Kind(MATRIX.read, functools.partial(_encode_array, dtype=np.float64), ".mat")
 VECTOR: Kind[Floats] = Kind(lambda stream: _read_array(stream, 1), _encode_array, ".vec")
+INT: Kind[int] = _number("i")
+DOUBLE: Kind[float] = _number("d")
+FLOAT: Kind[float] = _number("f")
 INTS: Kind[Ints] = Kind(_read_ints, _encode_ints, ".ints")
 POSTERIOR: Kind[Posterior] = Kind(_read_posterior, _encode_posterior, ".post")
 WORDS: Kind[tuple[str, ...]] = Kind(_read_words, lambda words, _: [" ".join(words).encode(), b"\n"])

@@ -1,12 +1,13 @@
 """Models, other trained things and grammars as files."""
 
+import re
 import sys
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from stressasr_bin import storage
-from stressasr_bin.files import read_text
+from stressasr_bin.files import open_file, read_text
 from stressasr_bin.grammar.automaton import Grammar, one_word, word_loop
 
 MODEL_FILE = storage.MODEL_FILE
@@ -29,4 +30,23 @@ def read_grammar(name: str, words: Collection[str]) -> Grammar | None:
         return {"word": one_word, "loop": word_loop}[name](sorted(words)) if name else None
     from stressasr_bin.grammar.jsgf import parse_jsgf
 
-    return parse_jsgf(read_text(name), name, words)
+    return parse_jsgf(_grammar_text(name), name, words, _find_grammar)
+
+
+def _grammar_text(path: str | Path) -> str:
+    """In the encoding that the header names. An editor may have saved it as Unicode since, and then that wins."""
+    with open_file(str(path)) as stream:
+        declared = re.match(rb"\s*#JSGF\s+[Vv]?[\d.]+\s+([\w-]+)", stream.read(200))
+    name = declared[1].decode().lower() if declared else ""
+    return read_text(path, legacy="iso2022_jp" if name == "jis" else re.sub(r"^ms(?=\d)", "cp", name))  # Java's names
+
+
+def _find_grammar(grammar: str, beside: str) -> tuple[str, str]:
+    """`a.b` is in the file a.b or b, or a/b, with the suffix .jsgf or .gram."""
+    if not re.fullmatch(r"[\w$-]+(\.[\w$-]+)*", grammar):
+        raise FileNotFoundError("that is no grammar's name")
+    stems = grammar, grammar.replace(".", "/"), grammar.rpartition(".")[2]
+    for path in (Path(beside).parent / f"{stem}{suffix}" for stem in stems for suffix in (".jsgf", ".gram")):
+        if path.is_file() and not path.samefile(beside):
+            return _grammar_text(path), str(path)
+    raise FileNotFoundError(f"there is no {stems[2]}.jsgf or {stems[2]}.gram beside this file")

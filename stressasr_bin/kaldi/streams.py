@@ -11,8 +11,14 @@ from typing import BinaryIO, cast
 
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.files import atomic_open, open_file, unquoted
+from stressasr_bin.processes import stop
 
 _PIECE = 1 << 22
+# Any command of a pipe fails it, except one that SIGPIPE ended because a later one had stopped reading.
+_VERDICT = """
+codes=("${PIPESTATUS[@]}")
+for code in "${codes[@]}"; do [ "$code" = 0 ] || [ "$code" = 141 ] || exit "$code"; done
+"""
 
 
 class TruncatedError(UtteranceError):
@@ -46,8 +52,8 @@ def locate(target: str) -> tuple[str, int]:
 def _pipe(command: str, reading: bool) -> Iterator[BinaryIO]:
     import subprocess
 
-    ends = (subprocess.DEVNULL, subprocess.PIPE) if reading else (subprocess.PIPE, None)
-    process = subprocess.Popen(["bash", "-o", "pipefail", "-c", command], stdin=ends[0], stdout=ends[1])
+    ends = (None, subprocess.PIPE) if reading else (subprocess.PIPE, None)
+    process = subprocess.Popen(["bash", "-o", "pipefail", "-c", command + _VERDICT], stdin=ends[0], stdout=ends[1])
     stream = cast(BinaryIO, process.stdout if reading else process.stdin)
 
     def check(*harmless: int) -> None:
@@ -63,7 +69,7 @@ def _pipe(command: str, reading: bool) -> Iterator[BinaryIO]:
         check(0, -signal.SIGPIPE, 128 + signal.SIGPIPE)
         raise
     except BaseException:
-        process.terminate()
+        stop(process)
         process.wait()
         raise
     check(0)

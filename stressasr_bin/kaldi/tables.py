@@ -14,8 +14,17 @@ import numpy as np
 from stressasr_bin import log
 from stressasr_bin.errors import InputError, OnError, UtteranceError
 from stressasr_bin.files import decode_text
-from stressasr_bin.kaldi.audio import MATRIX_OR_WAVE, RECORDING, WAVE, Recording, Wave, mono
-from stressasr_bin.kaldi.maps import Line, Segment, parse_lines, read_numbered, read_segments
+from stressasr_bin.kaldi.audio import (
+    MATRIX_OR_WAVE,
+    MATRIX_WAVE_OR_LONG,
+    RECORDING,
+    WAVE,
+    WAVE_OR_LONG,
+    Recording,
+    Wave,
+    mono,
+)
+from stressasr_bin.kaldi.maps import ChannelSegment, Line, Segment, parse_lines, read_numbered, read_segments
 from stressasr_bin.kaldi.objects import TOKEN, WORDS, Kind
 from stressasr_bin.kaldi.specifiers import parse_rspecifier, split_range
 from stressasr_bin.kaldi.streams import TruncatedError, open_input, read_bytes
@@ -120,7 +129,8 @@ def cut_segments(
 ) -> Iterator[tuple[str, Wave]]:
     """Times are rounded to the nearest sample."""
     recordings = functools.lru_cache(maxsize=4)(recordings)
-    for key, (name, start, end) in segments.items():
+    for key, segment in segments.items():
+        name, start, end = segment
         try:
             recording = recordings(name)
             rate, length = recording.rate, recording.length
@@ -128,6 +138,7 @@ def cut_segments(
             if first >= min(last, length) or last > length + overshoot * rate:
                 raise UtteranceError(f"{start:g} to {end:g} s is not within {name}, which lasts {length / rate:.2f} s")
             wave = recording.read(first, last)
+            wave = Wave(mono(wave.samples, segment.channel), rate) if isinstance(segment, ChannelSegment) else wave
         except InputError as problem:
             on_error(key, problem)
         else:
@@ -136,7 +147,7 @@ def cut_segments(
 
 def _data_dir(folder: str, kind: Kind[Any], on_error: OnError) -> Iterator[tuple[str, Any]]:
     script, path = os.path.join(folder, "wav.scp"), os.path.join(folder, "segments")
-    if kind not in (WAVE, RECORDING, MATRIX_OR_WAVE):
+    if kind not in (WAVE, RECORDING, MATRIX_OR_WAVE, WAVE_OR_LONG, MATRIX_WAVE_OR_LONG):
         raise InputError(f"data:{folder} gives audio, and this argument takes another kind of table")
     if not os.path.exists(path):
         yield from _script(script, kind, True, on_error, sort=True)

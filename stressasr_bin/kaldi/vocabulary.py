@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.files import read_lines
+from stressasr_bin.files import decode_text, open_file, read_lines
 from stressasr_bin.grammar.automaton import Grammar
-from stressasr_bin.grammar.lexicon import Lexicon, parse_lexicon
+from stressasr_bin.grammar.lexicon import AnyCase, Lexicon, in_case_of, parse_lexicon
 from stressasr_bin.kaldi.maps import read_numbered
 from stressasr_bin.kaldi.objects import WORDS
 from stressasr_bin.kaldi.specifiers import is_specifier
@@ -20,7 +20,12 @@ Transcripts = dict[str, tuple[str, ...]]
 
 def read_lexicon(path: str) -> Lexicon | None:
     """None for an empty name."""
-    return parse_lexicon(read_lines(path), path) if path else None
+    if not path:
+        return None
+    with open_file(path) as stream:
+        is_cmudict = stream.peek(3).startswith(b";;;")  # which is published in Latin-1
+        text = decode_text(stream.read(), path, legacy="latin-1" if is_cmudict else "")
+    return parse_lexicon(((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()), path)
 
 
 def check_words(places: list[tuple[str, tuple[str, ...]]], vocabulary: Collection[str] | None, source: str) -> None:
@@ -45,7 +50,8 @@ def read_words(text: str, vocabulary: Collection[str] | None = None, source: str
 def read_vocabulary(text: str, lexicon: str, grammar: str) -> tuple[Transcripts, Lexicon | None, Grammar | None]:
     """The transcripts, and the lexicon and grammar if they are named."""
     spellings = read_lexicon(lexicon)
-    transcripts = read_words(text, spellings, lexicon)
+    transcripts = read_words(text, spellings and AnyCase(spellings), lexicon)
+    spellings = spellings and in_case_of(spellings, set().union(*transcripts.values()))
     return transcripts, spellings, read_grammar(grammar, spellings or set().union(*transcripts.values()))
 
 

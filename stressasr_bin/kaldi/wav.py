@@ -18,6 +18,7 @@ IN_MEMORY = 1 << 23  # bytes; longer audio waits in a temporary file
 
 _SUBTYPES = {(1, 1): "PCM_U8", (1, 2): "PCM_16", (1, 3): "PCM_24", (1, 4): "PCM_32", (3, 4): "FLOAT", (3, 8): "DOUBLE"}
 _SUBTYPES |= {(6, 1): "ALAW", (7, 1): "ULAW"}
+_PADDED_24 = "PCM_24_IN_32"  # arecord's S24_LE: the low three of each four bytes
 _NEXT_ENTRY = re.compile(rb"[^\s\0]+ RIFF")
 
 
@@ -50,12 +51,14 @@ def read_header(stream: io.BufferedReader, start: bytes) -> Header:
         raw, form = raw + body, body if name == b"fmt " else form
     if len(form) < 16:
         raise UtteranceError("its WAV header has no format")
-    tag, channels, rate, _, frame_bytes = struct.unpack("<HHIIH", form[:14])
+    tag, channels, rate, _, frame_bytes, bits = struct.unpack("<HHIIHH", form[:16])
+    is_padded = (tag, bits, frame_bytes) == (1, 24, 4 * channels)
     if not 0 < channels <= min(frame_bytes, 1024):
         raise UtteranceError("its WAV header is damaged")
     if tag == 0xFFFE:
         tag = int.from_bytes(form[24:26], "little")
     subtype = _SUBTYPES.get((tag, frame_bytes // channels)) if frame_bytes % channels == 0 else None
+    subtype = _PADDED_24 if is_padded else subtype
     # Writers that cannot seek leave 0, or a size near 2 or 4 GB.
     streamed = 0x7FFF0000 <= size <= 0x80000000 or size >= 0xFFFF0000
     if streamed or (size == 0 and not _NEXT_ENTRY.match(stream.peek(1))):
@@ -68,6 +71,8 @@ def decode(data: bytes, header: Header) -> Floats:
     """Whole frames as a row each, on the ±32768 scale."""
     if header.subtype == "PCM_16":
         return np.frombuffer(data, "<i2").astype(np.float32).reshape(-1, header.channels)
+    if header.subtype == _PADDED_24:
+        return ((np.frombuffer(data, "<i4") << 8) / np.float32(65536)).astype(np.float32).reshape(-1, header.channels)
     import soundfile
 
     layout = {"samplerate": header.rate, "channels": header.channels, "subtype": header.subtype, "endian": "LITTLE"}

@@ -89,3 +89,10 @@ class TableWriter:
         self._stack.__exit__(kind, error, trace)
         if kind is None and self._files and self._files.ours:
             write_map(self._files.script, self._files.written)
+
+
+def write_one(target: str, kind: Kind[Any], value: Any, binary: bool) -> None:
+    """One object with no key, as Kaldi writes to a plain file, `-` or a pipe."""
+    pieces = kind.encode(value, binary)
+    with open_output(target) as stream:
+        stream.writelines(pieces)

@@ -70,16 +70,17 @@ def read_trials(data: Path, decode: Path) -> list[Trial]:
     return trials
 
 
-def _speed(decodes: Iterable[Path]) -> float:
+def _speed(parts: Iterable[tuple[Path, Path]]) -> float:
+    """The time of steps/enhance.sh counts too, if that made the data."""
     audio = cpu = 0.0
-    for path in (decode / "speed.txt" for decode in decodes):
+    for path in (path for data, decode in parts for path in (decode / "speed.txt", data / "enhance_speed.txt")):
         for number, line in read_lines(path) if path.exists() else ():
             try:
                 heard, spent = map(float, line.split())
             except ValueError:
                 raise InputError(f"{path}:{number}: expected seconds of audio and of CPU time") from None
             audio, cpu = audio + heard, cpu + spent
-    return audio / cpu if cpu > 0 else math.nan
+    return audio / cpu if audio and cpu > 0 else math.nan
 
 
 def read_results(rows: Iterable[tuple[str, Path, Path]]) -> list[Result]:
@@ -91,5 +92,5 @@ def read_results(rows: Iterable[tuple[str, Path, Path]]) -> list[Result]:
     for name, parts in pooled.items():
         group, row = name.split(": ", 1) if ": " in name else ("", name)
         trials = [trial for data, decode in parts for trial in read_trials(data, decode)]
-        results.append(Result(group, row, trials, _speed(decode for _, decode in parts)))
+        results.append(Result(group, row, trials, _speed(parts)))
     return results

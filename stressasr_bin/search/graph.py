@@ -97,16 +97,16 @@ def build_graph(inventory: Inventory, grammar: Grammar, word_penalty: float = 0.
     departures = [net.junction(*((end, 0.0) for end in ends)) for ends in pauses]
 
     sources = defaultdict(list)  # arcs that say the same word and end in the same place share its models
-    for source, word, target in grammar.arcs:
-        sources[word, target].append(source)
+    for source, word, target, weight in grammar.weighted_arcs:
+        sources[word, target].append((source, weight))
     entries, number = {}, {word: i for i, word in enumerate(words)}
     for (word, target), origins in sources.items():
         if (key := tuple(origins)) not in entries:
-            entries[key] = net.junction(*((departures[origin], -word_penalty) for origin in origins))
+            entries[key] = net.junction(*((departures[origin], weight - word_penalty) for origin, weight in origins))
         for units in inventory.words[word]:
             net.arcs[~arrivals[target]].append((net.chain(entries[key], inventory.states(units), number[word]), 0.0))
 
-    endings = [(departures[state], 0.0) for state in grammar.finals]
+    endings = [(departures[state], weight) for state, weight in grammar.weighted_finals]
     if empty is not None:
         endings += [(end, empty) for end in net.pause(~0, inventory)]
     net.junction(*endings)

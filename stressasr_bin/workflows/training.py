@@ -12,6 +12,7 @@ from stressasr_bin.acoustics.batches import Example, make_example
 from stressasr_bin.dsp.noise import COLOURS
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.grammar.jsgf import parse_jsgf
+from stressasr_bin.grammar.lexicon import AnyCase, in_case_of
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import Wave
 from stressasr_bin.kaldi.maps import read_map
@@ -73,7 +74,8 @@ def train(
     A recording that cannot be used is named on standard error and skipped. Other bad input raises `InputError`.
     """
     chosen, spellings = System.named(system), read_lexicon(str(lexicon or ""))
-    corpus = read_corpus(takes, channel, spellings, str(lexicon))
+    corpus = read_corpus(takes, channel, spellings and AnyCase(spellings), str(lexicon))
+    spellings = spellings and in_case_of(spellings, set().union(*corpus.transcripts.values()))
     sentences = read_grammar(str(grammar or ""), spellings or set().union(*corpus.transcripts.values()))
     if sentences is None and not corpus.is_data_dir:
         sentences = parse_jsgf(implied_grammar({key: " ".join(words) for key, words in corpus.transcripts.items()}))

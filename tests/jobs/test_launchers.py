@@ -86,7 +86,7 @@ def test_a_launcher_that_cannot_start_is_explained(tmp_path):
     )
     assert (
         "started no job"
-        in run("run-stage", "--nj=1", "--cmd=run-local --x=1", "JOB.log", "true", cwd=tmp_path, ok=False).err
+        in run("run-stage", "--nj=1", "--cmd=run-local --max-jobs-run=x", "JOB.log", "true", cwd=tmp_path, ok=False).err
     )
 
 

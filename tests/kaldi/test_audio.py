@@ -79,7 +79,7 @@ def test_bad_recordings_are_named_and_skipped(tmp_path):
     write_data(tmp_path, wav={path.name: path for path in sorted(tmp_path.iterdir())})
     said = run("compute-feats", f"scp:{tmp_path}/wav.scp", "ark:-").err
     assert all(f"Skipping {name}" in said for name in ("nan", "short", "hollow", *others))
-    assert all(words in said for words in ("sph2pipe -f wav", "ffmpeg", "Done 1 out of 8"))
+    assert all(words in said for words in ("sph2pipe -f wav", "damaged or truncated", "Done 1 out of 8"))
 
 
 def test_a_file_name_is_never_a_command(tmp_path, monkeypatch):

@@ -43,7 +43,8 @@ def test_every_family_scores_a_block_as_it_scores_the_whole(path, tiny):
         whole = scorer(slice(0, len(feats)), None)
         assert (whole.shape, whole.dtype) == ((len(feats), model.inventory.num_states), np.float32)
         assert np.isfinite(whole).all() and whole.std() > 0
-        for block in (slice(0, 1), slice(3, 60), slice(57, 90), slice(90, len(feats))):
+        third = len(feats) // 3
+        for block in (slice(0, 1), slice(3, third + 3), slice(third, 2 * third), slice(2 * third, len(feats))):
             np.testing.assert_allclose(scorer(block, some), whole[block, some], rtol=1e-3, atol=0.05)
 
 

@@ -33,6 +33,7 @@ _DEFAULT = "openai/whisper-tiny"
 class Encoder(FeatureType, HasWeights):
     """The frames of a pretrained speech encoder, which say what was said and little of the voice, room or noise."""
 
+    is_local = True
     frame_length: float = option(20.0, "Frame length in ms; the encoder fixes it.", low=20, high=20)
     frame_shift: float = option(20.0, "Frame shift in ms; the encoder fixes it.", low=20, high=20)
     encoder: str = option(_DEFAULT, "A Whisper model: its name at Hugging Face, or a folder with its files.")
