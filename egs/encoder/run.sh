@@ -8,7 +8,8 @@ here=$STRESSASR_ROOT/egs/encoder local=$STRESSASR_ROOT/local/encoder
 
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
 steps=3600  # Steps of tuning, each on 20 s of sound
-recipe_options 3
+soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
+recipe_options 4
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp
@@ -31,4 +32,8 @@ fi
 if stage 3 "Make the background model, with the tuning that the package has now"; then
   stressasr python "$local/background.py" "$data/train" "$exp/background.npz"
   say "To ship it, copy $exp/background.npz into stressasr_bin/listening"
+fi
+if stage 4 "Train the voice detector"; then
+  stressasr python "$local/voice.py" "$data/train" "$soundfonts"/FluidR3_G{M,S}.sf2 "$exp/voice.npz"
+  say "To ship it, copy $exp/voice.npz into stressasr_bin/listening"
 fi

@@ -17,15 +17,17 @@ from stressasr_bin.listening.sentences import Sentences
 from stressasr_bin.listening.verifier import Hypothesis, Verifier, confidence_of
 from stressasr_bin.recognition.decoder import Aligner, Decoder, SearchOptions
 from stressasr_bin.recognition.model import Model
+from stressasr_bin.search import path as search
 
-BACKGROUND = Path(__file__).with_name("background.npz")  # from egs/encoder
+BACKGROUND, VOICE = (Path(__file__).with_name(name) for name in ("background.npz", "voice.npz"))  # from egs/encoder
 
 _MOST_FRAMES = 60_000  # of the training data that are looked at, which is 20 minutes
-_MOST_IMPOSTORS = 150
+_MOST_TAKES = 150  # that are verified, forwards and backwards
+_WORST_TAKES = 20  # percent of them, the worst spoiled, that need not pass the highest default threshold
 _SHRINKAGE = 0.1  # the share of a sphere in the covariance
 _NEAR = 20.0  # log likelihood within which the background's sounds count as a state's neighbours
 _VOICE_SHARE = 0.5  # of what all the states share against their neighbours, which is taken for the voice and removed
-_LEAST_ODDS, _MOST_ODDS = -0.5, 3.0  # the range of the default threshold, in log odds
+_LEAST_ODDS, _MOST_ODDS = 0.0, 3.0  # the range of the default threshold, in log odds
 _OVER_IMPOSTORS = 2.5  # log odds by which the worst false alarms in talk lay over nine in ten of the impostors
 
 
@@ -55,18 +57,28 @@ def _verifier(model: Model, hybrid: Hybrid, frames: Floats, states: Floats) -> V
     quiet = own_pauses[0] if len(own_pauses) else pauses.mean(axis=0)
     means = _generalised(means @ whitening - origin, speech @ whitening - origin, is_speech) + origin
     sounds = (part.astype(np.float16) for part in (means, speech @ whitening, np.vstack([pauses, quiet]) @ whitening))
-    return Verifier(whitening, *sounds, quiet=quiet.astype(np.float32))  # type: ignore[misc]
+    with np.load(VOICE) as file:
+        voice = tuple(file[name].astype(np.float32) for name in ("hidden", "output"))
+    return Verifier(whitening, *sounds, quiet=quiet.astype(np.float32), voice=voice)  # type: ignore[misc]
 
 
 def _threshold(model: Model, verifier: Verifier, takes: Sequence[Floats]) -> float:
     """Takes played backwards hold the right sounds and no command. A vocabulary that they fit needs a higher bar."""
     decoder, sentences = Decoder(model, SearchOptions(empty_penalty=np.inf)), Sentences(model.grammar)
     odds = [-np.inf]
-    for frames in (take[::-1] for take in takes[:: -(-len(takes) // _MOST_IMPOSTORS)]):
+    for frames in (take[::-1] for take in takes):
         with contextlib.suppress(UtteranceError):
             if (path := decoder.decode(frames).path).words:
                 odds.append(verifier.odds(Hypothesis(frames, path, sentences.choices(path.words)), model.inventory))
     return confidence_of(float(np.clip(sorted(odds)[9 * len(odds) // 10] + _OVER_IMPOSTORS, _LEAST_ODDS, _MOST_ODDS)))
+
+
+def _offset(model: Model, verifier: Verifier, takes: Sequence[Floats], paths: Sequence[search.Path]) -> float:
+    """States that are shared by many words and voices fit any one of them loosely. Their own takes must still pass."""
+    sentences = Sentences(model.grammar)
+    own = (Hypothesis(take, path, sentences.choices(path.words)) for take, path in zip(takes, paths, strict=True))
+    odds = [verifier.odds(hypothesis, model.inventory) for hypothesis in own if hypothesis.path.words]
+    return max(_MOST_ODDS - float(np.percentile(odds, _WORST_TAKES)), 0)
 
 
 def with_verifier(model: Model, batches: Sequence[Batch]) -> Model:
@@ -81,6 +93,8 @@ def with_verifier(model: Model, batches: Sequence[Batch]) -> Model:
     takes = [(b.words, feats[:, :width]) for b in batches for feats in np.split(b.feats, b.offsets[1:-1])][::step]
     alone = replace(model, dim=width, hmm_sets=(replace(model.hmm_sets[0], acoustics=replace(hybrid, cepstra=None)),))
     aligner, frames = Aligner(alone), [take for _, take in takes]
-    states = np.concatenate([aligner.align(take, words).path.states for words, take in takes])
-    verifier = _verifier(model, hybrid, np.concatenate(frames), states)
-    return replace(model, verifier=replace(verifier, threshold=_threshold(alone, verifier, frames)))
+    paths = [aligner.align(take, words).path for words, take in takes]
+    verifier = _verifier(model, hybrid, np.concatenate(frames), np.concatenate([path.states for path in paths]))
+    some = slice(None, None, -(-len(takes) // _MOST_TAKES))
+    verifier = replace(verifier, offset=_offset(model, verifier, frames[some], paths[some]))
+    return replace(model, verifier=replace(verifier, threshold=_threshold(alone, verifier, frames[some])))

@@ -39,6 +39,9 @@ class Sentences:
         return state in self._open
 
     def choices(self, words: Sequence[str]) -> float:
-        """log10 of the product of the numbers of words that could have come at each step of one sentence."""
-        states = itertools.accumulate(words[:-1], lambda state, word: self._next[state, word], initial=0)
-        return sum(math.log10(self._open[state]) for state in states)
+        """log10 of the product of the numbers of words that could have come at each step of one sentence.
+
+        A word that the grammar lacks, as a training sentence may have, leads back to its start.
+        """
+        states = itertools.accumulate(words[:-1], lambda state, word: self._next.get((state, word), 0), initial=0)
+        return sum(math.log10(self._open[state] or self._open[0]) for state in states)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stressasr_bin.acoustics.hybrid.model import SCALE
-from stressasr_bin.arrays import Floats
+from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.grammar.inventory import Inventory
 from stressasr_bin.search.path import Path
 
@@ -17,6 +17,8 @@ _UNHEARD = -8.0  # log likelihood ratio a frame, under which a state that lasts 
 _MOST_STATES = 60  # beyond which a longer command is no safer
 _ECHO, _BESIDE = 2, 10  # frames from a command's edge: between these, speech is other talk
 _CLEAR_SPEECH = 4.0  # log likelihood by which a frame of plain speech beats a pause
+_REACH = 6  # frames on each side that help to tell a voice from other sounds
+_SURE_VOICE = 3.0  # log odds that nineteen in twenty commands reach
 _SPREAD = 4.0  # log odds that give a confidence of 0.85
 
 
@@ -27,11 +29,12 @@ class Evidence(NamedTuple):
     skipped: float  # the share of its states that were not heard, as in half a command
     talk: float  # the speech on its two sides, from 0 to 2
     noise: float  # log likelihood a frame by which it falls short of plain speech, whatever the words
+    inhuman: float  # log odds by which it falls short of being surely a voice, as a bark or a chord does
 
 
 # From a logistic regression on development speakers of four languages, against other words, talk and noises. The
 # weights of `lag` and `skipped` were then set by parts of commands and by words outside the grammar.
-_WEIGHTS, _BIAS = Evidence(ratio=0.75, size=3.3, lag=0.3, skipped=-2.5, talk=-2.0, noise=-0.7), -4.2
+_WEIGHTS, _BIAS = Evidence(ratio=0.75, size=3.3, lag=0.3, skipped=-2.5, talk=-2.0, noise=-0.5, inhuman=-0.7), -4.2
 
 
 class Hypothesis(NamedTuple):
@@ -57,6 +60,8 @@ class Verifier:
     speech: Floats  # the means of the sounds of any speech
     pauses: Floats
     quiet: Floats  # a frame of a pause, which stands for those that are too quiet to encode
+    voice: tuple[Floats, ...] = ()  # the two layers that tell a voice from other sounds; a last row holds the biases
+    offset: float = 0.0  # log odds
     threshold: float = 0.5
     thresholds: dict[str, float] = field(default_factory=dict)  # for single commands
 
@@ -70,6 +75,13 @@ class Verifier:
         weights, biases = self._terms
         states, speech, pauses = np.split(frames @ weights + biases, np.cumsum([len(self.states), len(self.speech)]), 1)
         return Scores(states, speech.max(axis=1), pauses.max(axis=1))
+
+    def _inhuman(self, frames: Floats, spoken: Ints) -> float:
+        if not self.voice:
+            return 0.0
+        hidden, output = self.voice
+        odds = np.maximum(in_context(frames)[spoken] @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
+        return max(_SURE_VOICE - float(odds.mean()), 0)
 
     def evidence(self, hypothesis: Hypothesis, inventory: Inventory) -> Evidence:
         path, scores = hypothesis.path, self.scores(hypothesis.frames)
@@ -98,13 +110,20 @@ class Verifier:
             noise=max(
                 _CLEAR_SPEECH - float(by_state(np.clip(voice[frames], -_CLEAR_SPEECH, 2 * _CLEAR_SPEECH)).mean()), 0
             ),
+            inhuman=self._inhuman(hypothesis.frames, frames),
         )
 
     def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:
         """The log odds that the hypothesis is right."""
-        return float(np.dot(_WEIGHTS, self.evidence(hypothesis, inventory)) + _BIAS)
+        return float(np.dot(_WEIGHTS, self.evidence(hypothesis, inventory)) + _BIAS + self.offset)
 
 
 def confidence_of(odds: float) -> float:
     """From 0 to 1, and 0.5 at even odds. It is flatter than a probability, so that it still ranks sure commands."""
     return round(0.5 + 0.5 * odds / math.hypot(odds, _SPREAD), 5)
+
+
+def in_context(frames: Floats) -> Floats:
+    """Each frame beside the mean of those round it."""
+    sums = np.cumsum(np.pad(frames, ((_REACH + 1, _REACH), (0, 0)), "edge"), axis=0)
+    return np.hstack([frames, (sums[2 * _REACH + 1 :] - sums[: len(frames)]) / (2 * _REACH + 1)])
