@@ -18,7 +18,7 @@ _MOST_STATES = 60  # beyond which a longer command is no safer
 _ECHO, _BESIDE = 2, 10  # frames from a command's edge: between these, speech is other talk
 _CLEAR_SPEECH = 4.0  # log likelihood by which a frame of plain speech beats a pause
 _REACH = 6  # frames on each side that help to tell a voice from other sounds
-_SURE_VOICE = 3.0  # log odds that nineteen in twenty commands reach
+_SURE_VOICE = 2.0  # log odds that more than four in five short commands reach
 _SPREAD = 4.0  # log odds that give a confidence of 0.85
 
 
@@ -34,7 +34,7 @@ class Evidence(NamedTuple):
 
 # From a logistic regression on development speakers of four languages, against other words, talk and noises. The
 # weights of `lag` and `skipped` were then set by parts of commands and by words outside the grammar.
-_WEIGHTS, _BIAS = Evidence(ratio=0.75, size=3.3, lag=0.3, skipped=-2.5, talk=-2.0, noise=-0.5, inhuman=-0.7), -4.2
+_WEIGHTS, _BIAS = Evidence(ratio=0.75, size=3.3, lag=0.3, skipped=-2.5, talk=-2.0, noise=-0.3, inhuman=-0.7), -4.2
 
 
 class Hypothesis(NamedTuple):
