@@ -11,6 +11,7 @@ grammar=            # word, loop or a JSGF file; by default the model's own
 nbest=0             # If above 0, also write lists of this length to nbest.txt
 utt2style=          # Use the styles in this file, such as identify-style writes, and do not choose
 oracle_style=false  # Use the true styles, from <data>/utt2style
+endpoints=          # A CTM file of where the words lie, for the papers' systems, which otherwise find them
 config=             # A file of further options for decode, such as --word-penalty
 channel=-1          # Channel to use, from 0; -1 takes the mean of all
 job_options
@@ -25,9 +26,9 @@ jobs=$dir/log/split lists=()
 withdraw_on_failure "$dir/hyp.txt"
 nj=$(split-data-dir --nj="$nj" --only= "$data" "$jobs")
 run-stage --nj="$nj" --cmd="$cmd" --input="$model" --input="$jobs/{JOB}" --input="$grammar" --input="$utt2style" \
-  --input="$config" --output="$jobs/{JOB}/hyp.txt" "$dir/log/decode.{JOB}.log" \
+  --input="$config" --input="$endpoints" --output="$jobs/{JOB}/hyp.txt" "$dir/log/decode.{JOB}.log" \
   decode --config="$config" --grammar="$grammar" --utt2style="$utt2style" --channel="$channel" ${lists[@]+"${lists[@]}"} \
-  --write-styles="ark,t:$jobs/{JOB}/styles.txt" --write-speed="$jobs/{JOB}/speed.txt" \
+  --write-styles="ark,t:$jobs/{JOB}/styles.txt" --write-speed="$jobs/{JOB}/speed.txt" ${endpoints:+"--endpoints=$endpoints"} \
   "$model" "data:$jobs/{JOB}" "ark,t:$jobs/{JOB}/hyp.txt"
 gather "$dir/utt2style" "$nj" "$jobs/JOB/styles.txt"
 gather "$dir/speed.txt" "$nj" "$jobs/JOB/speed.txt"

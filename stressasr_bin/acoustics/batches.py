@@ -15,6 +15,7 @@ from stressasr_bin.search.graph import Graph, build_graph
 from stressasr_bin.search.trellis import MAX_BYTES
 
 MAX_VALUE = 1e12  # of a feature; squares over variances must fit float32
+_MAX_POWER = 1e17  # of a power spectrum, which loud audio takes past that. Tone models square none of it
 _BATCH_FRAMES = 2000  # enough to make a matrix product efficient, and few enough to stay in the cache
 _LONGEST_CLOSURE = 15  # frames; a shorter gap in the speech lies inside a word
 
@@ -29,7 +30,8 @@ class Example:
 
 def make_example(key: str, words: Sequence[str], feats: Floats, speech: Bools | None = None) -> Example:
     """Without `speech`, column 0 is taken for a log energy."""
-    if not np.abs(feats).max() < MAX_VALUE:
+    is_spectrum = feats.shape[1] > 1 and np.abs(feats[:, 0]).max() < np.log(_MAX_POWER) and feats[:, 1:].min() >= 0
+    if not np.abs(feats).max() < (_MAX_POWER if is_spectrum else MAX_VALUE):
         raise UtteranceError(f"it has values past {MAX_VALUE:g}")
     if speech is None:
         energy = feats[:, 0].astype(np.float64)

@@ -22,10 +22,13 @@ _SILENCE_IN_SPEECH = -10.0  # against the worst state
 _FIRST_SELF_LOOPS = (0.8, 0.9)  # probabilities before training, in speech and in a pause
 
 
-def with_silence(scores: Floats, speech: Bools, silent: Bools) -> Floats:
-    """Scores for every frame, from those of the speech. `silent` marks the columns of silence."""
+def with_silence(scores: Floats, speech: Bools, silent: Bools, exact: bool = False) -> Floats:
+    """Scores for every frame, from those of the speech. `silent` marks the columns of silence.
+
+    If the endpoints are `exact`, no word may reach beyond them.
+    """
     result = np.empty((len(speech), len(silent)), np.float32)
-    result[~speech] = np.where(silent, 0, _WORD_IN_BACKGROUND if speech.any() else _WORD_IN_NOTHING)
+    result[~speech] = np.where(silent, 0, _WORD_IN_BACKGROUND if speech.any() and not exact else _WORD_IN_NOTHING)
     worst = scores[:, ~silent].min(axis=1, keepdims=True) if not silent.all() else 0
     result[speech] = np.where(silent, worst + _SILENCE_IN_SPEECH, scores)
     return result
@@ -40,10 +43,24 @@ class Endpointed(AcousticModel):
         raise NotImplementedError
 
     def score(self, feats: Floats, states: Ints | None = None) -> Floats:
-        speech = find_speech(feats[:, 0])
+        return self.score_between(feats, None, states)
+
+    def score_between(self, feats: Floats, given: Bools | None, states: Ints | None) -> Floats:
+        speech = find_speech(feats[:, 0]) if given is None else given
         scores = self.speech_scores(feats, speech)
-        scores = with_silence(scores, speech, state_mask(self.silence, scores.shape[1]))
+        scores = with_silence(scores, speech, state_mask(self.silence, scores.shape[1]), given is not None)
         return scores if states is None else scores[:, states]
+
+
+@dataclass(frozen=True)
+class GivenEndpoints(AcousticModel):
+    """A model that is told which frames of one utterance are speech, as the papers' recognisers were."""
+
+    model: Endpointed
+    speech: Bools
+
+    def score(self, feats: Floats, states: Ints | None = None) -> Floats:
+        return self.model.score_between(feats, self.speech, states)
 
 
 def speech_of(batch: Batch, inventory: Inventory) -> Bools:

@@ -7,6 +7,7 @@ from stressasr_bin.cli._arguments import AudioOrFeatsIn, Channel, ModelIn
 from stressasr_bin.cli._models import GRAMMAR_HELP, read_feats
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.files import write_text
+from stressasr_bin.kaldi.ctm import read_ctm
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.objects import TOKEN, WORDS
 from stressasr_bin.kaldi.stored import read_grammar, read_object
@@ -27,6 +28,9 @@ def main(
     write_speed: Annotated[str, Option(help="File for the seconds of audio, and of this process's CPU time.")] = "",
     utt2style: Annotated[str, Option(help="File of styles to use, such as identify-style writes; else blind.")] = "",
     channel: Channel = -1,
+    endpoints: Annotated[
+        str, Option(help="CTM of where the words lie, for the papers' systems; labels are ignored.")
+    ] = "",
 ) -> None:
     """Recognise each utterance: one word, a loop of words, or a sentence of a JSGF grammar.
 
@@ -37,6 +41,7 @@ def main(
     trained = read_object(model, "model")
     decoder = Decoder(trained, search, read_grammar(grammar, trained.inventory.words))
     styles, seconds = read_map(utt2style) if utt2style else {}, 0.0
+    times = read_ctm(endpoints, channel) if endpoints else {}
     with (
         TableWriter(wspecifier, WORDS) as words_out,
         TableWriter(write_nbest, WORDS) as lists_out,
@@ -51,7 +56,11 @@ def main(
 
         for key, feats, length in read_feats(rspecifier, trained, channel, tally.skip, silent):
             with tally.attempt(key):
-                result, seconds = decoder.decode(feats, styles.get(key), bool(write_nbest)), seconds + length
+                if endpoints:
+                    result = decoder.decode_between(feats, [word[1:] for word in times.get(key, ())], bool(write_nbest))
+                else:
+                    result = decoder.decode(feats, styles.get(key), bool(write_nbest))
+                seconds += length
                 words_out.write(key, result.path.words)
                 styles_out.write(key, result.hmm_set.style)
                 for rank, (score, words) in enumerate(result.n_best(nbest) if write_nbest else (), 1):

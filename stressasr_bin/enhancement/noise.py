@@ -9,7 +9,7 @@ from stressasr_bin.dsp import lpc
 from stressasr_bin.dsp.framing import frames
 from stressasr_bin.enhancement.stft import OVERLAP, Stft
 
-_BURG_ORDER = 24
+_ORDER = 24  # of the parametric estimates
 _SPAN = 0.7  # seconds in which every band is taken to hold a pause
 _MEMORY = 0.7  # seconds
 
@@ -26,10 +26,47 @@ def bartlett(samples: Floats, length: int) -> Floats:
     return np.mean(np.abs(np.fft.rfft(pieces, length)) ** 2, axis=0) / pieces.shape[1]
 
 
+def _order(samples: Floats, length: int) -> int:
+    return min(_ORDER, len(samples) // 2, length - 1)
+
+
+def _covariance(samples: Floats, length: int) -> Floats:
+    """The Toeplitz matrix of the biased autocorrelation, kept a little away from singular."""
+    lags = lpc.autocorrelation(samples, _order(samples, length)) / len(samples)
+    lags[0] = lags[0] * (1 + 1e-9) + 1e-30
+    return lags[np.abs(np.subtract.outer(*[np.arange(len(lags))] * 2))]
+
+
+def mem(samples: Floats, length: int) -> Floats:
+    """The maximum entropy method: the all-pole spectrum that has the measured autocorrelation."""
+    model = lpc.levinson(_covariance(samples, length)[0])
+    return model.error * lpc.power_spectrum(model.polynomial, length)
+
+
+def mlm(samples: Floats, length: int) -> Floats:
+    """Capon's maximum likelihood method, as a density: (p + 1) / eᴴR⁻¹e, for the steering vector e of each bin."""
+    values, vectors = np.linalg.eigh(_covariance(samples, length))
+    return len(values) / (np.abs(np.fft.rfft(vectors, length, axis=0)) ** 2 @ (1 / values))
+
+
+def pisarenko(samples: Floats, length: int) -> Floats:
+    """Sinusoids in white noise. The least eigenvalue is the noise, and its eigenvector's roots are the frequencies."""
+    covariance = _covariance(samples, length)
+    values, vectors = np.linalg.eigh(covariance)
+    angles = np.unique(np.abs(np.angle(np.roots(vectors[:, 0]))).round(6))
+    # r[k] = Σ P cos(ωk), with the white noise taken from r[0]
+    cosines = np.cos(np.outer(np.arange(len(values)), angles))
+    powers = np.maximum(np.linalg.lstsq(cosines, covariance[0] - values[0] * np.eye(len(values))[0])[0], 0)
+    # Each line is spread over the bins as the analysis window would spread it.
+    lines = Stft(1, length // OVERLAP).window * np.exp(1j * np.outer(angles, np.arange(length)))
+    spread = powers @ np.abs(np.fft.fft(lines)) ** 2
+    return values[0] + (spread + np.roll(spread[::-1], 1))[: length // 2 + 1] / 2
+
+
 def burg(samples: Floats, length: int) -> Floats:
     """The all-pole spectrum that gives the least forward and backward prediction error."""
     forward, backward, polynomial, error = samples, samples, np.ones(1), np.mean(samples**2)
-    for _ in range(min(_BURG_ORDER, len(samples) // 2, length - 1)):
+    for _ in range(_order(samples, length)):
         forward, backward = forward[1:], backward[:-1]
         k = -2 * (forward @ backward) / (forward @ forward + backward @ backward + 1e-30)
         forward, backward = forward + k * backward, backward + k * forward
@@ -39,7 +76,14 @@ def burg(samples: Floats, length: int) -> Floats:
 
 
 # Each takes samples and a frame length, and gives the power in each bin on the scale of `Stft`.
-ESTIMATES = {"bartlett": bartlett, "periodogram": periodogram, "burg": burg}
+ESTIMATES = {
+    "bartlett": bartlett,
+    "periodogram": periodogram,
+    "burg": burg,
+    "mem": mem,
+    "mlm": mlm,
+    "pisarenko": pisarenko,
+}
 
 
 def _slide(rows: Floats, span: int, pick: Callable[[Floats, Floats], Floats]) -> Floats:

@@ -119,6 +119,10 @@ class Plot(Block):
     svg: bytes
     caption: str
     wide: bool = False
+    file: str = ""  # if it has one, it is also written beside RESULTS.md, which shows it
+
+    def markdown(self) -> str:
+        return f"![{literal(self.caption)}]({self.file})\n\n{literal(self.caption)}" if self.file else ""
 
 
 @dataclass(frozen=True)
@@ -170,4 +174,7 @@ class Page:
         page = Path(folder, "report.html")
         write_text(page, self.html())
         write_text(page.with_name("RESULTS.md"), self.markdown())
+        for plot in (block for section in self.sections for block in section.blocks if isinstance(block, Plot)):
+            if plot.file:
+                write_text(page.with_name(plot.file), plot.svg.decode())
         return page

@@ -9,6 +9,7 @@ from support import ROOT, run, write_data
 
 from stressasr_bin import storage
 from stressasr_bin.acoustics.batches import make_example
+from stressasr_bin.acoustics.quantizers.tones import ToneModels, is_unvoiced
 from stressasr_bin.acoustics.training import EMISSIONS
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.frontend import FrontEnd, FrontEndStage
@@ -145,3 +146,75 @@ def test_the_comparisons_run(data, tmp_path):
     write_data(tmp_path / "data/noise", list={"white": "white"})
     run("local/fsdd/papers.sh", "--nj=1", "--only=systems: melcep", tmp_path)
     assert "| melcep | 100.0 |" in (tmp_path / "papers/RESULTS.md").read_text()
+
+
+def test_given_endpoints_keep_a_loud_noise_out_of_the_word(takes, tmp_path, tiny):
+    trained("lpc-dhmm", takes).save(tmp_path / "model")
+    six, wide = say("six", 9), say("wide", 9)
+    soundfile.write(tmp_path / "a.wav", np.r_[six / 100, np.zeros(4000), wide] / 32768, 16000)
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/wav.scp").write_text(f"a {tmp_path}/a.wav\nb {tmp_path}/a.wav\n")
+    (tmp_path / "ends.ctm").write_text(f"a 1 0.15 {len(six) / 16000 - 0.3} wide\n")
+    assert run("decode", "model", "data:data", "ark,t:-", cwd=tmp_path).out.split() == ["a", "wide", "b", "wide"]
+    run(
+        "steps/decode.sh",
+        "--nj=1",
+        "--endpoints",
+        tmp_path / "ends.ctm",
+        *(tmp_path / n for n in ("model", "data", "out")),
+    )
+    assert (tmp_path / "out/hyp.txt").read_text().split() == ["a", "six"]
+    refused = run("decode", "--endpoints=ends.ctm", tiny / "model", "data:data", "ark,t:-", cwd=tmp_path, ok=False)
+    assert "takes no endpoints" in refused.err
+
+
+def test_an_expectation_biases_the_dominance_and_is_stored(takes, tmp_path):
+    (model := trained("prefest-dp", takes)).save(tmp_path / "dp")
+    assert (tmp_path / "dp/final.mdl").read_bytes().startswith(b"stressasr model 1\n")
+    run("set-expectation", "--envelopes=go", "--weight=20", "dp", "go.mdl", cwd=tmp_path)
+    assert (heard(model, say("six", 9)), heard(storage.load(tmp_path / "go.mdl", "model"), say("six", 9))) == (
+        "six",
+        "go",
+    )
+    assert "'stop' is not among" in run("set-expectation", "--envelopes=stop", "dp", "x", cwd=tmp_path, ok=False).err
+    trained("prefest", takes, codebook_size=8, num_iters=1).save(tmp_path / "hmm")
+    run("set-expectation", "--envelopes=5", "--weight=2", "--f0=150", "hmm", "five.mdl", cwd=tmp_path)
+    codebook = storage.load(tmp_path / "five.mdl", "model").hmm_sets[0].acoustics.quantizer
+    feats = model.frontend(say("go", 9), 16000)
+    assert set(codebook.codes(feats, feats[:0]).ravel()) == {5} and codebook.tones.expected_f0 == 150
+
+
+def test_the_expected_f0_takes_the_weight_in_equation_4(takes):
+    model = trained("prefest-dp", takes)
+    templates, frame = model.hmm_sets[0].acoustics, model.frontend(say("go", 9), 16000)[30, 1:]
+    tones, quiet = ToneModels(expected_f0=200, weight_prior=1), np.zeros(len(frame), np.float32)
+    shapes, pitches = tones.shapes(templates.cepstra[:9], len(frame)), np.geomspace(70, 400, 30)
+    by_hand = np.exp(-0.5 * (np.log(pitches / 200) / 0.2) ** 2)[:, None]
+    found = tones.dominance(frame, shapes, quiet, np.ones(9))
+    np.testing.assert_allclose(found, ToneModels(weight_prior=1).dominance(frame, shapes, quiet, by_hand), rtol=1e-4)
+    assert abs(found - ToneModels(weight_prior=1).dominance(frame, shapes, quiet, np.ones(9))).max() > 1e-4
+
+
+@pytest.mark.parametrize("kind", ["envelope", "flat"])
+def test_other_models_of_unvoiced_sounds_leave_the_voiced_alone(kind, takes):
+    model = trained("prefest-dp", takes, unvoiced=kind)
+    templates = model.hmm_sets[0].acoustics
+    unvoiced = is_unvoiced(templates.cepstra, templates.bands)
+    _, six, wide = np.split(unvoiced, templates.first[1:-1])
+    assert six[:3].all() and not wide[5:20].any()
+    shapes, plain = (tones.shapes(templates.cepstra, templates.bands) for tones in (templates.tones, ToneModels()))
+    np.testing.assert_allclose(shapes.sum(axis=0), 30, rtol=1e-4)
+    voiced = shapes[:, ~unvoiced]
+    np.testing.assert_allclose(voiced[voiced.any(axis=1)], plain[:, ~unvoiced], rtol=1e-5)
+    if kind == "flat":
+        assert np.ptp(shapes[:50, unvoiced]) == 0
+    else:
+        assert not shapes[voiced.any(axis=1)][:, unvoiced].any()
+    assert heard(model, say("six", 9)) == "six"
+
+
+def test_tone_models_learn_from_recordings_at_full_scale(takes):
+    whistle = 20000 * np.sin(np.arange(800))
+    loud = [(word, np.r_[x[:4000], whistle, x[4000:]]) for word, x in takes]
+    model = trained("prefest-dp-noise", loud)
+    assert model.frontend(loud[0][1], 16000).max() > 1e12 and heard(model, loud[5][1]) == "six"

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,13 +25,15 @@ class Templates(WordModel):
     cepstra: Floats  # the frames of every template, end to end
     first: Ints  # word i owns rows first[i]:first[i + 1]
     window: int
+    expected: tuple[int, ...] = field(default=(), metadata={"since": 2})  # numbers of words; by default all
 
     @functools.cached_property
     def _shapes(self) -> Floats:
         return self.tones.shapes(self.cepstra, self.bands)
 
-    def word_scores(self, token: Token) -> Floats:
-        """The word dominance, on a scale where an envelope with an even share has 1."""
+    def gains(self, token: Token) -> list[Floats]:
+        """For each word, the dominance of each frame of its template in each of the token's. An even share is 1."""
+        prior = np.isin(np.arange(len(self.sizes)), self.expected or range(len(self.sizes)))
         count, lengths, noise = len(token.frames), np.diff(self.first), self.tones.noise(token.noise)
         gains, widths = np.zeros((count, len(self.cepstra))), np.minimum(2 * self.window + 1, lengths)
         for t, frame in enumerate(token.frames):
@@ -39,9 +41,13 @@ class Templates(WordModel):
             rows = np.concatenate(
                 [np.arange(start, start + width) for start, width in zip(starts, widths, strict=True)]
             )
-            dominance = self.tones.dominance(frame[1:], self._shapes.take(rows, axis=1), noise, np.ones(len(rows)))
+            dominance = self.tones.dominance(frame[1:], self._shapes.take(rows, axis=1), noise, prior.repeat(widths))
             gains[t, rows] = dominance * len(rows)
-        return np.array([_words.match(part) for part in np.split(gains, self.first[1:-1], axis=1)])
+        return np.split(gains, self.first[1:-1], axis=1)
+
+    def word_scores(self, token: Token) -> Floats:
+        """The word dominance."""
+        return np.array([_words.match(part) for part in self.gains(token)])
 
 
 def _most_typical(takes: Sequence[Floats]) -> Floats:
