@@ -10,7 +10,7 @@ from stressasr_bin import __version__, log
 
 USAGE = """Usage: stressasr <tool> [options] [arguments]
 
-Runs one of the tools below. Each has --help, and all but init are also executables of their own.
+Runs one of the tools below. Each has --help, and all but init and record are also executables of their own.
 `stressasr python` runs the interpreter that the tools use.
 
 Example:

@@ -1,0 +1,1 @@
+"""The two servers: the page for recording, and Wyoming for Home Assistant."""

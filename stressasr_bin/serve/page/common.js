@@ -1,0 +1,57 @@
+// The state that the server last gave, the way to ask it for things, and the building of elements from plain text.
+
+export const $ = (id) => document.getElementById(id);
+export const state = { commands: [], recordings: [], deleted: [], training: {} };
+export const changes = new EventTarget();
+
+/** Text among the children stays text, so that a command's name never becomes markup. */
+export function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+export function showProblem(message) {
+  $("problem").textContent = message;
+  $("problem").hidden = !message;
+}
+
+/** Makes a handler that shows its failure to the user. */
+export const guarded = (action) => async (event) => {
+  showProblem("");
+  try {
+    await action(event);
+  } catch (error) {
+    showProblem(error.message);
+  }
+};
+
+export function button(text, label, action) {
+  return make("button", { type: "button", title: label, ariaLabel: label, onclick: guarded(action) }, text);
+}
+
+/** Replaces a list's contents, and keeps the keyboard's place in it. */
+export function refill(container, children) {
+  const place = [...container.querySelectorAll("button")].indexOf(document.activeElement);
+  container.replaceChildren(...children);
+  const buttons = container.querySelectorAll("button");
+  buttons[Math.min(place, buttons.length - 1)]?.focus();
+}
+
+export async function ask(action, query = {}, body = "") {
+  const request = action === "state" ? {} : { method: "POST", body };
+  const response = await fetch(`${action}?${new URLSearchParams(query)}`, request).catch(() => {
+    throw new Error("The server has stopped. Every take that was shown as saved is safe. Run “stressasr record” again, and open its new address.");
+  });
+  if (!response.ok) throw new Error(await response.text());
+  return response.json();
+}
+
+export async function update(action, query, body) {
+  Object.assign(state, await ask(action, query, body));
+  changes.dispatchEvent(new Event("change"));
+  return state.saved;
+}
+
+export const audioAddress = (name) => `audio?${new URLSearchParams({ name })}`;
+export const play = (name) => new Audio(audioAddress(name)).play();
