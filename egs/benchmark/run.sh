@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures speed and memory on the noisy digits, beside peers from PyPI. Run it on an idle machine.
+# Measures speed and memory beside the peers. Run it on an idle machine.
 #
 # Usage: egs/benchmark/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -12,6 +12,8 @@ work=$here    # Where everything is written; by default this recipe's folder
 count=0       # Use only this many of the 6,300 noisy utterances; 0 for all
 whisper=0     # Run whisper-small on this many of them, at some seconds each; it needs PyTorch, which is installed
 install=true  # Install the peers first
+hybrid=true   # Time the hybrid system too, which needs Speech Commands, LibriSpeech and the Arabic words
+kaldi=        # egs/wsj/s5 of Kaldi's source, to add its systems; its programs are taken from $STRESSASR_KALDI/bin
 stage=0       # First stage
 stop_stage=5  # Last stage
 parse_options 0 "$@"
@@ -22,11 +24,13 @@ work=$(absolute "$work")
 if stage 0 "Prepare the digits and the default system"; then
   "$STRESSASR_ROOT/egs/fsdd/run.sh" --corpus "$corpus" --esc10 "$esc10" --work "$work" --stop-stage 1
   subset-data-dir --count="$count" "$data/test_noisy" "$data/noisy"
-  train.sh "$data/train" "$exp/robust"
+  measure_step robust train.sh --nj 1 "$data/train"
 fi
-if stage 1 "pocketsphinx, hmmlearn and kaldi-native-fbank"; then
+if stage 1 "The peers"; then
   ! $install || setup.sh peers
   "$STRESSASR_ROOT/local/benchmark/peers.sh" "$work"
+  ! $hybrid || "$STRESSASR_ROOT/local/benchmark/hybrid.sh" "$work"
+  [ -z "$kaldi" ] || "$STRESSASR_ROOT/local/benchmark/kaldi.sh" "$kaldi" "$work"
 fi
 if stage 2 "Start-up, growth and jobs"; then
   "$STRESSASR_ROOT/local/benchmark/scaling.sh" "$work"

@@ -13,6 +13,7 @@ import numpy as np
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import write_text
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.maps import read_transcripts, write_map
 from stressasr_bin.kaldi.objects import MATRIX
@@ -27,11 +28,31 @@ def _at_16k(data: Path) -> Iterator[tuple[str, Floats]]:
     return ((key, resample(samples, rate, 16000)) for key, (samples, rate) in read_waves(f"data:{data}"))
 
 
+def _words(data: Path) -> list[str]:
+    return sorted(set().union(*read_transcripts(data / "text").values()))
+
+
+def keywords(data: Path, out: Path) -> None:
+    """pocketsphinx's keyword search, on a stream in blocks. It prints each word that it finds."""
+    from pocketsphinx import Decoder
+
+    write_text(out / "keywords", "".join(f"{word} /1e-1/\n" for word in _words(data)))
+    decoder = Decoder(kws=str(out / "keywords"), samprate=16000, loglevel="FATAL")
+    decoder.start_utt()
+    for _, (samples, _) in read_waves(f"scp:{data}/wav.scp"):
+        for start in range(0, len(samples), 1600):
+            decoder.process_raw(wav.pcm(samples[start : start + 1600]))
+            if best := decoder.hyp():
+                print("-", best.hypstr)
+                decoder.end_utt()
+                decoder.start_utt()
+
+
 def pocketsphinx(data: Path, out: Path) -> None:
     from pocketsphinx import Decoder
 
     decoder = Decoder(lm=None, samprate=16000, loglevel="FATAL")
-    decoder.add_jsgf_string("digits", f"#JSGF V1.0; grammar digits; public <digit> = {' | '.join(DIGITS)};")
+    decoder.add_jsgf_string("digits", f"#JSGF V1.0; grammar digits; public <digit> = {' | '.join(_words(data))};")
     decoder.activate_search("digits")
     heard = {}
     for key, samples in _at_16k(data):
@@ -107,7 +128,7 @@ def fbank(data: Path, out: Path) -> None:
 
 
 PEERS: dict[str, Callable[[Path, Path], None]] = {
-    peer.__name__: peer for peer in (pocketsphinx, whisper, hmmlearn_train, hmmlearn_decode, fbank)
+    peer.__name__: peer for peer in (pocketsphinx, keywords, whisper, hmmlearn_train, hmmlearn_decode, fbank)
 }
 
 

@@ -13,11 +13,9 @@ work=$(absolute "${args[0]}")
 
 if [ "$whisper" != 0 ]; then
   subset-data-dir --count="$whisper" "$data/noisy" "$data/sample"
-  "$STRESSASR_ROOT/local/fsdd/by_speaker.sh" --others "$data/train" "$data/sample" "$exp/unseen"
-  mkdir -p "$exp/sample_ours"
-  # shellcheck disable=SC2016
-  measure sample_ours bash -ec 'for dir in "$1"/unseen/*/; do decode "$dir" "data:$dir/test" ark,t:-; done \
-    >"$1/sample_ours/hyp.txt"' - "$exp"
+  compile.sh "$STRESSASR_ROOT/local/fsdd/digits.txt" "$exp/typed"
+  measure_step sample_ours decode.sh --nj 1 "$exp/typed" "$data/sample"
+  measure_peer sample_sphinx pocketsphinx sample
   measure_peer sample_peer whisper sample
   exit
 fi

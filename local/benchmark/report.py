@@ -12,13 +12,15 @@ from stressasr_bin.kaldi.maps import read_map, read_transcripts
 from stressasr_bin.report.page import Page, Section, Table, Text
 from stressasr_bin.report.plots import bars
 
-# The work, the peer, the name of the records, and the data whose text judges the hypotheses.
+# The work, our tool, the peer, the name of the records, and the data whose text judges the hypotheses.
 MATCHES = (
-    ("Decoding the noisy digits", "pocketsphinx", "decode", "noisy"),
-    ("Training on the digits", "hmmlearn", "train", "test"),
-    ("MFCC of the noisy digits", "kaldi-native-fbank", "mfcc", ""),
-    ("Decoding a sample, unseen speakers", "whisper-small", "sample", "sample"),
+    ("Decoding Speech Commands", "hybrid", "pocketsphinx", "commands", "commands"),
+    ("Decoding the noisy digits", "robust", "pocketsphinx", "decode", "noisy"),
+    ("Training on the digits", "train-hmm", "hmmlearn", "train", "test"),
+    ("MFCC of the noisy digits", "compute-feats", "kaldi-native-fbank", "mfcc", ""),
+    ("A sample of the noisy digits", "typed", "whisper-small", "sample", "sample"),
 )
+_MORE = {"talk": "length", "takes": "training set"}
 
 
 class Records:
@@ -37,13 +39,40 @@ class Records:
 
     def peers(self) -> list[list[Any]]:
         rows = []
-        for work, peer, name, data in MATCHES:
-            if len(pair := self.named(f"{name}_")) == 2:
+        for work, ours, peer, name, data in MATCHES:
+            if {"ours", "peer"} <= (pair := self.named(f"{name}_")).keys():
                 size = len(read_map(self.work / "data" / {"test": "train", "": "noisy"}.get(data, data) / "wav.scp"))
-                for side, label in (("ours", "stressasr"), ("peer", peer)):
+                sides = {"ours": ours, "sphinx": "pocketsphinx", "peer": peer}
+                for side, label in (item for item in sides.items() if item[0] in pair):
                     ratio, right = pair["peer"]["cpu"] / pair[side]["cpu"], self.accuracy(f"{name}_{side}", data)
                     rows.append([work, size, label, pair[side]["cpu"], ratio, right, round(pair[side]["memory"])])
         return rows
+
+    def live(self) -> list[list[Any]]:
+        runs = {
+            "large_talk_recognize hybrid": "hybrid, on talk",
+            "quiet_recognize hybrid": "hybrid, in a quiet room",
+            "talk_peer": "pocketsphinx's keyword search, on talk",
+        }
+        return [
+            [label, cost["cpu"], self.costs["talk_peer"]["cpu"] / cost["cpu"], self._found(name), round(cost["memory"])]
+            for name, label in runs.items()
+            if "talk_peer" in self.costs and (cost := self.costs[name])
+        ]
+
+    def _found(self, name: str) -> int:
+        return sum(line.startswith("- ") for line in read_text(self.work / f"exp/cost/{name}.log").splitlines())
+
+    def kaldi(self) -> list[list[Any]]:
+        cpu, rows = {name: cost["cpu"] for name, cost in self.costs.items()}, []
+        for name in self.named("kaldi_decode_"):
+            kind, way = name.split("_")
+            training = cpu[f"kaldi_train_mono_{way}"] + (cpu[f"kaldi_train_{name}"] if kind == "tri" else 0)
+            label = f"Kaldi's {kind}phones, trained {'clean' if way == 'clean' else 'in noise'}"
+            decoding = cpu["kaldi_features"] + cpu[f"kaldi_decode_{name}"]
+            rows.append([label, self.accuracy(f"kaldi/{name}", "noisy"), round(training), round(decoding)])
+        ours = ["robust, trained clean", self.accuracy("decode_ours", "noisy")] if rows else []
+        return [[*ours, round(cpu["robust"]), round(cpu["decode_ours"])], *rows] if rows else []
 
     def starts(self) -> list[list[Any]]:
         costs = self.named("start_")
@@ -54,7 +83,7 @@ class Records:
         for name, small in self.named("small_").items():
             large, (more, tool_name) = self.costs[f"large_{name}"], name.split("_")
             memory = [round(cost["memory"]) for cost in (small, large)]
-            rows.append([tool_name, f"ten times the {more}", large["cpu"] / small["cpu"], *memory])
+            rows.append([tool_name, f"ten times the {_MORE.get(more, more)}", large["cpu"] / small["cpu"], *memory])
         return rows
 
     def others(self) -> list[list[Any]]:
@@ -82,13 +111,16 @@ def main(work: Path, method: Path) -> None:
     header = ["Work", "Utterances", "Tool", "CPU (s)", "Speed over the peer's", "Accuracy (%)", "Peak memory (MB)"]
     tables = {
         "Against the peers": Table(header, peers := records.peers()),
+        "Listening for 20 minutes": Table(["Tool", *header[3:5], "False commands", header[6]], records.live()),
+        "Against Kaldi": Table(["System", "Accuracy (%)", "Training, CPU (s)", "Decoding, CPU (s)"], records.kaldi()),
         "Start-up": Table(["Tool, on one short file", "CPU (s)", "Over importing NumPy"], records.starts(), decimals=2),
         "Growth": Table(["Tool", "Given", "CPU time grows by", "Memory before (MB)", "After (MB)"], records.growth()),
         "Jobs and long training": Table(["Measure", "Result"], records.others(), decimals=2),
     }
     sections = [Section(title, [table]) for title, table in tables.items() if table.rows]
-    speeds = {"stressasr": [row[4] for row in peers[::2]]}
-    plot = [bars("Speed over each peer's.", [row[2] for row in peers[1::2]], speeds, "Peer", "Times")] if peers else []
+    ours = [row for row in peers if row[2] in (match[1] for match in MATCHES)]
+    speeds = {"stressasr": [row[4] for row in ours]}
+    plot = [bars("Speed over each peer's.", [row[2] for row in ours], speeds, "", "Times")] if peers else []
     machine = f"From `egs/benchmark/run.sh`, on {_processor()} with Python {platform.python_version()}."
     Page("Speed", [*sections, Section("Method", [Text(f"{machine}\n\n{read_text(method)}"), *plot])]).write(work)
     print(*(table.text() for table in tables.values() if table.rows), work / "report.html", sep="\n\n")
