@@ -38,8 +38,8 @@ extensions = [Extension(SHARED, ["build/cython/_cython_shared.c"], extra_compile
 extensions += map(extension, sorted(PACKAGE.rglob("*.pyx")))
 os.makedirs("build/cython", exist_ok=True)
 
-# `init` is only `stressasr init`: as an executable it would hide the system's.
-tools = [path.stem for path in sorted(PACKAGE.glob("cli/[a-z]*.py")) if path.stem != "init"]
+# `init` and `record` are only `stressasr init` and `stressasr record`: as executables they would hide others.
+tools = [path.stem for path in sorted(PACKAGE.glob("cli/[a-z]*.py")) if path.stem not in ("init", "record")]
 setup(
     cmdclass={"build_py": BuildWithLayout},
     entry_points={"console_scripts": [f"{t.replace('_', '-')} = stressasr_bin.cli.{t}:main" for t in tools]},

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from stressasr_bin.workflows.counter_examples import calibrate
     from stressasr_bin.workflows.signals import compute_features, enhance
     from stressasr_bin.workflows.training import adapt, train
+    from stressasr_bin.workflows.typed import compile_grammar
 
 __version__ = "0.1.0"
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Word",
     "adapt",
     "calibrate",
+    "compile_grammar",
     "compute_features",
     "enhance",
     "train",
@@ -40,6 +42,7 @@ _HOMES = {
     "Word": "listening.commands",
     "adapt": "workflows.training",
     "compute_features": "workflows.signals",
+    "compile_grammar": "workflows.typed",
     "enhance": "workflows.signals",
     "train": "workflows.training",
 }

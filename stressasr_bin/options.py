@@ -19,9 +19,21 @@ Value = bool | int | float | str
 _BOOLEANS = {"true": True, "t": True, "1": True, "": True, "false": False, "f": False, "0": False}
 
 
-def option(default: T, help: str, *, low: float | None = None, high: float | None = None, of: Sequence[str] = ()) -> T:
-    """Declare a field of an `Options` class. The help gives the unit; `low`, `high` and `of` bound the value."""
-    return dataclasses.field(default=default, metadata={"help": help, "low": low, "high": high, "of": tuple(of)})
+def option(
+    default: T,
+    help: str,
+    *,
+    low: float | None = None,
+    high: float | None = None,
+    of: Sequence[str] = (),
+    since: int = 1,
+) -> T:
+    """Declare a field of an `Options` class. The help gives the unit; `low`, `high` and `of` bound the value.
+
+    `since` is the version of the stored format that brought a field of a stored class.
+    """
+    bounds = {"low": low, "high": high, "of": tuple(of)}
+    return dataclasses.field(default=default, kw_only=since > 1, metadata={"help": help, "since": since, **bounds})
 
 
 def flag(name: str) -> str:

@@ -1,13 +1,15 @@
 """Using a trained model from Python."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import Resampler
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.grammar.automaton import Grammar, sentence, union
+from stressasr_bin.grammar.meanings import Node, meaning_of
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import open_audio
 from stressasr_bin.kaldi.samples import BYTES, BlockReader, as_mono
@@ -25,6 +27,12 @@ __all__ = ["Command", "Recognizer", "Stream", "Word"]
 GrammarLike = str | Path | Sequence[str]  # `word`, `loop`, a JSGF file, or a list of commands
 
 
+class _Listened(NamedTuple):
+    engine: Searches | Spotter  # searches the grammar and the wake phrase
+    wake_alone: bool  # that phrase is all that there is to hear
+    rules: tuple[Node, ...]
+
+
 class Recognizer:
     """`model` is a `Model`, or a model directory or file. `grammar` and the keywords are the options of `recognize`.
 
@@ -37,6 +45,7 @@ class Recognizer:
         model: Model | str | Path,
         grammar: GrammarLike = "",
         channel: int = -1,
+        *,
         thresholds: Mapping[str, float] | str | Path = "",
         **options: Value,
     ) -> None:
@@ -49,19 +58,18 @@ class Recognizer:
         self.threshold = stored.threshold if stored else self._options.min_confidence
         self._thresholds = (stored.thresholds if stored else {}) | read_thresholds(thresholds, known)
         self._wake = words_of(self._options.wake, known, "--wake") if self._options.wake else ()
-        self._engine, self._wake_alone = self._compile(grammar)
+        self._listened = self._compile(grammar)
 
-    def _compile(self, grammar: GrammarLike) -> tuple[Searches | Spotter, bool]:
-        """What searches the grammar and the wake phrase, and whether that phrase is all that there is to hear."""
+    def _compile(self, grammar: GrammarLike) -> _Listened:
         known = self._model.inventory.words
         if isinstance(grammar, str | Path):
             sentences: Grammar = read_grammar(str(grammar), known) or self._model.grammar
         else:
             sentences = union(sentence(words_of(command, known, "the grammar")) for command in grammar)
         alone = set(sentences.words) <= set(self._wake)
-        if self._wake:
-            sentences = union([sentences, sentence(self._wake)])
-        return (Searches if self._model.verifier else Spotter)(self._model, self._options, sentences), alone
+        searched = union([sentences, sentence(self._wake)]) if self._wake else sentences
+        engine = (Searches if self._model.verifier else Spotter)(self._model, self._options, searched)
+        return _Listened(engine, alone, sentences.rules)
 
     def stream(self, rate: int) -> "Stream":
         """A listener to push blocks into. There may be any number at once, each with a thread of its own or not."""
@@ -91,34 +99,44 @@ class Stream:
     def __init__(self, recognizer: Recognizer, rate: int, live: bool = True) -> None:
         wav.check_rate(rate)
         self._recognizer, self._rate, self._live = recognizer, rate, live
-        self._engine, self._wake_alone = recognizer._engine, recognizer._wake_alone
+        self._listened = recognizer._listened
         self.reset()
 
     def reset(self) -> None:
         """Forget all the audio so far, and count times from zero again. The grammar stays."""
-        engine, self._resampler = self._engine, Resampler(self._rate, self._recognizer._rate)
+        engine, self._resampler = self._listened.engine, Resampler(self._rate, self._recognizer._rate)
         self._listener = Listener(engine) if isinstance(engine, Searches) else SpotterStream(engine, self._live)
         self._gate, self._reader = self._new_gate(), BlockReader(self._recognizer._channel)
 
     def _new_gate(self) -> Gate:
         own = self._recognizer
-        return Gate(own.threshold, own._thresholds, own._wake, own._options.wake_seconds, self._wake_alone)
+        return Gate(own.threshold, own._thresholds, own._wake, own._options.wake_seconds, self._listened.wake_alone)
+
+    def _passed(self, heard: Iterable[Command]) -> list[Command]:
+        """Those that pass the gate, with their meanings. The wake phrase may have been a part of the rule."""
+        passed, rules = [], self._listened.rules
+        for command in self._gate(heard):
+            words = [word.word for word in command.words]
+            if (meaning := meaning_of(rules, words)).intent is None and self._recognizer._wake:
+                meaning = meaning_of(rules, [*self._recognizer._wake, *words])
+            passed.append(replace(command, intent=meaning.intent, slots=meaning.slots))
+        return passed
 
     def push(self, block: Floats) -> list[Command]:
         """Take the next samples, and give the commands that they complete. The sizes of the blocks do not matter."""
-        return list(self._gate(self._listener.push(self._resampler(self._reader(block)))))
+        return self._passed(self._listener.push(self._resampler(self._reader(block))))
 
     def flush(self) -> list[Command]:
         """Say that the audio has ended, give the commands that were still waiting, and `reset`."""
-        commands = list(self._gate([*self._listener.push(self._resampler.flush()), *self._listener.flush()]))
+        commands = self._passed([*self._listener.push(self._resampler.flush()), *self._listener.flush()])
         self.reset()
         return commands
 
     def set_grammar(self, grammar: GrammarLike) -> None:
         """Listen for other commands from now on. An empty name brings back the model's own."""
-        was_alone, (self._engine, self._wake_alone) = self._wake_alone, self._recognizer._compile(grammar)
-        self._listener.switch(self._engine)  # type: ignore[arg-type]
-        self._gate = self._gate if was_alone == self._wake_alone else self._new_gate()
+        was_alone, self._listened = self._listened.wake_alone, self._recognizer._compile(grammar)
+        self._listener.switch(self._listened.engine)  # type: ignore[arg-type]
+        self._gate = self._gate if was_alone == self._listened.wake_alone else self._new_gate()
 
     def _all(self, blocks: Iterable[Any]) -> Iterator[Command]:
         for block in blocks:

@@ -51,6 +51,8 @@ KINDS = {
 _SINCE_2 = {
     "hybrid": "acoustics.hybrid.model:Hybrid",
     "encoder": "features.encoder.network:Network",
+    "phone-posteriors": "acoustics.phones.model:PhonePosteriors",
+    "phone-verifier": "listening.phone_verifier:PhoneVerifier",
     "verifier": "listening.verifier:Verifier",
 }
 KINDS |= _SINCE_2

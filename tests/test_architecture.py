@@ -18,7 +18,7 @@ LAYERS = [
     {"arrays", "errors", "log", "processes", "released", "renaming"},
     {"files", "plugins"},
     {"options"},
-    {"dsp", "storage"},
+    {"dsp", "english", "storage"},
     {"enhancement"},
     {"features", "grammar"},
     {"search", "classification"},
@@ -30,6 +30,7 @@ LAYERS = [
     {"kaldi"},
     {"jobs", "report", "recognizer", "takes"},
     {"workflows"},
+    {"serve"},
     {"__init__"},
     {"cli"},
 ]

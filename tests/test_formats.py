@@ -25,7 +25,7 @@ def test_every_kind_has_a_file():
     assert [kind for kind in storage.KINDS if f'"kind": "{kind}"'.encode() not in contents] == []
 
 
-@pytest.mark.parametrize("name", ["model-vts-1", "model-gmm-1", "model-hybrid-2"])
+@pytest.mark.parametrize("name", ["model-vts-1", "model-gmm-1", "model-hybrid-2", "model-typed-2"])
 def test_a_stored_model_still_recognises(name):
     model = read_object(FORMATS / name, "model")
     assert [Decoder(model).decode(model.frontend(tone(hertz), 8000)).path.words for hertz in (400, 2000)] == [
@@ -61,3 +61,11 @@ def test_a_stored_verifier_keeps_its_thresholds():
     model = read_object(FORMATS / "model-hybrid-2", "model")
     assert (model.verifier.threshold, model.verifier.thresholds) == (0.25, {"low": 0.75})
     assert [command.text for command in Recognizer(model, min_confidence=0).recognize(tone(400), 8000)] == ["low"]
+
+
+def test_stored_rules_and_expectations_keep_their_meaning():
+    recognizer = Recognizer(FORMATS / "model-typed-2", min_confidence=0)
+    heard = [(c.intent, c.slots) for hertz in (400, 2000) for c in recognizer.recognize(tone(hertz), 8000)]
+    assert heard == [("tone", {"hertz": "400"}), ("tone", {"pitch": "high"})]
+    templates = read_object(FORMATS / "model-expecting-2", "model").hmm_sets[0].acoustics
+    assert (templates.expected, templates.tones.expected_f0, templates.tones.unvoiced) == ((0,), 120, "envelope")

@@ -9,7 +9,7 @@ here=$STRESSASR_ROOT/egs/encoder local=$STRESSASR_ROOT/local/encoder
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
 steps=3600  # Steps of tuning, each on 20 s of sound
 soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
-recipe_options 4
+recipe_options 6
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp
@@ -36,4 +36,16 @@ fi
 if stage 4 "Train the voice detector"; then
   stressasr python "$local/voice.py" "$data/train" "$soundfonts"/FluidR3_G{M,S}.sf2 "$exp/voice.npz"
   say "To ship it, copy $exp/voice.npz into stressasr_bin/listening"
+fi
+if stage 5 "Find the times of the phones"; then
+  stressasr python "$local/lexicon.py" "$data/train" "$exp/phones/lexicon.txt"
+  train.sh --nj "$nj" --cmd "$cmd" --system "$here/conf/aligner.conf" --lexicon "$exp/phones/lexicon.txt" \
+    "$data/train" "$exp/aligner"
+  align.sh --nj "$nj" --cmd "$cmd" "$exp/aligner" "$data/train" "$exp/phones"
+fi
+if stage 6 "Train the phone model for typed commands"; then
+  "$STRESSASR_ROOT/utils/setup.sh" whisper
+  stressasr python "$local/phone_examples.py" "$data/train" "$exp/phones" "$soundfonts" "$exp/examples"
+  stressasr python "$local/phone_head.py" "$exp/examples" "$exp/phones.npz"
+  say "To ship it, copy $exp/phones.npz into stressasr_bin/features/encoder"
 fi

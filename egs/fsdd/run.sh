@@ -9,7 +9,7 @@ here=$STRESSASR_ROOT/egs/fsdd by_speaker=$STRESSASR_ROOT/local/fsdd/by_speaker.s
 
 corpus=        # A local copy of the digits; by default $STRESSASR_CORPORA/fsdd, or a download
 esc10=         # The same for the ESC-10 noises
-hybrid=true    # Test the hybrid system too, which takes most of the time
+hybrid=true    # Test the hybrid system and typed digits too, which takes most of the time
 recipe_options 5
 parse_options 0 "$@"
 work=$(absolute "$work")
@@ -27,12 +27,16 @@ fi
 if stage 1 "Add noise to the test set"; then
   add_noise.sh "${jobs[@]}" "$data/test" "$data/noise/list" "$data/test_noisy"
 fi
-if stage 2 "Known speakers"; then
+if stage 2 "Known speakers, and typed digits"; then
   for system in "${systems[@]}"; do
     train.sh "${jobs[@]}" --system "$system" --noises "$data/noise/list" "$data/train" "$exp/$system"
     decode.sh "${jobs[@]}" "$exp/$system" "$data/test_noisy" "$exp/$system/decode"
     [ "$system" != hybrid ] || listen "$exp/hybrid" "$data/test_noisy" "$exp/hybrid/recognize"
   done
+  if [ "${systems[0]}" = hybrid ]; then
+    compile.sh "$STRESSASR_ROOT/local/fsdd/digits.txt" "$exp/typed"
+    decode.sh "${jobs[@]}" "$exp/typed" "$data/test_noisy" "$exp/typed/decode"
+  fi
 fi
 if stage 3 "Five takes of each word, a model for each speaker"; then
   for system in "${few[@]}"; do
@@ -53,6 +57,7 @@ if stage 5 "Report"; then
       for dir in "$(place "${row% *}" "$system")"/*/; do rows+=("$system, $row" "$dir/test" "$dir/decode"); done
     done
   done
+  rows+=("typed, no recordings" "$data/test_noisy" "$exp/typed/decode")
   make-report --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
 fi
 if stage 6 "The papers' systems"; then

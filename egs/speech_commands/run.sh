@@ -7,7 +7,7 @@
 here=$STRESSASR_ROOT/egs/speech_commands local=$STRESSASR_ROOT/local
 
 corpus=                  # A local copy of the test set; by default $STRESSASR_CORPORA/speech_commands, or a download
-systems="hybrid robust"  # What to compare
+systems="hybrid typed robust"  # What to compare; typed is compiled from the list of words
 recipe_options 2
 parse_options 0 "$@"
 work=$(absolute "$work")
@@ -23,7 +23,11 @@ if stage 0 "Prepare the commands, the talk and the other sounds"; then
 fi
 if stage 1 "Train, and listen"; then
   for system in $systems; do
-    train.sh --nj "$nj" --cmd "$cmd" --system "$system" "$data/train" "$exp/$system"
+    if [ "$system" = typed ]; then
+      compile.sh "$local/speech_commands/commands.txt" "$exp/typed"
+    else
+      train.sh --nj "$nj" --cmd "$cmd" --system "$system" "$data/train" "$exp/$system"
+    fi
     for part in sounds talk_streams test unknown; do
       side_by_side "$nj" listen "$exp/$system" "$data/$part" "$exp/$system/$part"
     done

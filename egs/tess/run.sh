@@ -10,7 +10,7 @@ here=$STRESSASR_ROOT/egs/tess local=$STRESSASR_ROOT/local/tess
 corpus=        # Your copy of TESS; by default $STRESSASR_CORPORA/tess
 esc10=         # A local copy of the ESC-10 noises; by default $STRESSASR_CORPORA/esc10, or a download
 methods="multi-style mllr map"  # What stage 3 compares with the default
-hybrid=true    # Test the hybrid system too
+hybrid=true    # Test the hybrid system and typed words too
 recipe_options 4
 parse_options 0 "$@"
 work=$(absolute "$work")
@@ -35,6 +35,10 @@ if stage 1 "Train on neutral speech"; then
     decode.sh "${jobs[@]}" "$exp/$system" "$data/test_all" "$exp/$system/decode"
     [ "$system" != hybrid ] || listen "$exp/hybrid" "$data/test_all" "$exp/hybrid/recognize"
   done
+  if [[ ${systems[*]} == *hybrid ]]; then
+    compile.sh "$local/grammar.jsgf" "$exp/typed"
+    decode.sh "${jobs[@]}" "$exp/typed" "$data/test_all" "$exp/typed/decode"
+  fi
 fi
 if stage 2 "Adapt by the default method"; then
   for system in "${systems[@]}"; do adapt_and_decode "$system" cascade adapt; done

@@ -33,12 +33,12 @@ class Piece(NamedTuple):
     decibels: Floats  # of each frame, against the loudest
 
 
-class _Crowd(Noise):
+class Crowd(Noise):
     """Babble of other speakers, from a few talkers to many."""
 
-    def __init__(self, pieces: list[Piece], random: np.random.Generator) -> None:
+    def __init__(self, speech: list[Floats], random: np.random.Generator) -> None:
         def voices() -> list[Floats]:
-            chosen = (pieces[i].samples.astype(np.float32) for i in random.integers(len(pieces), size=60))
+            chosen = (speech[i].astype(np.float32) for i in random.integers(len(speech), size=60))
             return [resample(samples, RATE * random.uniform(0.85, 1.2), RATE) for samples in chosen]
 
         self._groups = [babble(voices(), 4, 60 * RATE, random) for _ in range(20)]
@@ -75,7 +75,7 @@ class Examples:
         self._pieces = [p._replace(targets=(p.targets.astype(np.float32) @ projection).astype("f2")) for p in pieces]
         pauses = np.concatenate([piece.targets[piece.decibels < -_QUIET] for piece in self._pieces])
         self.pause = np.pad(pauses.mean(axis=0, dtype=np.float32), (0, 3))  # the target wherever nobody speaks
-        self._surroundings = Surroundings([_Crowd(self._pieces, self._random)])
+        self._surroundings = Surroundings([Crowd([piece.samples for piece in self._pieces], self._random)])
 
     def _stretch(self, longest: int) -> tuple[Floats, Floats, Floats]:
         """Samples, F0 and targets of at most so many frames, cut where the speech is weak, as words begin and end."""

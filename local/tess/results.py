@@ -9,6 +9,7 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
 from stressasr_bin.report import plots
 from stressasr_bin.report.page import Section, Table
+from stressasr_bin.report.paired import gain_table
 from stressasr_bin.report.recognition import recognition_page
 from stressasr_bin.report.results import Result, read_results
 from stressasr_bin.report.scoring import score
@@ -19,7 +20,7 @@ Row = tuple[str, Path, Path]
 
 def _methods(data: Path, exp: Path) -> list[Row]:
     adapted = [f"robust_{method}" for method in ADAPTERS.addresses]
-    systems = ["hybrid", "hybrid_cascade", *adapted, "robust", "baseline_cascade", "baseline"]
+    systems = ["hybrid", "hybrid_cascade", "typed", *adapted, "robust", "baseline_cascade", "baseline"]
     rows = [
         (f"Stressed speech: {name.replace('_', ' + ')}", data / "test_all", exp / name / "decode") for name in systems
     ]
@@ -60,6 +61,15 @@ def _degrees(path: Path) -> Section:
     )
 
 
+def _paired(results: list[Result]) -> Section:
+    """Each row `A + B` against the row `A` of its group, and Suzuki's method against mean replacement."""
+    named = {(result.group, result.name): result.trials for result in results}
+    pairs = [(group, name, name.partition(" + ")[0]) for group, name in named if " + " in name]
+    pairs.append(("Stressed speech", "robust + suzuki", "robust + mean-replacement"))
+    found = [(f"({a}) − ({b})", named[g, a], named[g, b]) for g, a, b in pairs if {(g, a), (g, b)} <= named.keys()]
+    return Section("Paired comparisons", [gain_table(found)] if found else [])
+
+
 def _last_words(result: Result) -> Result:
     trials = [replace(t, **vars(score(t.key, t.said[-1:], t.heard[-1:], t.source))) for t in result.trials]
     return replace(result, trials=trials)
@@ -72,8 +82,9 @@ def main(intro: Path, work: Path, papers: bool = False) -> None:
     rows = _papers(data, exp / "papers") if papers else _methods(data, exp)
     if not (results := read_results(row for row in rows if (row[2] / "hyp.txt").exists())):
         raise InputError(f"nothing in {exp} has been decoded")
-    extra = [_degrees(exp / "papers" / "degrees.json")] if papers else []
-    page, summary = recognition_page(list(map(_last_words, results)), read_text(intro), extra=extra)
+    results = list(map(_last_words, results))
+    extra = [_paired(results), *([_degrees(exp / "papers" / "degrees.json")] if papers else [])]
+    page, summary = recognition_page(results, read_text(intro), extra=extra)
     print(f"{summary}\n\nReport: {page.write(work / 'papers' if papers else work).absolute()}")
 
 

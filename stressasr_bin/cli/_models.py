@@ -14,7 +14,7 @@ from stressasr_bin.recognition.model import Model
 
 __all__ = ["GRAMMAR_HELP", "read_feats", "read_vocabulary", "read_words"]  # the last two were released from here
 
-GRAMMAR_HELP = "`word` for one word, `loop` for any number, or a JSGF file."
+GRAMMAR_HELP = "`word` for one word, `loop` for any number, a JSGF file, or a file of commands."
 
 
 def read_feats(

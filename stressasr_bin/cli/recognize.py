@@ -39,7 +39,12 @@ def _show(name: str, commands: list[Command], as_json: bool) -> None:
         "confidence": min((command.confidence for command in commands), default=0.0),
         "style": surest.style if surest else None,
         "words": words,
+        "intent": surest.intent if surest else None,
+        "slots": surest.slots if surest else {},
     }
+    if len(commands) > 1 and any(command.intent for command in commands):
+        names = "text", "start", "end", "confidence", "intent", "slots"
+        record["commands"] = [{name: getattr(command, name) for name in names} for command in commands]
     print(jsonlib.dumps(record, ensure_ascii=False), flush=True)
 
 
@@ -50,7 +55,7 @@ def main(
     audio: Annotated[
         list[str] | None, Argument(help="Audio files of any length, or - for a live stream on standard input.")
     ] = None,
-    json: Annotated[bool, Option(help="Print lines of JSON, with times in seconds, confidence and style.")] = False,
+    json: Annotated[bool, Option(help="Print lines of JSON, with times, confidence, intent and slots.")] = False,
     grammar: Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, the model's own.")] = "",
     raw_rate: Annotated[int, Option(min=0, help="Take audio with no header as 16-bit mono at this rate in Hz.")] = 0,
     thresholds: Annotated[str, Option(help="File with lines of a command and then its own least confidence.")] = "",

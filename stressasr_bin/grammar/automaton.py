@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from stressasr_bin.errors import InputError
+from stressasr_bin.grammar.meanings import Node
 
 MAX_ARCS = 200_000
 _MAX_WORK = 10 * MAX_ARCS
@@ -22,6 +23,7 @@ class Grammar:
     arcs: tuple[tuple[int, str, int], ...]
     finals: tuple[int, ...]
     weights: tuple[float, ...] = field(default=(), metadata={"since": 2})  # logs, of each arc and then of each final
+    rules: tuple[Node, ...] = field(default=(), compare=False, repr=False, metadata={"since": 2})  # for its meanings
 
     @property
     def weighted_arcs(self) -> list[tuple[int, str, int, float]]:

@@ -4,12 +4,16 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Container
+from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple, NoReturn
 
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar.automaton import MAX_ARCS, Automaton, Grammar
 from stressasr_bin.grammar.imports import Library, RuleSet
+from stressasr_bin.grammar.meanings import Node
 
+NUMBERS = Path(__file__).parent.parent / "english" / "numbers.jsgf"  # any grammar may use it
 MAX_DEPTH = 100
 MAX_LENGTH = 2_000_000
 
@@ -36,7 +40,7 @@ class _Token(NamedTuple):
 
 
 class _Node(NamedTuple):
-    kind: str  # "word", "rule", "sequence", "choice" or "repeat"
+    kind: str  # "word", "rule", "sequence", "choice", "repeat" or "tag"
     line: int
     text: str = ""
     parts: tuple["_Node", ...] = ()
@@ -47,6 +51,11 @@ def _optional(node: _Node) -> _Node:
     return _Node("choice", node.line, parts=(node, _Node("sequence", node.line)))
 
 
+def _repeated(node: _Node, marks: str) -> _Node:
+    node = _Node("repeat", node.line, parts=(node,)) if marks else node
+    return _optional(node) if "*" in marks else node
+
+
 class _Parser:
     def __init__(self, text: str, name: str) -> None:
         self.name, self.tokens = name, []
@@ -54,7 +63,7 @@ class _Parser:
         while position < len(text):
             if not (match := _TOKEN.match(text, position)):
                 self.fail(line, f"cannot read {text[position : position + 20].splitlines()[0]!r}: is it closed?")
-            if (kind := str(match.lastgroup)) not in ("skip", "tag"):
+            if (kind := str(match.lastgroup)) != "skip":
                 self.tokens.append(_Token(match[0] if kind == "mark" else kind, match[0], line))
             position, line = match.end(), line + match[0].count("\n")
         self.tokens.append(_Token("end", "the end of the file", self.tokens[-1].line if self.tokens else 1))
@@ -64,11 +73,12 @@ class _Parser:
         raise InputError(f"{self.name}:{line}: {cause}")
 
     def accept(self, *kinds: str) -> _Token | None:
+        while self.tokens[-1].kind == "tag" and "tag" not in kinds:  # one that follows no item is ignored
+            self.tokens.pop()
         return self.tokens.pop() if self.tokens[-1].kind in kinds else None
 
     def expect(self, kind: str, what: str) -> _Token:
-        found = self.tokens[-1]
-        return self.accept(kind) or self.fail(found.line, f"expected {what}, found {found.text}")
+        return self.accept(kind) or self.fail(self.tokens[-1].line, f"expected {what}, found {self.tokens[-1].text}")
 
     def rules(self) -> RuleSet[_Node]:
         found = RuleSet[_Node](self.name)
@@ -109,10 +119,15 @@ class _Parser:
         parts = []
         while token := self.accept("word", "quoted", "rule", "(", "["):
             node, marks = self.item(token, depth), ""
-            while mark := self.accept("+", "*"):
-                marks += mark.text
-            node = _Node("repeat", token.line, parts=(node,)) if marks else node
-            parts.append(_optional(node) if "*" in marks else node)
+            while mark := self.accept("+", "*", "tag"):
+                if mark.kind == "tag":
+                    text = re.sub(r"\\(.)", r"\1", mark.text[1:-1])
+                    node, marks = _Node("tag", mark.line, text, (_repeated(node, marks),)), ""
+                    if (depth := depth + (node.parts[0].kind == "tag")) > MAX_DEPTH:
+                        self.fail(mark.line, f"nested more than {MAX_DEPTH} deep")
+                else:
+                    marks += mark.text
+            parts.append(_repeated(node, marks))
         if not parts:
             self.expect("word", "a word, a rule or a group")
         return parts[0] if len(parts) == 1 else _Node("sequence", parts[0].line, parts=tuple(parts))
@@ -147,9 +162,14 @@ class _Expander:
         if self.steps > MAX_ARCS:
             self.fail(node.line, f"the grammar is too large: it expands to more than {MAX_ARCS} parts")
         if node.kind == "word":
-            if self.vocabulary is not None and node.text not in self.vocabulary:
+            try:
+                is_known = self.vocabulary is None or node.text in self.vocabulary
+            except InputError as problem:
+                self.fail(node.line, str(problem))
+            if is_known:
+                net.arc(start, node.text, end)
+            elif self.rules.file != str(NUMBERS):
                 self.fail(node.line, f"the word {node.text!r} is not in the vocabulary")
-            net.arc(start, node.text, end)
         elif node.kind == "rule":
             self.rule(node, start, end, depth)
         elif node.kind == "choice":
@@ -187,6 +207,54 @@ class _Expander:
         del self.open[name]
 
 
+def _kept(library: Library[_Node], main: RuleSet[_Node]) -> tuple[Node, ...]:
+    """The rules as `meanings` takes them. They have been expanded, so every name in them is known."""
+    places, homes = dict[tuple[str, str], int](), list[tuple[RuleSet[_Node], str]]()
+
+    def converted(node: _Node, home: RuleSet[_Node]) -> Node:
+        if node.kind == "rule":
+            other, name = library.resolve(node.text[1:-1], home, node.line)
+            if (other.file, name) not in places:
+                homes.append((other, name))
+            reference = "rule", places.setdefault((other.file, name), len(homes)), ()
+            return ("number", "", (reference,)) if other.file == str(NUMBERS) != home.file else reference
+        order = sorted(range(len(node.parts)), key=lambda i: -node.weights[i] if node.weights else 0)
+        text = node.text if node.kind in ("word", "tag") else ""
+        return node.kind, text, tuple(converted(node.parts[i], home) for i in order)
+
+    intents = tuple(("intent", name, (converted(_Node("rule", 1, f"<{name}>"), main),)) for name in main.public)
+    return ("choice", "", intents), *[converted(home.rules[name], home) for home, name in homes]
+
+
+def _compiled(library: Library[_Node], rules: RuleSet[_Node], vocabulary: Container[str] | None) -> Grammar:
+    library.check_imports(rules)
+    expander, public = _Expander(library, rules, vocabulary), (_Node("rule", 1, f"<{r}>") for r in rules.public)
+    try:
+        expander.expand(_Node("choice", 1, parts=tuple(public)), 0, 1, 0)
+        return replace(expander.automaton.compile(), rules=_kept(library, rules))
+    except InputError as problem:
+        raise InputError(str(problem) if isinstance(problem, _PlacedError) else f"{rules.file}: {problem}") from None
+
+
+def parse_commands(text: str, name: str, vocabulary: Container[str] | None = None) -> Grammar:
+    """A command on each line, which is its own intent. Punctuation after a word is dropped, and so is a # comment."""
+    found = RuleSet[_Node](name)
+    for number, line in enumerate(text.split("\n"), 1):
+        written = re.sub(r"(^|\s)#(?!\d).*", "", line).split()
+        if marks := re.search(r"[|<>{}\[\]]", " ".join(written)):
+            raise InputError(
+                f"{name}:{number}: a plain list of commands has no {marks[0]}; JSGF starts with #JSGF V1.0;"
+            )
+        if words := [bare for word in written if (bare := re.sub(r'^["“]+|[.,;:!?"”]+$', "", word))]:
+            found.rules.setdefault(
+                " ".join(words), _Node("sequence", number, "", tuple(_Node("word", number, w) for w in words))
+            )
+    if not found.rules:
+        raise InputError(f"{name} holds no command")
+    found.public = list(found.rules)
+    return _compiled(Library(lambda *_: found), found, vocabulary)
+
+
 def _no_files(grammar: str, beside: str) -> tuple[str, str]:
     raise FileNotFoundError("this grammar is not in a file, so nothing lies beside it")
 
@@ -197,7 +265,7 @@ def parse_jsgf(
     vocabulary: Container[str] | None = None,
     find: Callable[[str, str], tuple[str, str]] = _no_files,
 ) -> Grammar:
-    """Compile the union of the public rules. Tags are ignored. `name` is for messages.
+    """Compile the union of the public rules. `name` is for messages.
 
     `find(grammar, beside)` gives the text and the file of a grammar that the file `beside` refers to.
     """
@@ -207,11 +275,12 @@ def parse_jsgf(
             raise InputError(f"{name}: the grammar is longer than {MAX_LENGTH} characters")
         return _Parser(text, name).rules()
 
-    library, rules = Library(lambda grammar, beside: parsed(*find(grammar, beside))), parsed(text, name)
-    library.check_imports(rules)
-    expander, public = _Expander(library, rules, vocabulary), (_Node("rule", 1, f"<{r}>") for r in rules.public)
-    try:
-        expander.expand(_Node("choice", 1, parts=tuple(public)), 0, 1, 0)
-        return expander.automaton.compile()
-    except InputError as problem:
-        raise InputError(str(problem) if isinstance(problem, _PlacedError) else f"{name}: {problem}") from None
+    def load(grammar: str, beside: str) -> RuleSet[_Node]:
+        try:
+            return parsed(*find(grammar, beside))
+        except FileNotFoundError:
+            if grammar != NUMBERS.stem:
+                raise
+            return parsed(NUMBERS.read_text(), str(NUMBERS))
+
+    return _compiled(Library(load), parsed(text, name), vocabulary)

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from pathlib import Path
 from typing import Any
 
@@ -25,12 +25,20 @@ def write_object(path: str | Path, value: Any) -> None:
 
 
 def read_grammar(name: str, words: Collection[str]) -> Grammar | None:
-    """`word`, `loop` or a JSGF file; None for an empty name."""
+    """`word`, `loop` or a file; None for an empty name."""
     if name in ("", "word", "loop"):
         return {"word": one_word, "loop": word_loop}[name](sorted(words)) if name else None
-    from stressasr_bin.grammar.jsgf import parse_jsgf
+    return read_grammar_file(name, words)
 
-    return parse_jsgf(_grammar_text(name), name, words, _find_grammar)
+
+def read_grammar_file(path: str | Path, words: Container[str]) -> Grammar:
+    """JSGF, or else a command on each line."""
+    from stressasr_bin.grammar.jsgf import parse_commands, parse_jsgf
+
+    text = _grammar_text(path)
+    if re.search(r"#JSGF|<[^<>\s]+>\s*=|^\s*grammar\s+\S+\s*;", text, re.MULTILINE):
+        return parse_jsgf(text, str(path), words, _find_grammar)
+    return parse_commands(text, str(path), words)
 
 
 def _grammar_text(path: str | Path) -> str:

@@ -97,6 +97,11 @@ def header_bytes(rate: int, channels: int, size: int) -> bytes:
     return b"RIFF" + struct.pack("<I", size + 36) + b"WAVEfmt " + form + b"data" + struct.pack("<I", size)
 
 
+def encode(samples: Floats, rate: int) -> bytes:
+    """A whole file of one channel."""
+    return header_bytes(rate, 1, len(data := pcm(samples))) + data
+
+
 def spool(pieces: Iterable[bytes]) -> IO[bytes]:
     """Hold bytes of any length in bounded memory. The file is left at its end."""
     held = tempfile.SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115

@@ -19,7 +19,7 @@ from stressasr_bin.recognition.decoder import Aligner, Decoder, SearchOptions
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.search import path as search
 
-BACKGROUND, VOICE = (Path(__file__).with_name(name) for name in ("background.npz", "voice.npz"))  # from egs/encoder
+BACKGROUND, _VOICE = (Path(__file__).with_name(name) for name in ("background.npz", "voice.npz"))  # from egs/encoder
 
 _MOST_FRAMES = 60_000  # of the training data that are looked at, which is 20 minutes
 _MOST_TAKES = 150  # that are verified, forwards and backwards
@@ -29,6 +29,11 @@ _NEAR = 20.0  # log likelihood within which the background's sounds count as a s
 _VOICE_SHARE = 0.5  # of what all the states share against their neighbours, which is taken for the voice and removed
 _LEAST_ODDS, _MOST_ODDS = 0.0, 3.0  # the range of the default threshold, in log odds
 _OVER_IMPOSTORS = 2.5  # log odds by which the worst false alarms in talk lay over nine in ten of the impostors
+
+
+def shipped_voice() -> tuple[Floats, ...]:
+    with np.load(_VOICE) as file:
+        return tuple(file[name].astype(np.float32) for name in ("hidden", "output"))
 
 
 def _generalised(means: Floats, speech: Floats, is_speech: Floats) -> Floats:
@@ -57,9 +62,7 @@ def _verifier(model: Model, hybrid: Hybrid, frames: Floats, states: Floats) -> V
     quiet = own_pauses[0] if len(own_pauses) else pauses.mean(axis=0)
     means = _generalised(means @ whitening - origin, speech @ whitening - origin, is_speech) + origin
     sounds = (part.astype(np.float16) for part in (means, speech @ whitening, np.vstack([pauses, quiet]) @ whitening))
-    with np.load(VOICE) as file:
-        voice = tuple(file[name].astype(np.float32) for name in ("hidden", "output"))
-    return Verifier(whitening, *sounds, quiet=quiet.astype(np.float32), voice=voice)  # type: ignore[misc]
+    return Verifier(whitening, *sounds, quiet=quiet.astype(np.float32), voice=shipped_voice())
 
 
 def _threshold(model: Model, verifier: Verifier, takes: Sequence[Floats]) -> float:
@@ -86,7 +89,8 @@ def with_verifier(model: Model, batches: Sequence[Batch]) -> Model:
     if not isinstance(hybrid := model.hmm_sets[0].acoustics, Hybrid):
         return model
     stages = model.frontend.stages if model.frontend else ()
-    if len(stages) != 1 or stages[0].weights is None or not is_tuned(stages[0].weights):
+    network = stages[0].weights if len(stages) == 1 else None
+    if network is None or not is_tuned(network) or stages[0].method.phones:
         log.info_once("only the default encoder, with no other stage, has a verifier; recognize will reject less well")
         return model
     width, step = len(hybrid.projection), -(-sum(len(batch.feats) for batch in batches) // _MOST_FRAMES)

@@ -1,6 +1,6 @@
 """What listening gives: commands, with the times of their words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -17,6 +17,8 @@ class Command:
     words: tuple[Word, ...]
     confidence: float
     style: str
+    intent: str | None = None  # the public rule that it matched, if the grammar has rules
+    slots: dict[str, str | int | float] = field(default_factory=dict, hash=False)  # from that rule's tags
 
     @property
     def text(self) -> str:

@@ -12,7 +12,7 @@ from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
 from stressasr_bin.listening.listener import SURE, Listener, Searches
 from stressasr_bin.listening.spotter import Listening
-from stressasr_bin.listening.verifier import Hypothesis, Verifier, confidence_of
+from stressasr_bin.listening.verifier import BaseVerifier, Hypothesis, Verifier, confidence_of
 from stressasr_bin.options import Options, option
 from stressasr_bin.recognition.model import Model
 
@@ -74,8 +74,10 @@ def threshold_for(odds: Sequence[float], allowed: float) -> float:
     return float(tail[-1] + excess * math.log(len(tail) / allowed))
 
 
-def _learnt(verifier: Verifier, model: Model, alarms: Sequence[Hypothesis]) -> Verifier:
-    """The background gains the sounds that passed for the states of a command."""
+def _learnt(verifier: BaseVerifier, model: Model, alarms: Sequence[Hypothesis]) -> BaseVerifier:
+    """The background gains the sounds that passed for the states of a command. Typed commands have no background."""
+    if not isinstance(verifier, Verifier):
+        return verifier
     stretches = [
         frames[visit].mean(axis=0)
         for frames, path, _ in alarms[:_MOST_LEARNT]

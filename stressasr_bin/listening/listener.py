@@ -19,7 +19,7 @@ from stressasr_bin.listening.commands import Command, Word
 from stressasr_bin.listening.segmenter import FRAME_RATE, Piece, Segmenter
 from stressasr_bin.listening.sentences import Sentences
 from stressasr_bin.listening.spotter import Listening
-from stressasr_bin.listening.verifier import Hypothesis, Verifier, confidence_of
+from stressasr_bin.listening.verifier import BaseVerifier, Hypothesis, confidence_of
 from stressasr_bin.recognition.decoder import Decoder, SearchOptions
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.search.beam import BeamSearch
@@ -27,16 +27,15 @@ from stressasr_bin.search.graph import build_graph
 from stressasr_bin.search.path import Span
 from stressasr_bin.search.trellis import Trellis
 
-# A doubtful command must still be proposed, so the first frames of each state gain a bonus. If all frames did, a word
-# would stretch over the noise that follows it.
-_BONUS, _BONUS_FRAMES = 6.0, 3  # log likelihood a frame
-_PAUSE_BONUS = 3.0  # the same for a pause, against which a command needs less help than against other speech
+_BONUS_FRAMES = 3  # of a state that gain the verifier's bonus. If all did, a word would stretch over the noise after it
+_PAUSE_BONUS = 3.0  # log likelihood a frame for a pause, against which a command needs less help than against talk
 _PENALTY_SCALE = 0.5  # on --word-penalty, whose default suits the scores of robust
 SURE = 0.35  # the confidence from which a command ends the search. It is fixed, so that a threshold only filters
 _DOUBT = 50  # frames for which a command that is less sure waits, in case it is part of a better one
 _UNHEARD = 6  # frames of --pause that the search need not have seen, as the encoder's edge and the cut take them
 _GOES_ON = 30  # frames of pause after which a command that could go on is taken to be over
 _UNFINISHED = 75  # frames of pause after which half a command is given up
+_LAST_WORD = 25  # frames after half a command in which its end is looked for, before it is given up
 _INSIDE = 10  # frames to wait for the next piece, if this one ended inside a word
 _MARGIN = 15  # frames on each side of a command that are decoded with it
 _HELD, _KEPT = 600, 300  # when the search holds so many frames and no word, it starts again from the last so many
@@ -47,12 +46,13 @@ class Searches:
     """What all the listeners for one grammar share."""
 
     def __init__(self, model: Model, options: Listening, grammar: Grammar) -> None:
-        self.model, self.verifier = model, cast(Verifier, model.verifier)
+        self.model, self.verifier = model, cast(BaseVerifier, model.verifier)
         self.pause, self.sentences = round(options.pause * FRAME_RATE), Sentences(grammar)
         word_penalty = _PENALTY_SCALE * options.word_penalty
         graph = build_graph(model.inventory, self.sentences.grammar, word_penalty)
         stays, frames = model.hmm_sets[0].self_loop_probs[:, None], np.arange(1, _BONUS_FRAMES + 1)
-        durations = np.log(stays ** (frames - 1) * (1 - stays)) + _BONUS * frames * model.inventory.is_speech[:, None]
+        bonuses = self.verifier.bonus * frames * model.inventory.is_speech[:, None]
+        durations = np.log(stays ** (frames - 1) * (1 - stays)) + bonuses
         self.trellis = Trellis(graph, stays[:, 0], durations)
         self.decoder = Decoder(model, SearchOptions(word_penalty, np.inf), grammar)
         self.quiet_scores = self.scores(self.verifier.quiet[None])
@@ -91,7 +91,7 @@ class Listener:
 
     def _restart(self, start: int) -> None:
         """A new search, over the frames that are held from `start` on."""
-        self._search = BeamSearch(self._searches.trellis)
+        self._search = BeamSearch(self._searches.trellis, self._model.hmm_sets[0].acoustics.beam)
         if start < self._end:
             self._frames, self._scores = ([np.vstack(r)[start - self._start :]] for r in (self._frames, self._scores))
             self._search.advance(self._scores[0])
@@ -158,9 +158,12 @@ class Listener:
         wait = max(_GOES_ON, self._pause) if self._searches.sentences.goes_on(spans) else max(self._pause - _UNHEARD, 1)
         if is_open := bool(sentences) and not unfinished and pause < wait and not ended and held < _MOST_HELD:
             sentences.pop()
+        if unfinished and (pause >= _UNFINISHED or ended):  # noise may have covered its last word
+            sentences.append(unfinished)
         for start, end in ((sentence[0].start, sentence[-1].end) for sentence in sentences):
             if self._start + (start + end) // 2 >= self._judged or self._start + end > self._judged + _UNHEARD:
-                command, self._judged = self._verify(start, end, spans), self._start + end
+                reach = _LAST_WORD * bool(unfinished and start == unfinished[0].start)
+                command, self._judged = self._verify(start, end + reach, spans), self._start + end
                 yield from self._release(command)
                 restart = self._judged if command and command.confidence >= SURE else restart
         yield from self._release()

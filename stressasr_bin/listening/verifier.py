@@ -3,7 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -51,19 +51,39 @@ class Scores(NamedTuple):
     pause: Floats  # of the nearest pause or noise
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BaseVerifier:
+    # A doubtful command must still be proposed, so the first frames of each state gain this much log likelihood each.
+    bonus: ClassVar[float] = 6.0
+    quiet: Floats  # a frame of a pause, which stands for those that are too quiet to encode
+    voice: tuple[Floats, ...] = ()  # two layers that tell a voice from other sounds; a last row holds the biases
+    threshold: float = 0.5
+    thresholds: dict[str, float] = field(default_factory=dict)  # for single commands
+
+    def _inhuman(self, frames: Floats, spoken: Ints) -> float:
+        if not self.voice:
+            return 0.0
+        hidden, output = self.voice
+        odds = np.maximum(in_context(frames)[spoken] @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
+        return max(_SURE_VOICE - float(odds.mean()), 0)
+
+    def scores(self, frames: Floats) -> Scores:
+        raise NotImplementedError
+
+    def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:
+        """The log odds that the hypothesis is right."""
+        raise NotImplementedError
+
+
 @dataclass(frozen=True, eq=False)
-class Verifier:
+class Verifier(BaseVerifier):
     """Gaussians with one covariance, over all the dimensions of the encoder's frames."""
 
     whitening: Floats  # takes a frame to where that covariance is the identity
     states: Floats  # the means of the model's states, in that space
     speech: Floats  # the means of the sounds of any speech
     pauses: Floats
-    quiet: Floats  # a frame of a pause, which stands for those that are too quiet to encode
-    voice: tuple[Floats, ...] = ()  # the two layers that tell a voice from other sounds; a last row holds the biases
     offset: float = 0.0  # log odds
-    threshold: float = 0.5
-    thresholds: dict[str, float] = field(default_factory=dict)  # for single commands
 
     @functools.cached_property
     def _terms(self) -> tuple[Floats, Floats]:
@@ -75,13 +95,6 @@ class Verifier:
         weights, biases = self._terms
         states, speech, pauses = np.split(frames @ weights + biases, np.cumsum([len(self.states), len(self.speech)]), 1)
         return Scores(states, speech.max(axis=1), pauses.max(axis=1))
-
-    def _inhuman(self, frames: Floats, spoken: Ints) -> float:
-        if not self.voice:
-            return 0.0
-        hidden, output = self.voice
-        odds = np.maximum(in_context(frames)[spoken] @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
-        return max(_SURE_VOICE - float(odds.mean()), 0)
 
     def evidence(self, hypothesis: Hypothesis, inventory: Inventory) -> Evidence:
         path, scores = hypothesis.path, self.scores(hypothesis.frames)
@@ -96,17 +109,17 @@ class Verifier:
         ratios = by_state(own - np.maximum(scores.speech, scores.pause)[frames])
         rivals = np.delete(scores.states[frames], np.unique(path.states), axis=1).max(axis=1, initial=-np.inf)
         lags = np.minimum(by_state(own - rivals), 0)
-        words = np.cumsum(path.graph.label[path.nodes[frames]][path.entered[frames]] >= 0) - 1
+        starts = [word.start for word in path.word_spans(inventory)]
+        words = np.searchsorted(starts, frames[path.entered[frames]], "right") - 1
         worst_lag = np.min(np.bincount(words, lags) / np.maximum(np.bincount(words), _SHORT_WORD))
         voice = scores.speech - scores.pause
         talk = np.clip(voice, 0, _CLEAR_SPEECH) / _CLEAR_SPEECH
-        sides = talk[max(frames[0] - _BESIDE, 0) : max(frames[0] - _ECHO, 0)], talk[frames[-1] + 1 :][_ECHO:_BESIDE]
         return Evidence(
             ratio=float(ratios.mean()),
             size=float(np.log(min(len(ratios) / max(hypothesis.choices, 1), _MOST_STATES))),
             lag=float(worst_lag),
             skipped=float(np.mean((lengths == 1) & (ratios < _UNHEARD))),
-            talk=float(sum(side.sum() for side in sides) / (_BESIDE - _ECHO)),
+            talk=talk_beside(talk, frames),
             noise=max(
                 _CLEAR_SPEECH - float(by_state(np.clip(voice[frames], -_CLEAR_SPEECH, 2 * _CLEAR_SPEECH)).mean()), 0
             ),
@@ -114,8 +127,13 @@ class Verifier:
         )
 
     def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:
-        """The log odds that the hypothesis is right."""
         return float(np.dot(_WEIGHTS, self.evidence(hypothesis, inventory)) + _BIAS + self.offset)
+
+
+def talk_beside(talk: Floats, spoken: Ints) -> float:
+    """From 0 to 2. `talk` is from 0 to 1 for each frame, and `spoken` are the frames of the command."""
+    sides = talk[max(spoken[0] - _BESIDE, 0) : max(spoken[0] - _ECHO, 0)], talk[spoken[-1] + 1 :][_ECHO:_BESIDE]
+    return float(sum(side.sum() for side in sides) / (_BESIDE - _ECHO))
 
 
 def confidence_of(odds: float) -> float:

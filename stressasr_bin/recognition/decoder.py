@@ -3,11 +3,13 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from stressasr_bin.acoustics.base import HmmSet
-from stressasr_bin.arrays import Floats
+from stressasr_bin.acoustics.endpointed import Endpointed, GivenEndpoints
+from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.grammar.automaton import Grammar, sentence
 from stressasr_bin.options import Options, option
@@ -55,7 +57,7 @@ class _Searcher:
             lambda i: Trellis(graph, model.hmm_sets[i].self_loop_probs, model.hmm_sets[i].durations)
         )
 
-    def __call__(self, feats: Floats, style: str | None, complete: bool) -> Result:
+    def __call__(self, feats: Floats, style: str | None, complete: bool, speech: Bools | None = None) -> Result:
         model = self._model
         if len(feats) == 0:
             raise UtteranceError("it is too short for any model (0 frames)")
@@ -66,6 +68,8 @@ class _Searcher:
         running = {}
         for number in self._fast_match(feats, numbers):
             acoustics = model.hmm_sets[number].acoustics
+            if speech is not None:
+                acoustics = GivenEndpoints(cast(Endpointed, acoustics), speech)
             running[number] = passes_of(acoustics, feats, self._trellis(number), complete, self._beam or acoustics.beam)
         latest = {}
         while running:
@@ -94,6 +98,19 @@ class Decoder:
     def decode(self, feats: Floats, style: str | None = None, complete: bool = False) -> Result:
         """Only HMM sets of the given style take part; the trained one if there are none. N-best needs `complete`."""
         return self._search(feats, style, complete)
+
+    def decode_between(self, feats: Floats, words: Sequence[tuple[float, float]], complete: bool = False) -> Result:
+        """The same for a model with no silence of its own, given the start and end of each word in seconds."""
+        model = self.model
+        if not isinstance(model.hmm_sets[0].acoustics, Endpointed):
+            raise InputError("this model has its own model of silence, and takes no endpoints: use a segments file")
+        half = model.frontend.features.frame_length / 2000 if model.frontend else 0
+        centres, speech = half + model.frame_shift * np.arange(len(feats)), np.zeros(len(feats), bool)
+        for start, end in words:
+            speech |= (start <= centres) & (centres < end)
+        if not speech.any():
+            raise UtteranceError("no frame lies between its endpoints")
+        return self._search(feats, None, complete, speech)
 
 
 class Aligner:

@@ -1,7 +1,8 @@
 """A grammar spelled out in HMM states: the one graph that training, alignment and decoding search."""
 
 import functools
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.grammar.inventory import Inventory
 
 MAX_NODES = 500_000
+_TREE_WORDS = 256  # that may come at one place, above which they share the models of their first units
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Graph:
 
     state: Ints  # of each emitting node
     before: Ints
-    label: Ints  # on a word's first node its index in `words`; elsewhere -1
+    label: Ints  # on a word's first node its index in `words`; elsewhere -1. See `tree` for those that share it
     first_arc: Ints  # the arcs into junction k are first_arc[k]:first_arc[k + 1]
     source: Ints
     weight: Floats  # log probability
@@ -58,6 +60,23 @@ class _Builder:
         self.before += [entry, *range(first, first + len(states) - 1)]
         self.label += [label] + [-1] * (len(states) - 1)
         return len(self.state) - 1
+
+    def tree(self, entry: int, inventory: Inventory, ways: Sequence[tuple[tuple[int, ...], int]]) -> list[int]:
+        """Pronunciations with their labels, which share their common beginnings. Gives the last node of each.
+
+        A word's label is on the first node that is its own. A shared first node has −2 − the label of one of its words.
+        """
+        counts = Counter(units[:length] for units, _ in ways for length in range(1, len(units)))
+        forks, ends = {tuple[int, ...](): entry}, []
+        for units, label in ways:
+            shared = 0
+            while shared + 1 < len(units) and counts[prefix := units[: shared + 1]] > 1:
+                if prefix not in forks:
+                    last = self.chain(forks[prefix[:-1]], inventory.states(prefix[-1:]), -1 if shared else -2 - label)
+                    forks[prefix] = self.junction((last, 0.0))
+                shared += 1
+            ends.append(self.chain(forks[units[:shared]], inventory.states(units[shared:]), label))
+        return ends
 
     def pause(self, entry: int, inventory: Inventory) -> list[int]:
         """One non-word unit after a junction, or any sequence of them if there are several. Gives their last nodes."""
@@ -99,12 +118,18 @@ def build_graph(inventory: Inventory, grammar: Grammar, word_penalty: float = 0.
     sources = defaultdict(list)  # arcs that say the same word and end in the same place share its models
     for source, word, target, weight in grammar.weighted_arcs:
         sources[word, target].append((source, weight))
-    entries, number = {}, {word: i for i, word in enumerate(words)}
+    number = {word: i for i, word in enumerate(words)}
+    fans = defaultdict[tuple[tuple[int, float], ...], list[tuple[tuple[int, ...], int, int]]](list)
     for (word, target), origins in sources.items():
-        if (key := tuple(origins)) not in entries:
-            entries[key] = net.junction(*((departures[origin], weight - word_penalty) for origin, weight in origins))
-        for units in inventory.words[word]:
-            net.arcs[~arrivals[target]].append((net.chain(entries[key], inventory.states(units), number[word]), 0.0))
+        fans[tuple(origins)] += [(units, number[word], target) for units in inventory.words[word]]
+    for key, ways in fans.items():
+        entry = net.junction(*((departures[origin], weight - word_penalty) for origin, weight in key))
+        if len({label for _, label, _ in ways}) > _TREE_WORDS:
+            lasts = net.tree(entry, inventory, [way[:2] for way in ways])
+        else:
+            lasts = [net.chain(entry, inventory.states(units), label) for units, label, _ in ways]
+        for last, (_, _, target) in zip(lasts, ways, strict=True):
+            net.arcs[~arrivals[target]].append((last, 0.0))
 
     endings = [(departures[state], weight) for state, weight in grammar.weighted_finals]
     if empty is not None:

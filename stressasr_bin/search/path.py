@@ -1,6 +1,7 @@
 """The result of a search: a way through a graph, and the words and units along it."""
 
 import functools
+import itertools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -39,9 +40,15 @@ class Path:
 
     def word_spans(self, inventory: Inventory) -> list[Span]:
         labels = self.graph.label[self.nodes]
-        starts = np.flatnonzero(self.entered & ((labels >= 0) | ~inventory.is_speech[self.states])).tolist()
-        ends = [*starts[1:], len(labels)]
-        return [Span(self.graph.words[labels[a]], a, b) for a, b in zip(starts, ends, strict=False) if labels[a] >= 0]
+        starts = np.flatnonzero(self.entered & ((labels != -1) | ~inventory.is_speech[self.states])).tolist()
+        spans, shared = list[Span](), False
+        for start, end in itertools.pairwise([*starts, len(labels)]):
+            if (label := int(labels[start])) != -1:  # a shared beginning has one of its words, until its own comes
+                spans.append(
+                    Span(self.graph.words[max(label, -2 - label)], spans.pop().start if shared else start, end)
+                )
+            shared = label < -1
+        return spans
 
     def unit_spans(self, inventory: Inventory) -> list[Span]:
         """Phones, or words in a whole-word model, and non-word units."""

@@ -23,6 +23,7 @@ _HEADINGS = {
     "style": "style emotion",
     "speaker": "speaker talker",
 }
+HIDDEN = (".", "__MACOSX", "@eaDir")  # how the names begin that file managers hide
 _LAYOUT = "expected <word>/*.wav or <word>/<style>/*.wav"
 Row = tuple[int, list[str]]  # the line, and the cells
 
@@ -45,7 +46,7 @@ def _is_audio(name: str) -> bool:
 def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
     """Follows links, but not round a loop, and leaves out what file managers hide."""
     for path in sorted(folder.iterdir()):
-        if path.name.startswith((".", "__MACOSX", "@eaDir")):
+        if path.name.startswith(HIDDEN):
             continue
         if not path.is_dir():
             yield path
@@ -53,9 +54,13 @@ def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
             yield from _walk(path, chain)
 
 
+def recordings_in(folder: Path) -> Iterator[Path]:
+    return (path for path in _walk(folder) if _is_audio(path.name))
+
+
 def from_folder(folder: Path) -> list[Take]:
     takes, loose = [], []
-    for path in (path for path in _walk(folder) if _is_audio(path.name)):
+    for path in recordings_in(folder):
         if names := path.parent.relative_to(folder).parts:
             takes.append(Take(path, str(path), names[0], names[1] if names[1:] else ""))
         else:

@@ -28,6 +28,7 @@ def record(release, kind):
 
 def accepts(old, new):
     """Whether every call that fits the old parameters fits the new, with the same defaults."""
+    old, new = (text if "* " in f"{text} " else text.replace("**", "* **") for text in (old, new))
     (old_named, _, old_keywords), (named, _, keywords) = (f" {text} ".partition(" * ") for text in (old, new))
     added = {*named.split(), *keywords.split()} - {*old_named.split(), *old_keywords.split()}
     in_order = named.split()[: len(old_named.split())] == old_named.split()

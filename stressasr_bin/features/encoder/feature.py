@@ -3,7 +3,8 @@
 import functools
 import itertools
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -13,11 +14,12 @@ from stressasr_bin.dsp.filters import without_offset
 from stressasr_bin.dsp.level import Level
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.enhancement.declipping import declip
+from stressasr_bin.errors import InputError
 from stressasr_bin.features.base import FeatureType, HasWeights
 from stressasr_bin.features.encoder import hub
 from stressasr_bin.features.encoder.logmel import RATE, SHIFT, log_mel
 from stressasr_bin.features.encoder.network import Network
-from stressasr_bin.features.encoder.tuning import apply_tuning
+from stressasr_bin.features.encoder.tuning import apply_tuning, is_tuned
 from stressasr_bin.features.encoder.whisper import read_whisper
 from stressasr_bin.features.mel import Mfcc
 from stressasr_bin.options import option
@@ -27,6 +29,7 @@ WINDOW = 250  # frames that the encoder hears at once, which is 5 s; attention c
 _CONTEXT = 25  # frames on each side of a cut that are heard, and whose rows come from the neighbouring window
 CEPSTRA = Mfcc(use_energy=False, dither=0, snip_edges=False)  # as in the robust system, but two to each of our frames
 _DEFAULT = "openai/whisper-tiny"
+PHONE_HEAD = Path(__file__).with_name("phones.npz")  # from egs/encoder
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Encoder(FeatureType, HasWeights):
     layers: int = option(3, "Transformer layers to use, from the first.", low=0, high=100)
     tuned: bool = option(True, "Apply the package's tuning for noise and rooms, which fits the default encoder.")
     cepstra: bool = option(False, "Append the MFCCs of two 10 ms frames, for train-hmm --emission=hybrid.")
+    phones: bool = option(False, "Put the log posteriors of 79 English phone states first, for typed commands.")
 
     def pretrained(self) -> Network:
         """In floats, as its makers published it."""
@@ -49,12 +53,21 @@ class Encoder(FeatureType, HasWeights):
 
     @functools.cached_property
     def weights(self) -> Network:
+        if self.phones:
+            return self._with_head()
         network = self.pretrained()
         if self.tuned and (tuned := apply_tuning(network)):
             return tuned.quantized()
         if self.tuned:
             log.info_once(f"the package's tuning is for {Encoder.layers} layers of {_DEFAULT}, so it is left out")
         return network.quantized()
+
+    def _with_head(self) -> Network:
+        if self != Encoder(phones=True) or not is_tuned(network := Encoder().weights):
+            raise InputError(f"--phones fits only {_DEFAULT} as it is published, and takes no other option")
+        with np.load(PHONE_HEAD) as file:
+            head = {name: file[name] for name in file.files if name.startswith("head.")}
+        return replace(network, tensors=network.tensors | head)
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
         return self.with_cepstra(self.encoded(samples, rate), samples, rate)

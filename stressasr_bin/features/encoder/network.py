@@ -4,6 +4,7 @@ A model stores the weights and not the graph, so that a file holds nothing to ex
 """
 
 import functools
+import itertools
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from stressasr_bin.arrays import Floats
+from stressasr_bin.features.encoder import onnx_bytes
 
 # Without VNNI, x86 adds each two products of 8 bits in 16, and saturates. Weights of 7 bits cannot overflow that.
 _LARGEST_WEIGHT = 63
@@ -23,6 +25,7 @@ class Network:
 
     A linear map is the tensors `<name>.weight`, with a column for each output, and `<name>.bias`. Integer weights have
     a `<name>.scale` for each column. A convolution is a linear map of three rows laid side by side.
+    The convolutions named `head`, if there are any, put the log posteriors of phone states before each frame.
     """
 
     tensors: dict[str, Floats]
@@ -39,7 +42,7 @@ class Network:
 
     @property
     def dim(self) -> int:
-        return len(self.tensors["conv2.bias"])
+        return len(self.tensors.get("head.out.bias", ())) + len(self.tensors["conv2.bias"])
 
     def quantized(self) -> "Network":
         return Network(quantize(self.tensors), self.heads, self.credit)
@@ -76,19 +79,16 @@ class _Graph:
     """Each method adds nodes, and gives the name of their output."""
 
     def __init__(self, network: Network) -> None:
-        import onnx
-
-        self._onnx, self._network, self._nodes = onnx, network, list[Any]()
-        self._constants: list[Any] = []
+        self._network, self._nodes, self._constants = network, list[bytes](), list[bytes]()
 
     def _constant(self, value: Any) -> str:
-        self._constants.append(self._onnx.numpy_helper.from_array(np.asarray(value), f"c{len(self._constants)}"))
-        return self._constants[-1].name
+        self._constants.append(onnx_bytes.tensor(name := f"c{len(self._constants)}", np.asarray(value)))
+        return name
 
     def _node(self, kind: str, *inputs: Any, **attributes: Any) -> str:
         names = [item if isinstance(item, str) else self._constant(item) for item in inputs]
-        self._nodes.append(self._onnx.helper.make_node(kind, names, [f"n{len(self._nodes)}"], **attributes))
-        return self._nodes[-1].output[0]
+        self._nodes.append(onnx_bytes.node(kind, names, output := f"n{len(self._nodes)}", **attributes))
+        return output
 
     def _linear(self, x: str, name: str) -> str:
         weight, bias, scale = (self._network.tensors.get(f"{name}.{part}") for part in ("weight", "bias", "scale"))
@@ -118,17 +118,18 @@ class _Graph:
         return self._linear(self._node("Reshape", mixed, [-1, width]), f"{layer}.out")
 
     def serialized(self) -> bytes:
-        helper, tensors = self._onnx.helper, self._network.tensors
+        tensors = self._network.tensors
         x = self._node("Add", self._convolution(self._convolution("log_mel", "conv1", 1), "conv2", 2), "positions")
         for layer in range(self._network.depth):
             x = self._node("Add", x, self._attention(self._norm(x, f"{layer}.norm1"), layer))
             hidden = self._node("Gelu", self._linear(self._norm(x, f"{layer}.norm2"), f"{layer}.fc1"))
             x = self._node("Add", x, self._linear(hidden, f"{layer}.fc2"))
         x = self._node("LayerNormalization", x, np.ones_like(tensors["conv2.bias"]))
-        *inputs, output = (
-            helper.make_tensor_value_info(name, self._onnx.TensorProto.FLOAT, [None, None])
-            for name in ("log_mel", "positions", x)
-        )
-        graph = helper.make_graph(self._nodes, "encoder", inputs, [output], self._constants)
-        operators = [helper.make_opsetid("", 20), helper.make_opsetid("com.microsoft", 1)]
-        return helper.make_model(graph, opset_imports=operators, ir_version=9).SerializeToString()
+        if "head.out.weight" in tensors:
+            frames, x = x, self._convolution(x, "head.0", 1)
+            for name in itertools.takewhile(
+                lambda n: f"{n}.weight" in tensors, map("head.{}".format, itertools.count(1))
+            ):
+                x = self._node("Add", x, self._convolution(x, name, 1))
+            x = self._node("Concat", self._node("LogSoftmax", self._linear(x, "head.out")), frames, axis=1)
+        return onnx_bytes.model(self._nodes, self._constants, ["log_mel", "positions"], x, {"": 20, "com.microsoft": 1})

@@ -1,0 +1,1 @@
+"""English phone models that need no recordings."""

@@ -1,0 +1,82 @@
+"""What a sentence means: the public rule that it matches is its intent, and the tags give its slots.
+
+The search needs only the automaton, which has lost the rules. So they are kept beside it, and the words that were
+heard are parsed with them afterwards.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from stressasr_bin.english.numbers import value_of
+
+# A node is (kind, text, parts). Those of a "word", "sequence", "choice" or "repeat" are as in the grammar. The text of
+# a "rule" is its place among the rules, the first of which is a choice of "intent" nodes. A "tag" or a "number" has
+# one part.
+Node = tuple[str, Any, tuple[Any, ...]]
+Slot = str | int | float
+_Mark = tuple[str, str, int, int]  # the kind and text of a node, and the words that it spans
+_Ends = dict[int, tuple[_Mark, ...]]  # for each place where a match can end, the marks of the first such match
+
+
+class Meaning(NamedTuple):
+    intent: str | None
+    slots: dict[str, Slot]
+
+
+class _Matcher:
+    def __init__(self, rules: Sequence[Node], words: Sequence[str]) -> None:
+        self._rules, self._words, self._known = rules, words, dict[tuple[int, int], _Ends]()
+
+    def _after(self, ends: _Ends, node: Node) -> Iterator[tuple[int, tuple[_Mark, ...]]]:
+        for middle in sorted(ends, reverse=True):  # an earlier item takes as many words as it can
+            yield from ((end, ends[middle] + marks) for end, marks in self.match(node, middle).items())
+
+    def match(self, node: Node, start: int) -> _Ends:
+        (kind, text, parts), ends = node, _Ends()
+        if kind == "word":
+            return {start + 1: ()} if start < len(self._words) and self._words[start] == text else {}
+        if kind == "rule":
+            if (text, start) not in self._known:
+                self._known[text, start] = {}  # a rule that comes back to itself with no word between adds nothing
+                self._known[text, start] = self.match(self._rules[text], start)
+            return self._known[text, start]
+        if kind == "choice":
+            for part in parts:
+                ends = self.match(part, start) | ends
+        elif kind == "sequence":
+            ends = {start: ()}
+            for part in parts:
+                if not (ends := dict(reversed(list(self._after(ends, part))))):
+                    break
+        elif kind == "repeat":
+            fresh = self.match(parts[0], start)
+            while fresh:
+                ends = ends | fresh
+                fresh = {end: marks for end, marks in self._after(fresh, parts[0]) if end not in ends}
+        else:
+            is_null = parts[0] == (
+                "sequence",
+                "",
+                (),
+            )  # an optional item that was not said gives no slot, but this does
+            for end, marks in self.match(parts[0], start).items():
+                ends[end] = (*marks, (kind, text, start, end)) if end > start or is_null else marks
+        return ends
+
+
+def meaning_of(rules: Sequence[Node], words: Sequence[str]) -> Meaning:
+    """No intent, if the words match no rule. Of several rules that match, the first counts."""
+    matcher = _Matcher(rules, words)
+    for start in range(len(words), 0, -1):  # from the end, so that a rule that calls itself need not go deep
+        for number in range(1, len(rules) if len(words) > 20 else 0):
+            matcher.match(("rule", number, ()), start)
+    marks = matcher.match(rules[0], 0).get(len(words), ()) if rules else ()
+    numbers, slots = {(start, end) for kind, _, start, end in marks if kind == "number"}, dict[str, Slot]()
+    for _, tag, start, end in (mark for mark in marks if mark[0] == "tag"):
+        name, equals, value = (part.strip() for part in tag.partition("="))
+        found = (
+            value if equals else value_of(words[start:end]) if (start, end) in numbers else " ".join(words[start:end])
+        )
+        if name:
+            slots[name] = f"{slots[name]} {found}" if name in slots and not equals else found
+    return Meaning(marks[-1][1] if marks else None, slots)

@@ -1,0 +1,98 @@
+"""A model for typed English commands, from no recordings."""
+
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from stressasr_bin import log
+from stressasr_bin.acoustics.base import HmmSet
+from stressasr_bin.acoustics.phones.model import PhonePosteriors
+from stressasr_bin.english.dictionary import PHONES, Phones
+from stressasr_bin.english.likeness import Sentence, alike
+from stressasr_bin.english.reading import read
+from stressasr_bin.errors import InputError
+from stressasr_bin.features.encoder.feature import PHONE_HEAD
+from stressasr_bin.features.encoder.logmel import RATE
+from stressasr_bin.features.frontend import FrontEnd, FrontEndStage
+from stressasr_bin.grammar.automaton import Grammar
+from stressasr_bin.grammar.inventory import SILENCE, Inventory
+from stressasr_bin.grammar.jsgf import parse_commands
+from stressasr_bin.grammar.meanings import meaning_of
+from stressasr_bin.kaldi.stored import read_grammar_file
+from stressasr_bin.kaldi.vocabulary import read_lexicon
+from stressasr_bin.listening.calibration import BACKGROUND, shipped_voice
+from stressasr_bin.listening.phone_verifier import PhoneVerifier
+from stressasr_bin.recognition.model import Model
+from stressasr_bin.search.graph import build_graph
+
+_PRIOR_WEIGHT = 0.3  # the power of a state's share in training by which its posterior is divided
+_MOST_SHOWN = 10  # guessed words, and pairs of commands that sound alike
+
+
+class Pronouncer:
+    """The vocabulary of a typed grammar. It holds any word that it can pronounce, and says why it cannot."""
+
+    def __init__(self, lexicon: str | Path = "") -> None:
+        self._name, self._own = lexicon, read_lexicon(str(lexicon or "")) or {}
+        self._caseless = {word.casefold(): ways for word, ways in self._own.items()}
+        self.found: dict[str, Sequence[Phones]] = {}
+        self.guessed: set[str] = set()
+
+    def __contains__(self, word: object) -> bool:
+        if (word := str(word)) in self.found:
+            return True
+        if own := self._own.get(word) or self._caseless.get(word.casefold()):
+            ways = [tuple(phone.upper().rstrip("012") for phone in way) for way in own]
+            if unknown := [phone for way in ways for phone in way if phone not in PHONES]:
+                raise InputError(f"{self._name} gives {word!r} the phone {unknown[0]}; known: {' '.join(PHONES)}")
+        else:
+            ways, guessed = read(word)
+            self.guessed.update([word] * guessed)
+        self.found[word] = ways
+        return True
+
+
+def _warn(grammar: Grammar, words: Pronouncer) -> None:
+    def differ(*pair: Sentence) -> bool:
+        one, other = (meaning_of(grammar.rules, sentence) for sentence in pair)
+        return one != other or not one.slots
+
+    guessed = sorted(words.guessed)
+    for word in guessed[:_MOST_SHOWN]:
+        log.warning(f"Guessed from its letters: {word} {' '.join(words.found[word][0])}")
+    if guessed:
+        more = f"So were {len(guessed) - _MOST_SHOWN} more. " * (len(guessed) > _MOST_SHOWN)
+        log.info(f"{more}To correct a guess, give such a line in a file with --lexicon")
+    for pair in itertools.islice(alike(grammar.arcs, grammar.finals, words.found, differ), _MOST_SHOWN):
+        log.warning("These sound alike, and will be confused: {!r} and {!r}".format(*map(" ".join, pair)))
+
+
+def compile_with(grammar: str | Path | Sequence[str], words: Pronouncer) -> Model:
+    if isinstance(grammar, str | Path):
+        sentences = read_grammar_file(grammar, words)
+    else:
+        sentences = parse_commands("\n".join(map(str, grammar)), "the commands", words)
+    _warn(sentences, words)
+    unit = {phone: number for number, phone in enumerate(PHONES, 1)}
+    spelled = {w: tuple(tuple(unit[phone] for phone in way) for way in words.found[w]) for w in sentences.words}
+    inventory = Inventory((SILENCE, *PHONES), (1, *[2] * len(PHONES)), spelled)
+    build_graph(inventory, sentences)  # which refuses a grammar that is too large now, and not at its first use
+    with np.load(PHONE_HEAD) as head:
+        hmms = HmmSet(PhonePosteriors((_PRIOR_WEIGHT * np.log(head["shares"])).astype(np.float32)), head["stays"])
+    stage = FrontEndStage("compute-feats", {"type": "encoder", "phones": True}).resolved()
+    count = inventory.num_states
+    with np.load(BACKGROUND) as background:
+        quiet = np.r_[np.log(np.append(0.95, np.full(count - 1, 0.05 / count))), background["pauses"].mean(axis=0)]
+    verifier = PhoneVerifier(count, quiet=quiet.astype(np.float32), voice=shipped_voice())
+    return Model(inventory, (hmms,), sentences, len(quiet), FrontEnd(RATE, (stage,)), verifier)
+
+
+def compile_grammar(grammar: str | Path | Sequence[str], *, lexicon: str | Path = "") -> Model:
+    """A model for English commands, from no recordings, as `steps/compile.sh` makes.
+
+    `grammar` is a JSGF file, a file with a command on each line, or a list of commands. `lexicon` is a file of
+    pronunciations in CMUdict's phones, which win over the dictionary's.
+    """
+    return compile_with(grammar, Pronouncer(lexicon))
