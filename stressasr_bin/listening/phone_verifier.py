@@ -10,12 +10,12 @@ from stressasr_bin.arrays import Floats
 from stressasr_bin.grammar.inventory import Inventory
 from stressasr_bin.listening.verifier import BaseVerifier, Hypothesis, Scores, talk_beside
 
-
 _LEEWAY = 2.0  # log probability a frame by which a command may trail the likeliest phones, and still be proposed
+_SURE_PAUSE = np.log(0.1)  # a frame whose pause is less likely than this is talk; noise leaves the network in doubt
 
 
 class Evidence(NamedTuple):
-    lag: float  # log probability a frame by which its phones trail the likeliest, each phone counting alike
+    lag: float  # log probability a frame by which its phones trail the likeliest: half by phone, half by frame
     choices: float  # log10 of the sentences that the grammar offered, for each phone
     talk: float  # the speech on its two sides, from 0 to 2
     inhuman: float  # log odds by which it falls short of being surely a voice
@@ -23,7 +23,7 @@ class Evidence(NamedTuple):
 
 # From a logistic regression on development words and phrases, against other words, talk and noises. The bias
 # is the highest at which a grammar of home commands gave no false alarm in half an hour of development talk.
-_WEIGHTS, _BIAS = Evidence(lag=2.9, choices=-2.5, talk=-2.3, inhuman=-0.4), 6.0
+_WEIGHTS, _BIAS = Evidence(lag=3.3, choices=-6.7, talk=-5.0, inhuman=-0.3), 5.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +43,13 @@ class PhoneVerifier(BaseVerifier):
     def evidence(self, hypothesis: Hypothesis, inventory: Inventory) -> Evidence:
         frames, path = hypothesis.frames[:, : self.num_states], hypothesis.path
         phones = np.column_stack([frames[:, 0], np.logaddexp(frames[:, 1::2], frames[:, 2::2])])
-        own, talk = phones[np.arange(len(frames)), inventory.unit_of[path.states]], 1 - np.exp(frames[:, 0])
+        own, talk = phones[np.arange(len(frames)), inventory.unit_of[path.states]], frames[:, 0] < _SURE_PAUSE
         spoken = np.flatnonzero(inventory.is_speech[path.states])
         spans = [span for span in path.unit_spans(inventory) if inventory.is_speech[path.states[span.start]]]
         trailing = own - phones.max(axis=1)
+        by_phone = np.mean([trailing[start:end].mean() for _, start, end in spans])
         return Evidence(
-            lag=float(np.mean([trailing[start:end].mean() for _, start, end in spans])),
+            lag=float(by_phone + trailing[spoken[0] : spoken[-1] + 1].mean()) / 2,
             choices=hypothesis.choices / len(spans),
             talk=talk_beside(talk, spoken),
             inhuman=self._inhuman(hypothesis.frames[:, self.num_states :], spoken),

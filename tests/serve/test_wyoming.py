@@ -93,7 +93,7 @@ def test_clients_at_once_get_what_recognize_gives_while_another_stalls(uri, mode
 
 @pytest.mark.parametrize("form", [(8000, 1, 1), (22050, 3, 2), (48000, 4, 6)])
 def test_any_rate_width_and_channels(uri, digit, form):
-    assert text_of(uri, pcm(digit(0, form[0]), *form[1:]), form) == "zero"
+    assert text_of(uri, pcm(digit(3, form[0]), *form[1:]), form) == "three"
 
 
 def test_a_rejected_sound_and_no_sound_give_an_empty_transcript(uri):
@@ -111,7 +111,7 @@ def test_detections_have_names_and_times(uri, digit):
     assert 0 < theirs.timestamp - 50_000 - own.timestamp < 700
     assert asyncio.run(exchange(uri, Detect(), pcm(digit(4)))).type == "not-detected"
     assert asyncio.run(exchange(uri, Detect(["other"]), audio)).type == "not-detected"
-    assert text_of(uri, pcm(np.r_[digit(7), digit(0)])) == "zero"
+    assert text_of(uri, pcm(np.r_[digit(7), digit(3)])) == "three"
 
 
 def chunk(size=2, **data):

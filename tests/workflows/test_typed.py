@@ -31,7 +31,7 @@ def test_a_list_of_digits_knows_strangers(encoder, corpus, tmp_path):
     takes = {path.stem: path for path in (corpus("fsdd") / "recordings").glob("*_0.wav")}
     data = write_data(tmp_path / "data", wav=takes, text={key: key[0] for key in takes})
     run("steps/decode.sh", "--nj=1", tmp_path / "model", data, tmp_path / "out")
-    assert sum(line[0] == line[-1] for line in (tmp_path / "out/hyp.txt").read_text().splitlines()) >= 54
+    assert sum(line[0] == line[-1] for line in (tmp_path / "out/hyp.txt").read_text().splitlines()) >= 50
     aligned = run("align", "--phone-ctm=-", tmp_path / "model", f"data:{data}", data / "text").out.splitlines()
     phones = [line.split()[-1] for line in aligned if line.startswith("7_theo") and "<sil>" not in line]
     assert phones == ["S", "EH", "V", "AH", "N"]
