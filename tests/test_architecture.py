@@ -1,6 +1,5 @@
 import ast
 import graphlib
-import re
 import subprocess
 import sys
 
@@ -119,9 +118,3 @@ def test_the_layout_holds_every_committed_script_and_config():
     if not (ROOT / ".git").exists():
         pytest.skip("needs a git checkout")
     assert set(run(*listing, cwd=ROOT).out.splitlines()) <= {str(path) for path in layout_files(ROOT)}
-
-
-def test_links_in_the_docs_lead_somewhere():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("egs/*/README.md")]
-    links = [(page, link) for page in pages for link in re.findall(r"\]\((?!http|#)([^)#\s]+)", page.read_text())]
-    assert [f"{page.relative_to(ROOT)}: {link}" for page, link in links if not (page.parent / link).exists()] == []

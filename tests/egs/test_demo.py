@@ -28,6 +28,8 @@ def test_the_demo_runs_from_anywhere(demo):
         ("docs/recipes.md", "%WER 0.00"),
         ("docs/tools.md", '"text": "go"'),
         ("docs/python.md", "word='go'"),
+        ("docs/methods/recognition.md", "%WER 0.00"),
+        ("docs/methods/stress.md", " angry"),
     ],
 )
 def test_the_documented_examples(demo, page, expected):
