@@ -18,7 +18,9 @@ from stressasr_bin.kaldi.tables import read_waves
 @tool
 def main(model: Path, data: Path, folder: Path) -> None:
     """Write hyp.txt and speed.txt into FOLDER. The audio is at 16 kHz."""
-    typed, decoder = Model.load(model), Decoder(lm=None, samprate=16000, loglevel="FATAL")
+    # By default it often stops in the middle of the grammar, or prunes the right order away.
+    decoder = Decoder(lm=None, samprate=16000, loglevel="FATAL", bestpath=False, beam=1e-80, wbeam=1e-60, pbeam=1e-80)
+    typed = Model.load(model)
     grammar, written = typed.grammar, {word.lower(): word for word in typed.grammar.words}
     for word in (word for word in written if not decoder.lookup_word(word)):
         decoder.add_word(

@@ -5,6 +5,7 @@ stretches that sound like a command. Each of those is decoded once more, from th
 whole model. The verifier then gives it a confidence. All counts are in frames of 20 ms.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import cast
 
@@ -34,6 +35,7 @@ SURE = 0.35  # the confidence from which a command ends the search. It is fixed,
 _DOUBT = 50  # frames for which a command that is less sure waits, in case it is part of a better one
 _UNHEARD = 6  # frames of --pause that the search need not have seen, as the encoder's edge and the cut take them
 _GOES_ON = 30  # frames of pause after which a command that could go on is taken to be over
+_UNDECIDED = 100  # frames for which such a command waits if words follow it closely, as they may be its own
 _UNFINISHED = 75  # frames of pause after which half a command is given up
 _LAST_WORD = 25  # frames after half a command in which its end is looked for, before it is given up
 _INSIDE = 10  # frames to wait for the next piece, if this one ended inside a word
@@ -150,6 +152,12 @@ class Listener:
         elif command and command.start > self._last_sure + wait:
             self._doubtful = [command]
 
+    def _is_undecided(self, sentence: list[Span], spans: list[Span]) -> bool:
+        """Whether the words after a sentence, which now look like the start of another, may yet prove to be its end."""
+        end, held = sentence[-1].end, self._end - self._start
+        following = min((span.start for span in spans if span.start >= end), default=held)
+        return following - end < _GOES_ON and held - end < _UNDECIDED and self._searches.sentences.goes_on(sentence)
+
     def _decide(self, quiet: bool, ended: bool = False) -> Iterator[Command]:
         spans = self._search.best().word_spans(self._model.inventory)
         held, restart = self._end - self._start, None
@@ -158,6 +166,8 @@ class Listener:
         wait = max(_GOES_ON, self._pause) if self._searches.sentences.goes_on(spans) else max(self._pause - _UNHEARD, 1)
         if is_open := bool(sentences) and not unfinished and pause < wait and not ended and held < _MOST_HELD:
             sentences.pop()
+        if pause < _GOES_ON and not ended and held < _MOST_HELD:
+            sentences = list(itertools.takewhile(lambda sentence: not self._is_undecided(sentence, spans), sentences))
         if unfinished and (pause >= _UNFINISHED or ended):  # noise may have covered its last word
             sentences.append(unfinished)
         for start, end in ((sentence[0].start, sentence[-1].end) for sentence in sentences):

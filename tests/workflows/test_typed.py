@@ -65,6 +65,14 @@ def test_other_speech_is_rejected_and_a_wake_word_works(encoder, said, corpus):
     assert stressasr_bin.calibrate(model, (talk, 20000), false_alarms=1).verifier.threshold != model.verifier.threshold
 
 
+def test_an_ending_that_starts_like_another_command_stays_with_its_own(encoder, said):
+    """At first "four" fits better than the grammar's "fork", but only the long command has the words after it."""
+    commands = ["seven", "seven fork one zero", "four six six"]
+    audio = np.concatenate([said("74")[:-2500], said("10")[3500:]])
+    heard = Recognizer(stressasr_bin.compile_grammar(commands), min_confidence=0).recognize(audio, 8000)
+    assert [command.text for command in heard] == [commands[1]]
+
+
 def test_a_recorded_model_has_slots_too(tiny, tmp_path):
     (tmp_path / "g.jsgf").write_text("public <move> = go {verb}; public <count> = <numbers.digit> {n};")
     recognizer = Recognizer(tiny / "model", tmp_path / "g.jsgf")
