@@ -77,7 +77,12 @@ def _threshold(model: Model, verifier: Verifier, takes: Sequence[Floats]) -> flo
 
 
 def _offset(model: Model, verifier: Verifier, takes: Sequence[Floats], paths: Sequence[search.Path]) -> float:
-    """States that are shared by many words and voices fit any one of them loosely. Their own takes must still pass."""
+    """Phones that are shared by many words and voices fit any one of them loosely. Their own takes must still pass.
+
+    Whole words get no such help, since their worst takes are only the most spoiled, and it would let in other talk.
+    """
+    if all(len(way) == 1 for ways in model.inventory.words.values() for way in ways):
+        return 0.0
     sentences = Sentences(model.grammar)
     own = (Hypothesis(take, path, sentences.choices(path.words)) for take, path in zip(takes, paths, strict=True))
     odds = [verifier.odds(hypothesis, model.inventory) for hypothesis in own if hypothesis.path.words]

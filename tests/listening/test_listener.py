@@ -117,6 +117,16 @@ def test_a_command_that_begins_a_longer_one_waits(model, digit):
     assert texts([first, second]) == ["one two", "one"] and time < second.end + 1.2
 
 
+def test_only_phone_models_have_their_odds_raised(model, monkeypatch, digit, tmp_path):
+    monkeypatch.setattr("stressasr_bin.listening.calibration._MOST_ODDS", 100)
+    (tmp_path / "lexicon.txt").write_text("one W AH N\ntwo T UW\n")
+    takes = {word: [(spaced(0.2, digit(word, take), 0.2), 8000) for take in (5, 6)] for word in ("one", "two")}
+    words, phones = (
+        stressasr_bin.train(takes, model / "quick.conf", lexicon=name) for name in ("", tmp_path / "lexicon.txt")
+    )
+    assert words.verifier.offset == 0 and phones.verifier.offset > 50
+
+
 def test_confidence_ranks_and_a_threshold_only_filters(model, digit):
     everything = Recognizer(model, min_confidence=0)
     right, other = (
