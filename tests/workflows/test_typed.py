@@ -11,6 +11,7 @@ from support import ROOT, run, write_data
 import stressasr_bin
 from stressasr_bin import InputError, Recognizer
 from stressasr_bin.features.encoder.feature import Encoder
+from stressasr_bin.features.encoder.foreground import favour_pauses
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +72,14 @@ def test_an_ending_that_starts_like_another_command_stays_with_its_own(encoder, 
     audio = np.concatenate([said("74")[:-2500], said("10")[3500:]])
     heard = Recognizer(stressasr_bin.compile_grammar(commands), min_confidence=0).recognize(audio, 8000)
     assert [command.text for command in heard] == [commands[1]]
+
+
+def test_a_pause_is_favoured_only_where_the_sound_is_faint():
+    samples = np.random.default_rng(0).normal(size=22050) * np.repeat([1, 0.1], 11025)
+    before = np.log(np.repeat([[0.001, 0.999], [0.1, 0.9]], 25, axis=0))
+    after = favour_pauses(before, samples, 22050)
+    assert np.allclose(after[:25], before[:25]) and np.allclose(np.exp(after).sum(axis=1), 1)
+    assert np.allclose(np.diff(before - after)[35:], 3)
 
 
 def test_a_recorded_model_has_slots_too(tiny, tmp_path):

@@ -17,6 +17,7 @@ from stressasr_bin.enhancement.declipping import declip
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.base import FeatureType, HasWeights
 from stressasr_bin.features.encoder import hub
+from stressasr_bin.features.encoder.foreground import favour_pauses
 from stressasr_bin.features.encoder.logmel import RATE, SHIFT, log_mel
 from stressasr_bin.features.encoder.network import Network
 from stressasr_bin.features.encoder.tuning import apply_tuning, is_tuned
@@ -70,7 +71,11 @@ class Encoder(FeatureType, HasWeights):
         return replace(network, tensors=network.tensors | head)
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
-        return self.with_cepstra(self.encoded(samples, rate), samples, rate)
+        frames = self.encoded(samples, rate)
+        if self.phones:  # a listener does without this, since its own search sets other talk aside
+            count = len(self.weights.tensors["head.out.bias"])
+            frames[:, :count] = favour_pauses(frames[:, :count], samples, rate)
+        return self.with_cepstra(frames, samples, rate)
 
     def of_copy(self, samples: Floats, dry: Floats, rate: int) -> Floats:
         """The cepstra are the dry speech's, since their Gaussians are clean ones that decoding compensates.
