@@ -3,7 +3,7 @@
 from pathlib import Path
 
 # A recipe's folder also holds what it generates, so only these parts of it are taken.
-_PATTERNS = ("path.sh", "egs/*/run.sh", "egs/*/*.md", "egs/*/*/RESULTS.md", "egs/*/conf/**/*")
+_PATTERNS = ("path.sh", "egs/*/run.sh", "egs/*/*.md", "egs/*/*/RESULTS.md", "egs/*/*/*.svg", "egs/*/conf/**/*")
 _WHOLE = ("steps", "utils", "local")
 
 

@@ -134,9 +134,8 @@ def test_the_head_equals_its_direct_form(encoder, said):
         padded = np.pad(x, ((1, 1), (0, 0)))
         y = linear(np.hstack([padded[:-2], padded[1:-1], padded[2:]]), f"head.{layer}")
         x = (x if layer else 0) + y * (1 + erf(y / 2**0.5)) / 2
-    np.testing.assert_allclose(
-        np.exp(Encoder(phones=True)(samples, 8000)[:, :79]), np.exp(log_softmax(linear(x, "head.out"), 1)), atol=0.08
-    )
+    found = Encoder(phones=True).encoded(samples, 8000)[:, :79]
+    np.testing.assert_allclose(np.exp(found), np.exp(log_softmax(linear(x, "head.out"), 1)), atol=0.08)
 
 
 def test_the_manuals_examples(encoder, tmp_path):
