@@ -39,14 +39,17 @@ timed kaldi_lang "utils/prepare_lang.sh dict '<sil>' lang_draft lang
   { cut -d' ' -f1 dict/words | sort -u | sed 's/.*/0 1 & &/'; echo 1; } |
     fstcompile --isymbols=lang/words.txt --osymbols=lang/words.txt | fstarcsort >lang/G.fst"
 timed kaldi_features "$(features noisy)"
+# These are the defaults of Kaldi's steps/decode.sh, which would also spend time on diagnostics.
+search="--max-active=7000 --beam=13 --lattice-beam=6 --acoustic-scale=0.083333 --allow-partial=true"
 for way in clean noise; do
   timed "kaldi_train_mono_$way" "$(features train_$way); steps/train_mono.sh --nj 1 train_$way lang mono_$way"
   timed "kaldi_train_tri_$way" "steps/align_si.sh --nj 1 train_$way lang mono_$way ali_$way
     steps/train_deltas.sh 300 3000 train_$way lang ali_$way tri_$way"
   for dir in {mono,tri}_$way; do
     timed "kaldi_decode_$dir" "utils/mkgraph.sh lang $dir $dir/graph
-      steps/decode.sh --nj 1 --skip-scoring true --skip-diagnostics true $dir/graph noisy $dir/decode
-      lattice-best-path --acoustic-scale=0.1 'ark:gunzip -c $dir/decode/lat.1.gz |' ark,t:- |
+      apply-cmvn scp:noisy/cmvn.scp scp:noisy/feats.scp ark:- | add-deltas ark:- ark:- |
+        gmm-latgen-faster $search $dir/final.mdl $dir/graph/HCLG.fst ark:- ark:- |
+        lattice-best-path --acoustic-scale=0.1 ark:- ark,t:- |
         utils/int2sym.pl -f 2- lang/words.txt >$dir/hyp.txt"
   done
 done

@@ -142,11 +142,9 @@ def test_the_manuals_examples(encoder, tmp_path):
     (tmp_path / "steps").symlink_to(ROOT / "steps")
     (tmp_path / "utils").symlink_to(ROOT / "utils")
     (tmp_path / "path.sh").symlink_to(ROOT / "path.sh")
-    run(
-        "bash",
-        "-ec",
-        "".join(re.findall(r"```sh\n(.*?)```", (ROOT / "docs/typed.md").read_text(), re.DOTALL)),
-        cwd=tmp_path,
-    )
+    pages = "".join((ROOT / name).read_text() for name in ("README.md", "docs/typed.md"))
+    blocks = [block for block in re.findall(r"```sh\n(.*?)```", pages, re.DOTALL) if "compile.sh" in block]
+    run("bash", "-ec", "".join(blocks), cwd=tmp_path)
+    assert "lights" in stressasr_bin.Model.load(tmp_path / "exp/lights").inventory.words
     assert "heading" in stressasr_bin.Model.load(tmp_path / "exp/cab").inventory.words
     assert (tmp_path / "exp/order/guessed.txt").read_text() == ""
