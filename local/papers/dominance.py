@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 import numpy as np
 from words import MARGIN, Word, accuracy, train
 
-from stressasr_bin.acoustics import _words
 from stressasr_bin.acoustics.isolated import Token
 from stressasr_bin.acoustics.quantizers.tones import is_unvoiced, mel_cepstra
 from stressasr_bin.acoustics.templates.expectation import Expectation
-from stressasr_bin.acoustics.templates.model import Templates
+from stressasr_bin.acoustics.templates.model import Templates, word_dominances
 from stressasr_bin.arrays import Floats
 from stressasr_bin.cli import tool
 from stressasr_bin.dsp.noise import Noise
@@ -82,7 +81,7 @@ def _run(speakers: Sequence[Sequence[Word]], variant: Variant, noise: Noise, snr
             centres = 0.02 + np.arange(len(feats)) / 100
             speech = (centres >= MARGIN) & (centres < MARGIN + len(word.samples) / word.rate)
             gains = templates.gains(Token(feats[speech], feats[~speech]))
-            rows.append([_words.match(part) for part in gains])
+            rows.append(word_dominances(gains))
             trials.append(score(word.key, [word.text], [WORDS[np.argmax(rows[-1])]]))
             if (unvoiced := is_unvoiced(mel_cepstra(clean[speech]), templates.bands)).any():
                 sums = [part[unvoiced].sum() for part in gains]

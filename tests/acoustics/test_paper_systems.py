@@ -144,7 +144,7 @@ def test_the_comparisons_run(data, tmp_path):
     for name in ("train_ten", "test"):
         write_data(tmp_path / "data" / name, wav=wav, text={key: key[:-4] for key in wav})
     write_data(tmp_path / "data/noise", list={"white": "white"})
-    run("local/fsdd/papers.sh", "--nj=1", "--only=systems: melcep", tmp_path)
+    run("local/fsdd/papers.sh", "--nj=1", "--only=Found endpoints: melcep", tmp_path)
     assert "| melcep | 100.0 |" in (tmp_path / "papers/RESULTS.md").read_text()
 
 

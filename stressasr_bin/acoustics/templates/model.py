@@ -46,8 +46,12 @@ class Templates(WordModel):
         return np.split(gains, self.first[1:-1], axis=1)
 
     def word_scores(self, token: Token) -> Floats:
-        """The word dominance."""
-        return np.array([_words.match(part) for part in self.gains(token)])
+        return word_dominances(self.gains(token))
+
+
+def word_dominances(gains: Sequence[Floats]) -> Floats:
+    """The mean of each word's gains along its best path."""
+    return np.array([_words.match(part) for part in gains])
 
 
 def _most_typical(takes: Sequence[Floats]) -> Floats:
