@@ -93,6 +93,18 @@ def launcher(body: Callable[..., None]) -> Callable[..., None]:
     return main
 
 
+def _end_soon(lost: "sys.UnraisableHookArgs") -> None:
+    """A signal's exception is lost if it is raised in a callback from C, as while libsndfile reads. Raise it again."""
+    if not isinstance(ending := lost.exc_value, SystemExit | KeyboardInterrupt):
+        return sys.__unraisablehook__(lost)
+
+    def again(*_: object) -> None:
+        raise ending
+
+    signal.signal(signal.SIGALRM, again)
+    signal.setitimer(signal.ITIMER_REAL, 0.01)
+
+
 def tool(body: Callable[..., None]) -> Callable[..., None]:
     """Make `body` the executable that its module names. It takes a list of arguments, or else `sys.argv`."""
 
@@ -100,6 +112,7 @@ def tool(body: Callable[..., None]) -> Callable[..., None]:
         name = os.path.basename(sys.argv[0]) if body.__module__ == "__main__" else body.__module__.split(".")[-1]
         log.tool = name.replace("_", "-")
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwind, removing partial files
+        sys.unraisablehook = _end_soon
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(encoding="utf-8", errors="surrogateescape")

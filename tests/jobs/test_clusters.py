@@ -48,6 +48,26 @@ def test_a_path_may_contain_job_and_the_work_folder_is_a_model(tiny, tmp_path):
     assert run("model-info", work).out == run("model-info", tiny / "model").out
 
 
+def test_sigterm_ends_a_tool_even_inside_a_callback_of_the_audio_library(tmp_path):
+    (tmp_path / "reader.py").write_text("""
+import contextlib, io, signal, time, soundfile
+from stressasr_bin.cli import tool
+
+class File(io.BytesIO):
+    def readinto(self, _):
+        signal.raise_signal(signal.SIGTERM)
+
+@tool
+def main() -> None:
+    with contextlib.suppress(soundfile.LibsndfileError):
+        soundfile.read(File(bytes(99)))
+    time.sleep(20)
+
+main()
+""")
+    assert run("stressasr", "python", tmp_path / "reader.py", ok=False).returncode == 143
+
+
 def test_sigterm_takes_the_jobs_with_it(tiny, tmp_path):
     (tmp_path / "wav.scp").write_text(f"a echo $$ >{tmp_path}/pid; exec sleep 500 |\n")
     step = subprocess.Popen([ROOT / "steps/decode.sh", tiny / "model", tmp_path, tmp_path / "out"])
