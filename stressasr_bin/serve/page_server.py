@@ -100,3 +100,7 @@ class PageServer(ThreadingHTTPServer):
         except OSError as problem:
             raise InputError(f"--port={port}: {problem.strerror}") from None
         self.address = f"http://127.0.0.1:{self.server_port}/{self.token}/"
+
+    def server_close(self) -> None:
+        super().server_close()
+        self.studio.close()

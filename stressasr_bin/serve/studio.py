@@ -87,6 +87,11 @@ class Studio:
                 threading.Thread(target=self._train, daemon=True).start()
             return {**self.state(), "saved": saved}
 
+    def close(self) -> None:
+        """Drop the live stream. If a thread still held it at exit, its resampler would report a leak."""
+        with self._listening:
+            self._live = None
+
     def listen(self, given: dict[str, str], body: bytes) -> Json:
         """The next block of the stream that `name` names. Rejected commands are given too, to learn from."""
         with self._listening:
