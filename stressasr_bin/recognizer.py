@@ -1,7 +1,6 @@
 """Using a trained model from Python."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -119,7 +118,7 @@ class Stream:
             words = [word.word for word in command.words]
             if (meaning := meaning_of(rules, words)).intent is None and self._recognizer._wake:
                 meaning = meaning_of(rules, [*self._recognizer._wake, *words])
-            passed.append(replace(command, intent=meaning.intent, slots=meaning.slots))
+            passed.append(command._with_meaning(meaning.intent, meaning.slots))
         return passed
 
     def push(self, block: Floats) -> list[Command]:

@@ -1,6 +1,6 @@
 """What listening gives: commands, with the times of their words."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 
@@ -12,13 +12,25 @@ class Word(NamedTuple):
 
 @dataclass(frozen=True)
 class Command:
-    """One sentence of the grammar."""
+    """One sentence of the grammar. Its meaning is no field, since released programs may unpack exactly these three."""
 
     words: tuple[Word, ...]
     confidence: float
     style: str
-    intent: str | None = None  # the public rule that it matched, if the grammar has rules
-    slots: dict[str, str | int | float] = field(default_factory=dict, hash=False)  # from that rule's tags
+
+    def _with_meaning(self, intent: str | None, slots: dict[str, str | int | float]) -> "Command":
+        vars(copy := replace(self)).update(_intent=intent, _slots=slots)
+        return copy
+
+    @property
+    def intent(self) -> str | None:
+        """The public rule that it matched, if the grammar has rules."""
+        return vars(self).get("_intent")
+
+    @property
+    def slots(self) -> dict[str, str | int | float]:
+        """From that rule's tags."""
+        return vars(self).get("_slots", {})
 
     @property
     def text(self) -> str:

@@ -6,6 +6,7 @@ It uses only names that commit 270dd4d has, so the tests can run it on today's c
 """
 
 import contextlib
+import dataclasses
 import importlib
 import inspect
 import io
@@ -135,7 +136,7 @@ def results(path):
         found[f"{seed} align"] = [f"{state}x{len([*run])}" for state, run in itertools.groupby(aligned.states.tolist())]
         blocks = np.split(audio, range(800, len(audio), 800))
         for way, commands in (("file", recognizer.recognize(audio, 8000)), ("live", recognizer.listen(blocks, 8000))):
-            rows = ((command.words, command.confidence, command.style) for command in commands)
+            rows = map(dataclasses.astuple, commands)
             found[f"{seed} {way}"] = [x for words, *rest in rows for x in (*itertools.chain(*words), *rest)]
     return found
 
