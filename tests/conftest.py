@@ -25,8 +25,7 @@ def corpus():
 
     def find(name):
         folder = Path(os.environ.get("STRESSASR_CORPORA", ROOT.parent / "shared" / "corpora"), name)
-        if not folder.is_dir():
-            pytest.skip(f"needs the {name} recordings: set STRESSASR_CORPORA")
+        needs(folder.is_dir(), f"the {name} recordings: set STRESSASR_CORPORA")
         return folder
 
     return find

@@ -24,7 +24,7 @@ def run(*command, ok=True, stdin=b"", **keywords):
 
 
 def needs(present, what):
-    """Skip for want of a system package, except in CI, which installs them all."""
+    """Skip for want of a system package or of recordings, except in CI, which has them all."""
     if not present:
         (pytest.fail if os.environ.get("STRESSASR_REQUIRE_ALL") else pytest.skip)(f"needs {what}")
 
