@@ -8,9 +8,9 @@ if stage 0 "Prepare the data, and copy the test words into noise and rooms"; the
   rooms=$(find_corpus rooms "$work" "$rooms")
   stressasr python "$local/$name/prepare.py" "$corpus" "$data"
   "$local/librispeech/noises.sh" "$work"
-  for part in dev test; do
-    stressasr python "$local/strangers/conditions.py" "$data/$part" "$data/noise/list" "$rooms" "$data/${part}_all"
-  done
+  "$local/development/run.sh" "$work"
+  stressasr python "$local/strangers/conditions.py" "$data/test" "$data/noise/list" "$rooms" "$data/test_all"
+  stressasr python "$local/strangers/conditions.py" "$data/dev" "$data"/development/{noises,rooms} "$data/dev_all"
   stressasr python "$local/strangers/live.py" "$data/test" "$data/noise/list" "$data/live"
 fi
 if stage 1 "Train on five takes by the first speaker, and test on strangers"; then
