@@ -239,7 +239,7 @@ cdef class Network:
                         ahead[e] = -INFINITY
         return totals, occupancy, exits
 
-    def n_best(self, const float[:, ::1] scores, Py_ssize_t wanted):
+    def n_best(self, const float[:, ::1] scores, Py_ssize_t wanted, double beam=INFINITY):
         self.check(scores.shape[1])
         if wanted < 1:
             raise ValueError("nothing is wanted")
@@ -247,7 +247,7 @@ cdef class Network:
         cdef Py_ssize_t n = self.size, spare = n + self.junctions, t, e, k, a, i, origin
         cdef double[:, ::1] score = np.full((spare + 1, wanted), -INFINITY)
         cdef long long[:, ::1] history = np.zeros((spare + 1, wanted), np.int64)
-        cdef double cost
+        cdef double cost, best, least = -INFINITY
         cdef long long known
         cdef dict trie = {}
         score[n, 0] = 0
@@ -261,11 +261,12 @@ cdef class Network:
                         offer(&score[n + k, 0], &history[n + k, 0], wanted, score[origin, i] + cost, history[origin, i])
             if t == scores.shape[0]:
                 break
+            best = -INFINITY
             for e in range(n - 1, -1, -1):
                 origin = self.before[e]
                 cost = (self.leave[origin] if origin < n else 0) - self.self_loop[e]
                 for i in range(wanted):
-                    if not score[origin, i] + cost > score[e, wanted - 1]:
+                    if not score[origin, i] + cost > max(score[e, wanted - 1], least):
                         break
                     known = history[origin, i]
                     if self.label[e] >= 0:
@@ -273,7 +274,8 @@ cdef class Network:
                     offer(&score[e, 0], &history[e, 0], wanted, score[origin, i] + cost, known)
                 for i in range(wanted):
                     score[e, i] += self.self_loop[e] + scores[t, self.column[e]]
-            score[n, 0] = -INFINITY
+                best = max(best, score[e, 0])
+            score[n, 0], least = -INFINITY, best - beam
         links, results = list(trie), []
         for i in range(wanted):
             if score[spare - 1, i] > -INFINITY:

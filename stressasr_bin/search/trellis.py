@@ -74,9 +74,12 @@ class Trellis:
         """For each column, the score of the best path that visits it, by self-loops."""
         return self._network.best_through(self._checked(scores, len(scores), 8))
 
-    def n_best(self, scores: Floats, count: int) -> list[tuple[float, tuple[str, ...]]]:
-        """The best distinct word sequences with their scores, exactly, by self-loops and not explicit durations."""
-        found = self._network.n_best(self._checked(scores, 0, 0), count)
+    def n_best(self, scores: Floats, count: int, beam: float = np.inf) -> list[tuple[float, tuple[str, ...]]]:
+        """The best distinct word sequences with their scores, by self-loops and not explicit durations.
+
+        They are exact unless there is a `beam`. A path that trails the best by more then enters no further node.
+        """
+        found = self._network.n_best(self._checked(scores, 0, 0), count, beam)
         return [(score, tuple(self.graph.words[label] for label in labels)) for score, labels in found]
 
     def occupancy(self, scores: Floats, offsets: Ints) -> Occupancy:
