@@ -2,8 +2,11 @@ from typing import Annotated
 
 from typer import Option
 
+from stressasr_bin import log
 from stressasr_bin.cli._tool import tool
+from stressasr_bin.errors import InputError
 from stressasr_bin.features.encoder.feature import Encoder
+from stressasr_bin.listening._reader_making import whisper_folder
 
 
 @tool
@@ -16,3 +19,8 @@ def main(encoder: Annotated[str, Option(help="As for compute-feats --type=encode
       fetch-encoder
     """
     print(Encoder(encoder=encoder, layers=0).pretrained().credit)
+    if encoder == Encoder.encoder:
+        try:
+            whisper_folder()
+        except InputError as problem:
+            log.warning(f"Models will get no reader: {problem}")

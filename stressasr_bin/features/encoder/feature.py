@@ -46,11 +46,14 @@ class Encoder(FeatureType, HasWeights):
     cepstra: bool = option(False, "Append the MFCCs of two 10 ms frames, for train-hmm --emission=hybrid.")
     phones: bool = option(False, "Put the log posteriors of 79 English phone states first, for typed commands.")
 
+    @property
+    def _source(self) -> str:
+        return (os.environ.get("STRESSASR_ENCODER") if self.encoder == _DEFAULT else None) or self.encoder
+
     def pretrained(self) -> Network:
         """In floats, as its makers published it."""
-        own_copy = os.environ.get("STRESSASR_ENCODER") if self.encoder == _DEFAULT else None
         credit = f"{self.encoder}, by OpenAI, under the MIT licence" if self.encoder.startswith("openai/") else ""
-        return read_whisper(hub.folder_of(own_copy or self.encoder), self.layers, WINDOW, credit or self.encoder)
+        return read_whisper(hub.folder_of(self._source), self.layers, WINDOW, credit or self.encoder)
 
     @functools.cached_property
     def weights(self) -> Network:
@@ -71,11 +74,13 @@ class Encoder(FeatureType, HasWeights):
         return replace(network, tensors=network.tensors | head)
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
-        frames = self.encoded(samples, rate)
-        if self.phones:  # a listener does without this, since its own search sets other talk aside
+        return self.with_cepstra(self._foreground(self.encoded(samples, rate), samples, rate), samples, rate)
+
+    def _foreground(self, frames: Floats, samples: Floats, rate: int) -> Floats:
+        if self.phones:
             count = len(self.weights.tensors["head.out.bias"])
             frames[:, :count] = favour_pauses(frames[:, :count], samples, rate)
-        return self.with_cepstra(frames, samples, rate)
+        return frames
 
     def of_copy(self, samples: Floats, dry: Floats, rate: int) -> Floats:
         """The cepstra are the dry speech's, since their Gaussians are clean ones that decoding compensates.

@@ -5,15 +5,14 @@ A model stores the weights and not the graph, so that a file holds nothing to ex
 
 import functools
 import itertools
-import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.features.encoder import onnx_bytes
+from stressasr_bin.features.encoder._graphs import GraphBuilder, start_session
 
 # Without VNNI, x86 adds each two products of 8 bits in 16, and saturates. Weights of 7 bits cannot overflow that.
 _LARGEST_WEIGHT = 63
@@ -49,15 +48,11 @@ class Network:
 
     @functools.cached_property
     def _session(self) -> Any:
-        os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # it counts only if it is set before the import
-        import onnxruntime
+        return start_session(_EncoderGraph(self.tensors, self.heads).serialized())
 
-        onnxruntime.disable_telemetry_events()  # for a program that has imported it already
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_mem_pattern = False  # or it would keep a plan for every length that it has seen
-        options.log_severity_level = 3
-        return onnxruntime.InferenceSession(_Graph(self).serialized(), options, ["CPUExecutionProvider"])
+    def __getstate__(self) -> dict[str, Any]:
+        """A session cannot go to another process, which starts its own."""
+        return {name: value for name, value in vars(self).items() if name != "_session"}
 
     def __call__(self, log_mel: Floats) -> Floats:
         """A row for each two rows of the input, of which there may be twice as many as there are `positions`."""
@@ -75,61 +70,31 @@ def quantize(tensors: Mapping[str, Floats], largest: int = _LARGEST_WEIGHT) -> d
     return result
 
 
-class _Graph:
-    """Each method adds nodes, and gives the name of their output."""
-
-    def __init__(self, network: Network) -> None:
-        self._network, self._nodes, self._constants = network, list[bytes](), list[bytes]()
-
-    def _constant(self, value: Any) -> str:
-        self._constants.append(onnx_bytes.tensor(name := f"c{len(self._constants)}", np.asarray(value)))
-        return name
-
-    def _node(self, kind: str, *inputs: Any, **attributes: Any) -> str:
-        names = [item if isinstance(item, str) else self._constant(item) for item in inputs]
-        self._nodes.append(onnx_bytes.node(kind, names, output := f"n{len(self._nodes)}", **attributes))
-        return output
-
-    def _linear(self, x: str, name: str) -> str:
-        weight, bias, scale = (self._network.tensors.get(f"{name}.{part}") for part in ("weight", "bias", "scale"))
-        if scale is None:
-            return self._node("Gemm", x, weight, bias)
-        return self._node("DynamicQuantizeMatMul", x, weight, scale, "", bias, domain="com.microsoft")
-
+class _EncoderGraph(GraphBuilder):
     def _convolution(self, x: str, name: str, stride: int) -> str:
-        padded = self._node("Pad", x, [1, 0, 1, 0])
-        rows = [self._node("Slice", padded, [i], [end], [0], [stride]) for i, end in enumerate((-2, -1, 2**31))]
-        return self._node("Gelu", self._linear(self._node("Concat", *rows, axis=1), name))
+        padded = self.node("Pad", x, [1, 0, 1, 0])
+        rows = [self.node("Slice", padded, [i], [end], [0], [stride]) for i, end in enumerate((-2, -1, 2**31))]
+        return self.node("Gelu", self.linear(self.node("Concat", *rows, axis=1), name))
 
-    def _norm(self, x: str, name: str) -> str:
-        tensors = self._network.tensors
-        return self._node("LayerNormalization", x, tensors[f"{name}.gain"], tensors[f"{name}.bias"])
-
-    def _attention(self, x: str, layer: int) -> str:
-        """softmax(Q Kᵀ / √d) V for each head, over all frames."""
-        heads, width = self._network.heads, len(self._network.tensors["conv2.bias"])
-        parts = self._node("Reshape", self._linear(x, f"{layer}.qkv"), [-1, 3, heads, width // heads])
-        q, k, v = (
-            self._node("Transpose", self._node("Gather", parts, i, axis=1), perm=order)
-            for i, order in enumerate(([1, 0, 2], [1, 2, 0], [1, 0, 2]))
-        )
-        logits = self._node("Mul", self._node("MatMul", q, k), np.float32((width // heads) ** -0.5))
-        mixed = self._node("Transpose", self._node("MatMul", self._node("Softmax", logits), v), perm=[1, 0, 2])
-        return self._linear(self._node("Reshape", mixed, [-1, width]), f"{layer}.out")
+    def head(self, frames: str) -> str:
+        x, names = self._convolution(frames, "head.0", 1), map("head.{}".format, itertools.count(1))
+        for name in itertools.takewhile(lambda name: f"{name}.weight" in self.tensors, names):
+            x = self.node("Add", x, self._convolution(x, name, 1))
+        return self.node("LogSoftmax", self.linear(x, "head.out"))
 
     def serialized(self) -> bytes:
-        tensors = self._network.tensors
-        x = self._node("Add", self._convolution(self._convolution("log_mel", "conv1", 1), "conv2", 2), "positions")
-        for layer in range(self._network.depth):
-            x = self._node("Add", x, self._attention(self._norm(x, f"{layer}.norm1"), layer))
-            hidden = self._node("Gelu", self._linear(self._norm(x, f"{layer}.norm2"), f"{layer}.fc1"))
-            x = self._node("Add", x, self._linear(hidden, f"{layer}.fc2"))
-        x = self._node("LayerNormalization", x, np.ones_like(tensors["conv2.bias"]))
+        tensors = self.tensors
+        x = self.node("Add", self._convolution(self._convolution("log_mel", "conv1", 1), "conv2", 2), "positions")
+        for layer in range(self.depth):
+            x = self.feed_forward(self.self_attention(x, layer), layer)
+        x = self.node("LayerNormalization", x, np.ones_like(tensors["conv2.bias"]))
         if "head.out.weight" in tensors:
-            frames, x = x, self._convolution(x, "head.0", 1)
-            for name in itertools.takewhile(
-                lambda n: f"{n}.weight" in tensors, map("head.{}".format, itertools.count(1))
-            ):
-                x = self._node("Add", x, self._convolution(x, name, 1))
-            x = self._node("Concat", self._node("LogSoftmax", self._linear(x, "head.out")), frames, axis=1)
-        return onnx_bytes.model(self._nodes, self._constants, ["log_mel", "positions"], x, {"": 20, "com.microsoft": 1})
+            x = self.node("Concat", self.head(x), x, axis=1)
+        return self.finish(["log_mel", "positions"], x)
+
+
+def _head_alone(tensors: Mapping[str, Floats]) -> Callable[[Floats], Floats]:
+    """From an encoder's frames to the log posteriors of phone states."""
+    graph = _EncoderGraph(tensors, 1)
+    session = start_session(graph.finish(["frames"], graph.head("frames")))
+    return lambda frames: session.run(None, {"frames": np.ascontiguousarray(frames, np.float32)})[0]
