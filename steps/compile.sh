@@ -7,7 +7,8 @@
 # shellcheck source=utils/script.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../utils/script.sh"
 
-lexicon=  # Lines of `word phone phone ...` in CMUdict's phones, which win over the dictionary
+reader=true  # Add the reader, which takes 21 MB and rejects more near misses
+lexicon=     # Lines of `word phone phone ...` in CMUdict's phones, which win over the dictionary
 parse_options 2 "$@"
 dir=$(absolute "${args[1]}")
 
@@ -17,5 +18,5 @@ for input in "${args[0]}" "$lexicon"; do
   done
 done
 compile-grammar --lexicon="$lexicon" --write-lexicon="$dir/pronunciations.txt" --write-guessed="$dir/guessed.txt" \
-  -- "${args[0]}" "$dir/final.mdl"
+  --reader="$reader" -- "${args[0]}" "$dir/final.mdl"
 say "The model is in $dir"

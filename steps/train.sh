@@ -12,6 +12,7 @@ grammar=            # word, loop or a JSGF file; by default, what the transcript
 noises=             # Lines of `name source`, for a system that trains in noise; by default white, pink and brown
 own_noises=         # For hybrid: a recording of your own noise, or a table such as scp:FILE, to train in as well
 own_rooms=          # For hybrid: the same for impulse responses of your own rooms
+reader=true         # For hybrid: add the reader if the takes are English. It takes 21 MB and rejects more near misses
 sample_frequency=0  # The model's rate in Hz; 0 leaves it to the system and the data
 channel=-1          # Channel to use, from 0; -1 takes the mean of all
 job_options
@@ -46,5 +47,5 @@ for name in feats.ark vad.ark text; do gather "$examples/$name" "$nj" "$examples
 run-stage --input="$examples/feats.ark" --input="$examples/text" --input="$conf/train-hmm.conf" \
   --input="$conf/frontend" --input="$lexicon" --input="$grammar" --output="$dir/final.mdl" "$dir/log/train.log" \
   train-hmm --config="$conf/train-hmm.conf" --frontend="$conf/frontend" --lexicon="$lexicon" --grammar="$grammar" \
-  --vad="ark,cs:$examples/vad.ark" "ark:$examples/feats.ark" "$examples/text" "$dir/final.mdl"
+  --reader="$reader" --vad="ark,cs:$examples/vad.ark" "ark:$examples/feats.ark" "$examples/text" "$dir/final.mdl"
 say "The model is in $dir"

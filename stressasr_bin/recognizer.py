@@ -1,19 +1,22 @@
 """Using a trained model from Python."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import Resampler
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.grammar.automaton import Grammar, sentence, union
-from stressasr_bin.grammar.meanings import Node, meaning_of
+from stressasr_bin.grammar.automaton import Grammar, sentence, union, word_loop
+from stressasr_bin.grammar.meanings import Meaning, meaning_of
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import open_audio
 from stressasr_bin.kaldi.samples import BYTES, BlockReader, as_mono
 from stressasr_bin.kaldi.stored import read_grammar, read_object
 from stressasr_bin.kaldi.vocabulary import read_thresholds, words_of
+from stressasr_bin.listening._thresholds import names_something
 from stressasr_bin.listening.commands import Command, Word
 from stressasr_bin.listening.gate import Gate
 from stressasr_bin.listening.listener import Listener, Searches
@@ -29,7 +32,7 @@ GrammarLike = str | Path | Sequence[str]  # `word`, `loop`, a JSGF file, or a li
 class _Listened(NamedTuple):
     engine: Searches | Spotter  # searches the grammar and the wake phrase
     wake_alone: bool  # that phrase is all that there is to hear
-    rules: tuple[Node, ...]
+    grammar: Grammar
 
 
 class Recognizer:
@@ -46,6 +49,7 @@ class Recognizer:
         channel: int = -1,
         *,
         thresholds: Mapping[str, float] | str | Path = "",
+        rejected: bool = False,
         **options: Value,
     ) -> None:
         self._model = model if isinstance(model, Model) else read_object(model, "model")
@@ -53,11 +57,15 @@ class Recognizer:
         if self._model.frontend is None:
             raise InputError("the model was trained on features, and has no front end for audio")
         self._rate, known = self._model.frontend.rate, self._model.inventory.words
-        stored = None if "min_confidence" in options else self._model.verifier
-        self.threshold = stored.threshold if stored else self._options.min_confidence
-        self._thresholds = (stored.thresholds if stored else {}) | read_thresholds(thresholds, known)
+        stored, self._rejected = self._model.verifier, rejected
+        self.threshold = (
+            stored.threshold if stored and "min_confidence" not in options else self._options.min_confidence
+        )
         self._wake = words_of(self._options.wake, known, "--wake") if self._options.wake else ()
         self._listened = self._compile(grammar)
+        can_be_heard = partial(names_something, grammars=[self._listened.grammar, self._model.grammar], wake=self._wake)
+        guards = stored.thresholds if stored and self.threshold else {}  # a threshold of 0 asks to see everything
+        self._thresholds = guards | read_thresholds(thresholds, known, can_be_heard)
 
     def _compile(self, grammar: GrammarLike) -> _Listened:
         known = self._model.inventory.words
@@ -65,10 +73,29 @@ class Recognizer:
             sentences: Grammar = read_grammar(str(grammar), known) or self._model.grammar
         else:
             sentences = union(sentence(words_of(command, known, "the grammar")) for command in grammar)
-        alone = set(sentences.words) <= set(self._wake)
+        # A model that was trained on the phrase alone has a loop of its words, unless it was given a grammar.
+        alone = any(
+            set(sentences.arcs) == set(only.arcs) and sentences.finals == only.finals
+            for only in (sentence(self._wake), word_loop(set(self._wake)))
+        )
         searched = union([sentences, sentence(self._wake)]) if self._wake else sentences
-        engine = (Searches if self._model.verifier else Spotter)(self._model, self._options, searched)
-        return _Listened(engine, alone, sentences.rules)
+        searched = replace(searched, rules=sentences.rules or self._model.grammar.rules)
+        options = replace(self._options, wake=" ".join(self._wake))
+        return _Listened(
+            (Searches if self._model.verifier else Spotter)(self._model, options, searched), alone, sentences
+        )
+
+    def _with_meaning(self, command: Command, grammar: Grammar) -> Command:
+        """Listed commands keep the meanings that they have in the model. The wake phrase may be a part of a rule."""
+        words, wake = [word.word for word in command.words], list(self._wake)
+        words = words[len(wake) :] if wake and words[: len(wake)] == wake and words != wake else words
+        meaning = Meaning(None, {})
+        for rules in (grammar.rules, self._model.grammar.rules):
+            found = (meaning_of(rules, [*start, *words]) for start in ([], wake))
+            meaning = next((one for one in found if one.intent), meaning)
+            if meaning.slots or meaning.intent not in (None, " ".join(words)):
+                break
+        return command._with(_intent=meaning.intent, _slots=meaning.slots)
 
     def stream(self, rate: int) -> "Stream":
         """A listener to push blocks into. There may be any number at once, each with a thread of its own or not."""
@@ -99,6 +126,8 @@ class Stream:
         wav.check_rate(rate)
         self._recognizer, self._rate, self._live = recognizer, rate, live
         self._listened = recognizer._listened
+        if live and (reader := getattr(recognizer._model.verifier, "reader", None)):
+            reader.prepare()
         self.reset()
 
     def reset(self) -> None:
@@ -112,22 +141,26 @@ class Stream:
         return Gate(own.threshold, own._thresholds, own._wake, own._options.wake_seconds, self._listened.wake_alone)
 
     def _passed(self, heard: Iterable[Command]) -> list[Command]:
-        """Those that pass the gate, with their meanings. The wake phrase may have been a part of the rule."""
-        passed, rules = [], self._listened.rules
-        for command in self._gate(heard):
-            words = [word.word for word in command.words]
-            if (meaning := meaning_of(rules, words)).intent is None and self._recognizer._wake:
-                meaning = meaning_of(rules, [*self._recognizer._wake, *words])
-            passed.append(command._with_meaning(meaning.intent, meaning.slots))
-        return passed
+        own = self._recognizer
+        # A guess is worth a word only to those who ask what was turned away, and at a threshold of 0 nothing is.
+        wanted = (command for command in heard if not command._is_guess or (own._rejected and own.threshold))
+        marked = self._gate._marked(own._with_meaning(command, self._listened.grammar) for command in wanted)
+        return [command for command in marked if own._rejected or not command.rejected]
+
+    def _heard(self, samples: Floats) -> Iterable[Command]:
+        listener = self._listener
+        return listener._all(samples) if isinstance(listener, Listener) else listener.push(samples)
 
     def push(self, block: Floats) -> list[Command]:
         """Take the next samples, and give the commands that they complete. The sizes of the blocks do not matter."""
-        return self._passed(self._listener.push(self._resampler(self._reader(block))))
+        return self._passed(self._heard(self._resampler(self._reader(block))))
 
     def flush(self) -> list[Command]:
         """Say that the audio has ended, give the commands that were still waiting, and `reset`."""
-        commands = self._passed([*self._listener.push(self._resampler.flush()), *self._listener.flush()])
+        listener, heard = self._listener, list(self._heard(self._resampler.flush()))
+        # The best guess of all can only come at the end, which a live stream never reaches. So it passes no threshold.
+        heard += listener._rest() if isinstance(listener, Listener) and self._recognizer.threshold else listener.flush()
+        commands = self._passed(heard)
         self.reset()
         return commands
 

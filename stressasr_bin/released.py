@@ -44,6 +44,8 @@ MOVED = {
     "hmm.vts": "acoustics.vts.model acoustics.vts.environment",
     "hmm.vts_training": "acoustics.vts.training",
     "kaldi.files": "files",
+    "listening.phone_verifier": "listening._released.phones",
+    "listening.verifier": "listening._released.whitened listening._verifier",
     "stress.cascade": "stress.hierarchical",
 }
 # What the contents of those modules were called.

@@ -20,7 +20,7 @@ from stressasr_bin.options import address_of, load_class
 from stressasr_bin.plugins import Plugin
 from stressasr_bin.renaming import released_names
 
-VERSION = 2
+VERSION = 3
 MODEL_FILE = "final.mdl"
 
 # With those of installed plug-ins, the only classes that a file can name. These names and the released names of the
@@ -52,10 +52,15 @@ _SINCE_2 = {
     "hybrid": "acoustics.hybrid.model:Hybrid",
     "encoder": "features.encoder.network:Network",
     "phone-posteriors": "acoustics.phones.model:PhonePosteriors",
-    "phone-verifier": "listening.phone_verifier:PhoneVerifier",
-    "verifier": "listening.verifier:Verifier",
+    "phone-verifier": "listening._released.phones:PhoneVerifier",
+    "verifier": "listening._released.whitened:Verifier",
 }
-KINDS |= _SINCE_2
+_SINCE_3 = {
+    "comparison": "listening._sounds:Comparison",
+    "fitted-verifier": "listening._fitted:FittedVerifier",
+    "reader": "listening._reader:Reader",
+}
+KINDS |= _SINCE_2 | _SINCE_3
 _NAMES = {address: name for name, address in KINDS.items()}
 
 
@@ -76,7 +81,7 @@ class _Packer:
         kind, stored_as, fields = kind_of(type(value)), released_names(type(value)), {}
         self.plugins.update([] if kind in KINDS else [plugins.describe(plugins.STORED, kind)])
         self.plugins.update(value.plugins() if hasattr(value, "plugins") else [])
-        self.version = max(self.version, 2 if kind in _SINCE_2 else 1)
+        self.version = max(self.version, 3 if kind in _SINCE_3 else 2 if kind in _SINCE_2 else 1)
         for field in dataclasses.fields(value):
             item, since = getattr(value, field.name), field.metadata.get("since", 1)
             if field.init and (since == 1 or item != field.default):
@@ -99,7 +104,7 @@ class _Packer:
         return value.item() if isinstance(value, np.generic) else value
 
 
-def _unpack(record: Any, blob: bytes) -> Any:
+def _unpack(record: Any, blob: memoryview) -> Any:
     if isinstance(record, list):
         return tuple(_unpack(item, blob) for item in record)
     if not isinstance(record, dict):
@@ -130,8 +135,8 @@ def loads(data: bytes, kinds: str | tuple[str, ...], name: str) -> Any:
     """Restore an object of the given kind, or of one of several. `name` is for messages."""
     kinds = (kinds,) if isinstance(kinds, str) else kinds
     kind = " or ".join(kinds)
-    first, _, rest = data.partition(b"\n")
-    words = first[:200].decode(errors="replace").split()
+    first = data[:200].partition(b"\n")[0]
+    words = first.decode(errors="replace").split()
     if len(words) != 3 or words[0] != "stressasr" or not words[2].isdecimal():
         raise InputError(f"{name} is not a stressasr {kind}")
     if words[1] not in kinds:
@@ -140,9 +145,9 @@ def loads(data: bytes, kinds: str | tuple[str, ...], name: str) -> Any:
         raise InputError(
             f"{name} has format version {words[2]}, and this release reads up to {VERSION}: upgrade stressasr"
         )
-    line, _, blob = rest.partition(b"\n")
     try:
-        header = json.loads(line)
+        end = data.index(b"\n", len(first) + 1)
+        header, blob = json.loads(data[len(first) : end]), memoryview(data)[end + 1 :]  # with no copy of the arrays
         if header["crc32"] != zlib.crc32(blob):
             raise ValueError("the checksum is wrong")
         for plugin in header.get("plugins", ()):

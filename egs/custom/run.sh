@@ -16,6 +16,7 @@ lexicon=             # Lines of `word phone phone ...`, for phone models; withou
 grammar=             # word, loop or a JSGF file; by default, what the transcripts need
 other=               # A recording or a folder with no command in it, such as other words or your workplace
 false_alarms=1       # False alarms an hour to allow, in sound like --other
+reader=true          # Add the reader if the takes are English. It takes 21 MB and rejects more near misses
 channel=-1           # Channel to use, from 0; -1 takes the mean of all
 recipe_options 99
 parse_options 1 "$@"
@@ -29,6 +30,7 @@ fi
 # train DATA DIR leaves a model of all the takes in DIR, adapted to their styles if they have several.
 train() {
   local options=("${jobs[@]}" --system "$system" --lexicon "$lexicon" --grammar "${grammar:-$data/grammar.jsgf}")
+  options+=(--reader "$reader")
   if [ -f "$1/utt2style" ] && [ "$(cut -d' ' -f2 "$1/utt2style" | sort -u | wc -l)" -gt 1 ]; then
     train.sh "${options[@]}" "$1" "$2_unadapted"
     adapt.sh "${jobs[@]}" "$2_unadapted" "$1" "$2"

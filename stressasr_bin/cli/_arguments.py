@@ -17,3 +17,4 @@ Channel = Annotated[int, Option(min=-1, help="Channel to use, from 0; -1 takes t
 Seed = Annotated[int, Option(min=0, help="Seed of the random numbers.")]
 Jobs = Annotated[list[str], Argument(metavar="[JOB=1:N] LOG COMMAND...", help="JOB is replaced in LOG and COMMAND.")]
 TextIn = Annotated[str, Argument(metavar="TEXT", help="Transcripts: a file of `key word…` lines, or a table.")]
+Reader = Annotated[bool, Option(help="Give English commands a reader, which adds 21 MB and rejects more near misses.")]

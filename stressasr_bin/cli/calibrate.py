@@ -19,11 +19,20 @@ def main(
     thresholds: Annotated[str, Option(help="As for recognize; the new model stores them.")] = "",
     channel: Channel = -1,
 ) -> None:
-    """Teach a hybrid model what is no command, and set its threshold for a rate of false alarms.
+    """Teach a model what is no command, and set its threshold for a rate of false alarms.
+
+    It lists the sounds that set the threshold, and says what that will cost in real commands.
 
     Example:
       calibrate --false-alarms=0.5 exp/hybrid exp/quiet other_words an_hour_in_the_cab.wav
     """
     trained = read_object(model, "model")
-    result = calibrate(trained, others, false_alarms=options.false_alarms, thresholds=thresholds, channel=channel)
+    result = calibrate(
+        trained,
+        others,
+        false_alarms=options.false_alarms,
+        thresholds=thresholds,
+        channel=channel,
+        max_loss=options.max_loss,
+    )
     write_object(new_model / MODEL_FILE, result)

@@ -35,6 +35,8 @@ def main(
     if trained.verifier:
         for command, threshold in {"(any command)": trained.verifier.threshold, **trained.verifier.thresholds}.items():
             print("threshold", command, f"{threshold:.3g}")
+        if reader := getattr(trained.verifier, "reader", None):
+            print("reader", f"for {len(reader.spellings)} of the {len(inventory.words)} words")
     if trained.frontend:
         print("sample-frequency", trained.frontend.rate)
         for stage in trained.frontend.stages:

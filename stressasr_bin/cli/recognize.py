@@ -24,16 +24,21 @@ class _Options(Listening):
     min_confidence: float = option(-1.0, "Reject what is less sure, from 0 to 1; -1 leaves it to the model.", high=1)
 
 
-def _show(name: str, commands: list[Command], as_json: bool) -> None:
-    text = " ".join(command.text for command in commands)
+def _described(command: Command) -> dict[str, object]:
+    return {name: getattr(command, name) for name in ("text", "start", "end", "confidence", "intent", "slots")}
+
+
+def _show(name: str, heard: list[Command], as_json: bool, with_rejected: bool) -> None:
     if not as_json:
-        print(f"{name} {text}".rstrip(), flush=True)
+        texts = (f"[{command.rejected}: {command.text}]" if command.rejected else command.text for command in heard)
+        print(" ".join([name, *texts]), flush=True)
         return
+    commands = [command for command in heard if not command.rejected]
     words = [{**w._asdict(), "confidence": c.confidence, "style": c.style} for c in commands for w in c.words]
     surest = max(commands, key=lambda command: command.confidence, default=None)
     record = {
         "file": name,
-        "text": text,
+        "text": " ".join(command.text for command in commands),
         "start": commands[0].start if commands else None,
         "end": commands[-1].end if commands else None,
         "confidence": min((command.confidence for command in commands), default=0.0),
@@ -43,8 +48,11 @@ def _show(name: str, commands: list[Command], as_json: bool) -> None:
         "slots": surest.slots if surest else {},
     }
     if len(commands) > 1 and any(command.intent for command in commands):
-        names = "text", "start", "end", "confidence", "intent", "slots"
-        record["commands"] = [{name: getattr(command, name) for name in names} for command in commands]
+        record["commands"] = list(map(_described, commands))
+    if with_rejected:
+        record["rejected"] = [
+            _described(command) | {"cause": command.rejected} for command in heard if command.rejected
+        ]
     print(jsonlib.dumps(record, ensure_ascii=False), flush=True)
 
 
@@ -58,10 +66,11 @@ def main(
     json: Annotated[bool, Option(help="Print lines of JSON, with times, confidence, intent and slots.")] = False,
     grammar: Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, the model's own.")] = "",
     raw_rate: Annotated[int, Option(min=0, help="Take audio with no header as 16-bit mono at this rate in Hz.")] = 0,
-    thresholds: Annotated[str, Option(help="File with lines of a command and then its own least confidence.")] = "",
+    thresholds: Annotated[str, Option(help="File with lines of a command or intent, and its least confidence.")] = "",
     mic: Annotated[bool, Option(help="Listen to the microphone until Ctrl-C.")] = False,
     device: Annotated[str, Option(help="The microphone: its number, or part of its name, in list-microphones.")] = "",
     channel: Channel = -1,
+    rejected: Annotated[bool, Option(help="Also print what was turned away, with the cause.")] = False,
 ) -> None:
     """Find and print the commands in audio files, or in a live stream.
 
@@ -76,20 +85,20 @@ def main(
         raise InputError("give audio files, or - for standard input, or else --mic")
     stdin = cast(io.BufferedReader, sys.stdin.buffer)
     options = {name: value for name, value in listening.values().items() if (name, value) != ("min_confidence", -1)}
-    recognizer = Recognizer(model, grammar, channel, thresholds=thresholds, **options)
+    recognizer = Recognizer(model, grammar, channel, thresholds=thresholds, rejected=rejected, **options)
     if not audio:
         with contextlib.suppress(KeyboardInterrupt):
             for command in recognizer.listen(*record(device, channel)):
-                _show("-", [command], json)
+                _show("-", [command], json, rejected)
         return
     with Tally() as tally:
         for name in audio:
             try:
                 if name == "-":
                     for command in recognizer.listen(*listen(stdin, channel, raw_rate)):
-                        _show(name, [command], json)
+                        _show(name, [command], json, rejected)
                 else:
-                    _show(name, recognizer.recognize_file(name, raw_rate), json)
+                    _show(name, recognizer.recognize_file(name, raw_rate), json, rejected)
                 tally.done += 1
             except InputError as problem:
                 tally.skip(name, problem)

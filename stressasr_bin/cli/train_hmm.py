@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -6,7 +7,7 @@ from typer import Argument, Option
 from stressasr_bin import log
 from stressasr_bin.acoustics.batches import Example, make_example
 from stressasr_bin.acoustics.training import EMISSIONS, Trainer
-from stressasr_bin.cli._arguments import FeatsIn, TextIn
+from stressasr_bin.cli._arguments import FeatsIn, Reader, TextIn
 from stressasr_bin.cli._models import GRAMMAR_HELP
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
@@ -28,6 +29,7 @@ def main(
     grammar: Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, what the transcripts need.")] = "",
     frontend: Annotated[str, Option(help="The front end that made the features, to store in the model.")] = "",
     vad: Annotated[str, Option(help="Table that marks speech frames, for the start; else column 0 is energy.")] = "",
+    reader: Reader = True,
 ) -> None:
     """Train hidden Markov models of words or phones, and of silence, by Baum-Welch.
 
@@ -46,6 +48,8 @@ def main(
                 if feats.shape[1] != (dim := examples[0].feats.shape[1] if examples else feats.shape[1]):
                     raise InputError(f"{key} has {feats.shape[1]} dimensions, and {examples[0].key} has {dim}")
                 examples.append(make_example(key, transcripts[key], feats, marks[key] > 0 if marks else None))
-        trained = train(trainer, examples, spellings, sentences, chain, tally.retract, with_verifier)
+        trained = train(
+            trainer, examples, spellings, sentences, chain, tally.retract, partial(with_verifier, reader=reader)
+        )
     write_object(model, trained)
     log.info(f"Wrote {len(trained.inventory.words)} words in {trained.inventory.num_states} states to {model}")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 from stressasr_bin.errors import InputError
@@ -63,8 +63,10 @@ def words_of(text: str, known: Collection[str], place: str) -> tuple[str, ...]:
     return words
 
 
-def read_thresholds(source: Mapping[str, float] | str | Path, known: Collection[str]) -> dict[str, float]:
-    """From a mapping, or from a file with lines of a command and then its least confidence."""
+def read_thresholds(
+    source: Mapping[str, float] | str | Path, known: Collection[str], _can_be_heard: Callable[[str], bool] | None = None
+) -> dict[str, float]:
+    """From a mapping, or from a file with lines of a command or an intent and then its least confidence."""
     if isinstance(source, Mapping):
         rows = [("thresholds", command, str(value)) for command, value in source.items()]
     else:
@@ -74,7 +76,12 @@ def read_thresholds(source: Mapping[str, float] | str | Path, known: Collection[
     for place, command, value in rows:
         if not re.fullmatch(r"(0?[.,]\d+|0\.?|1([.,]0*)?|\d(\.\d+)?e-\d+)", value):
             raise InputError(f"{place}: expected a command and then a number from 0 to 1, found {value!r}")
-        if (text := " ".join(words_of(command, known, place))) in thresholds:
+        text = " ".join(unicodedata.normalize("NFC", str(command)).split())
+        if not (_can_be_heard and text and _can_be_heard(text)):
+            words_of(command, known, place)
+            if _can_be_heard:
+                raise InputError(f"{place}: {text!r} is neither a command of the grammar nor an intent")
+        if text in thresholds:
             raise InputError(f"{place}: {text!r} has a threshold already")
         thresholds[text] = float(value.replace(",", "."))
     return thresholds

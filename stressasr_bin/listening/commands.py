@@ -1,6 +1,7 @@
 """What listening gives: commands, with the times of their words."""
 
-from dataclasses import dataclass, replace
+from copy import copy as copy_of
+from dataclasses import dataclass
 from typing import NamedTuple
 
 
@@ -18,9 +19,19 @@ class Command:
     confidence: float
     style: str
 
-    def _with_meaning(self, intent: str | None, slots: dict[str, str | int | float]) -> "Command":
-        vars(copy := replace(self)).update(_intent=intent, _slots=slots)
+    def _with(self, **more: object) -> "Command":
+        vars(copy := copy_of(self)).update(more)
         return copy
+
+    @property
+    def _is_guess(self) -> bool:
+        """The search found no word in its sound."""
+        return vars(self).get("_guessed", False)
+
+    @property
+    def rejected(self) -> str | None:
+        """Why it was turned away, or None if it was not. Only a recognizer with `rejected=True` gives such commands."""
+        return vars(self).get("_rejected")
 
     @property
     def intent(self) -> str | None:

@@ -1,8 +1,9 @@
 """Learning from sounds that are no command: a better background, and the threshold for a rate of false alarms."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,56 +11,135 @@ from stressasr_bin import log
 from stressasr_bin.acoustics.gmm.tying import clustered
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
-from stressasr_bin.listening.listener import SURE, Listener, Searches
+from stressasr_bin.listening import _shipped
+from stressasr_bin.listening._fitted import FittedVerifier
+from stressasr_bin.listening._released.whitened import Verifier
+from stressasr_bin.listening._verifier import BaseVerifier, Stretch, Verdict, confidence_of
+from stressasr_bin.listening.commands import Command
+from stressasr_bin.listening.listener import Listener, Searches
 from stressasr_bin.listening.spotter import Listening
-from stressasr_bin.listening.verifier import BaseVerifier, Hypothesis, Verifier, confidence_of
 from stressasr_bin.options import Options, option
 from stressasr_bin.recognition.model import Model
 
-_MOST_KEPT = 1000  # hypotheses, the surest; each holds its frames
+_MOST_KEPT = 300  # alarms, the surest, unless more are allowed; each holds its frames and samples
 _MOST_LEARNT = 100  # of them that join the background
 _MOST_SOUNDS = 256  # that they add to it
+_MOST_LISTED = 5
 _TAKES_A_SOUND = 4  # stretches of a state that make one new sound, which then fits more than its own speaker
 _TAIL = 10  # of the surest false alarms, from which a rate too low to count is extrapolated
 _USUAL_EXCESS = 1.0  # log odds by which those lie over the last of them on average, as if one more had shown it
 
 
 @dataclass(frozen=True)
+class _Named:
+    """A recording that can be named in a message."""
+
+    name: str
+    blocks: Iterable[Floats]
+
+    def __iter__(self) -> Iterator[Floats]:
+        return iter(self.blocks)
+
+
+class _Alarm(NamedTuple):
+    odds: float
+    place: str
+    stretch: Stretch
+    verdict: Verdict
+
+
+class _Cost:
+    """What a threshold would cost, going by the real commands on which the verifier was tested."""
+
+    def __init__(self, model: Model) -> None:
+        is_recorded = isinstance(model.verifier, Verifier) or getattr(model.verifier, "comparison", None)
+        stage = "read" if getattr(model.verifier, "reader", None) else "plain"
+        percentiles = _shipped.true_odds("recorded" if is_recorded else "typed", stage)
+        self._kept = [np.array([confidence_of(odds) for odds in part if odds >= 0]) for part in percentiles]
+
+    def __call__(self, threshold: float) -> list[float]:
+        """Percent of the commands that the default keeps: in quiet, and in noise and rooms."""
+        return [100 * float(np.mean(kept < threshold)) for kept in self._kept]
+
+    def highest(self, loss: float) -> float:
+        """The threshold that costs so many percent in quiet."""
+        return float(np.percentile(self._kept[0], loss)) if loss < 100 else 1.0
+
+
+@dataclass(frozen=True)
 class Calibrator(Options):
     false_alarms: float = option(1.0, "False alarms an hour to allow, in sound like the counter-examples.", low=1e-4)
+    max_loss: float = option(20.0, "Refuse a threshold that would cost more percent of real commands.", low=0, high=100)
+
+    def _listen(self, model: Model, recordings: Iterable[Iterable[Floats]]) -> tuple[list[_Alarm], int, float]:
+        """The surest alarms, how many pass the model's threshold, and the hours."""
+        assert model.verifier and model.frontend
+        searches, alarms, passed, hours, name = Searches(model, Listening(), model.grammar), list[_Alarm](), 0, 0.0, ""
+
+        def witness(stretch: Stretch, verdict: Verdict, command: Command) -> None:
+            nonlocal passed
+            own = stretch._replace(frames=stretch.frames.copy(), samples=stretch.samples.copy())
+            verdict = verdict._replace(hypothesis=verdict.hypothesis._replace(frames=own.frames[own.core]))
+            alarms.append(_Alarm(verdict.odds, f"{name} at {command.start:.1f} s, as {command.text!r}", own, verdict))
+            alarms.sort(key=lambda alarm: -alarm.odds)
+            del alarms[_MOST_KEPT + round(2 * self.false_alarms * hours) :]
+            passed += command.confidence >= model.verifier.threshold
+
+        for number, blocks in enumerate(recordings, 1):
+            listener, name = Listener(searches), getattr(blocks, "name", f"recording {number}")
+            listener._witness = witness
+            for block in blocks:
+                hours, _ = hours + len(block) / model.frontend.rate / 3600, list(listener.push(block))
+            list(listener.flush())
+        if not hours:
+            raise InputError("the counter-examples hold no audio")
+        return alarms, passed, hours
 
     def __call__(self, model: Model, recordings: Iterable[Iterable[Floats]]) -> Model:
         """Each recording comes in blocks at the model's rate."""
-        assert model.verifier and model.frontend
-        verifier, searches, samples = model.verifier, Searches(model, Listening(), model.grammar), 0
-        found: list[tuple[float, Hypothesis]] = []
+        (alarms, passed, hours), cost, old = self._listen(model, recordings), _Cost(model), model.verifier.threshold
+        log.info(f"{hours * 60:.1f} minutes of counter-examples gave {passed} false alarms at {old:.2f}")
+        judged, allowed = _judged_afresh(model, alarms), self.false_alarms * hours
+        odds = [alarm.odds for alarm in judged]
+        # Quiet counter-examples say nothing of near misses, so they are no reason to go under the default.
+        least = min(old, BaseVerifier.threshold) if 1 <= allowed < len(odds) else old
+        needed = confidence_of(odds[int(allowed)]) + 1e-4 if len(odds) > allowed else 0
+        wanted = confidence_of(threshold_for(odds, allowed))
+        threshold = max(least, needed, min(wanted, cost.highest(self.max_loss / 2)))
 
-        def witness(hypothesis: Hypothesis) -> None:
-            found.append(
-                (verifier.odds(hypothesis, model.inventory), hypothesis._replace(frames=hypothesis.frames.copy()))
+        worst = [f"{alarm.place}: {confidence_of(alarm.odds):.2f}" for alarm in judged[int(allowed) :][:_MOST_LISTED]]
+        loss = "about {:.0f}% of real commands in quiet, and {:.0f}% in noise".format(*cost(threshold))
+        if threshold > max(least, cost.highest(self.max_loss)):
+            raise InputError(
+                f"a threshold of {threshold:.2f} would make the model deaf, costing {loss}. Listen to these for a real "
+                f"command, and cut it out; or raise --false-alarms or --max-loss. {'; '.join(worst)}"
             )
-            if len(found) > 2 * _MOST_KEPT:
-                found[:] = sorted(found, key=lambda item: -item[0])[:_MOST_KEPT]
-
-        for blocks in recordings:
-            listener = Listener(searches, witness)
-            for block in blocks:
-                samples, _ = samples + len(block), list(listener.push(block))
-            list(listener.flush())
-        if not (hours := samples / model.frontend.rate / 3600):
-            raise InputError("the counter-examples hold no audio")
-        alarms = [hypothesis for _, hypothesis in sorted(found, key=lambda item: -item[0])]
-
-        # Each half is judged by a verifier that learned only from the other, as new sounds will be.
-        halves = [(_learnt(verifier, model, alarms[half::2]), alarms[1 - half :: 2]) for half in (0, 1)]
-        odds = [judge.odds(hypothesis, model.inventory) for judge, others in halves for hypothesis in others]
-        threshold = max(confidence_of(threshold_for(odds, self.false_alarms * hours)), SURE)
-        before = sum(confidence_of(value) >= verifier.threshold for value, _ in found)
-        log.info(f"{hours * 60:.1f} minutes of counter-examples gave {before} false alarms at {verifier.threshold:.2f}")
-        log.info(f"The threshold for {self.false_alarms:g} an hour is {threshold:.2f}")
-        if self.false_alarms * hours < 1:
+        if threshold == least:
+            log.info(
+                f"The threshold is {threshold:.2f}, since these sounds need no higher one. The nearest to commands:"
+            )
+        else:
+            log.info(f"The threshold for {self.false_alarms:g} an hour is {threshold:.2f}. These sounds set it:")
+        for line in worst or ["none"]:
+            log.info(f"  {line}")
+        log.info(f"Against the default, it costs {loss}")
+        if allowed < 1:
             log.warning(f"That is extrapolated: to count so low a rate takes {60 / self.false_alarms:.0f} minutes")
-        return replace(model, verifier=replace(_learnt(verifier, model, alarms), threshold=threshold))
+        if wanted > threshold:
+            log.warning(f"The rate may need {wanted:.2f}, which would cost too many commands to set on a guess")
+        return replace(model, verifier=replace(_learnt(model, alarms), threshold=round(threshold, 5)))
+
+
+def _judged_afresh(model: Model, alarms: Sequence[_Alarm]) -> list[_Alarm]:
+    """The surest first. Each half is judged by a verifier that learned only from the other, as new sounds will be."""
+    judged: list[_Alarm] = []
+    for half in (0, 1):
+        if (verifier := _learnt(model, alarms[half::2])) is model.verifier:
+            judged += alarms[1 - half :: 2]
+        else:
+            judge = Searches(replace(model, verifier=verifier), Listening(), model.grammar)._judge
+            judged += [one._replace(odds=anew.odds) for one in alarms[1 - half :: 2] if (anew := judge(one.stretch))]
+    return sorted(judged, key=lambda alarm: -alarm.odds)
 
 
 def threshold_for(odds: Sequence[float], allowed: float) -> float:
@@ -74,18 +154,25 @@ def threshold_for(odds: Sequence[float], allowed: float) -> float:
     return float(tail[-1] + excess * math.log(len(tail) / allowed))
 
 
-def _learnt(verifier: BaseVerifier, model: Model, alarms: Sequence[Hypothesis]) -> BaseVerifier:
+def _learnt(model: Model, alarms: Sequence[_Alarm]) -> BaseVerifier:
     """The background gains the sounds that passed for the states of a command. Typed commands have no background."""
-    if not isinstance(verifier, Verifier):
-        return verifier
-    stretches = [
-        frames[visit].mean(axis=0)
-        for frames, path, _ in alarms[:_MOST_LEARNT]
-        for visit in np.split(np.arange(len(frames)), np.flatnonzero(path.entered)[1:])
-        if model.inventory.is_speech[path.states[visit[0]]]
-    ]
+    verifier, stretches = (
+        model.verifier,
+        [
+            frames[visit].mean(axis=0)
+            for frames, path, _ in (alarm.verdict.hypothesis for alarm in alarms[:_MOST_LEARNT])
+            for visit in np.split(np.arange(len(frames)), np.flatnonzero(path.entered)[1:])
+            if model.inventory.is_speech[path.states[visit[0]]]
+        ],
+    )
     if not (count := min(len(stretches) // _TAKES_A_SOUND, _MOST_SOUNDS)):
         return verifier
-    points = np.array(stretches) @ verifier.whitening
-    sounds = clustered(np.ones(len(points)), points, np.ones_like(points), count)[1]
-    return replace(verifier, speech=np.vstack([verifier.speech, sounds.astype(np.float16)]))
+
+    def joined(known: Floats, points: Floats) -> Floats:
+        return np.vstack([known, clustered(np.ones(len(points)), points, np.ones_like(points), count)[1]], dtype="f2")
+
+    if isinstance(verifier, Verifier):
+        return replace(verifier, speech=joined(verifier.speech, np.array(stretches) @ verifier.whitening))
+    if isinstance(verifier, FittedVerifier) and (old := verifier.comparison):
+        return replace(verifier, comparison=replace(old, speech=joined(old.speech, np.array(stretches))))
+    return verifier

@@ -1,26 +1,33 @@
-"""Listening with a hybrid model: segmenter → encoder → search → verifier.
+"""Listening with a hybrid or typed model: segmenter → encoder → search → verifier.
 
 The search advances over each piece once. In its graph the pauses also take in other speech, so it finds only the
-stretches that sound like a command. Each of those is decoded once more, from the frames that are already there, by the
-whole model. The verifier then gives it a confidence. All counts are in frames of 20 ms.
+stretches that sound like a command. `_rules` says when one is over, the verifier judges it, and `_doubts` says when it
+is given. All counts are in frames of 20 ms.
 """
 
-import itertools
+import functools
+import math
 from collections.abc import Callable, Iterator
-from typing import cast
+from typing import Literal, cast
 
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.errors import UtteranceError
 from stressasr_bin.features.encoder.feature import Encoder
 from stressasr_bin.features.frontend import FrontEnd
 from stressasr_bin.grammar.automaton import Grammar
+from stressasr_bin.listening import _doubts, _rules
+from stressasr_bin.listening._doubts import Doubts, Leaning
+from stressasr_bin.listening._evidence import CONTEXT
+from stressasr_bin.listening._fitted import FittedVerifier
+from stressasr_bin.listening._judge import Judge
+from stressasr_bin.listening._released.judge import judge
+from stressasr_bin.listening._rules import Restart, State
+from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Stretch, Verdict, confidence_of
 from stressasr_bin.listening.commands import Command, Word
 from stressasr_bin.listening.segmenter import FRAME_RATE, Piece, Segmenter
 from stressasr_bin.listening.sentences import Sentences
 from stressasr_bin.listening.spotter import Listening
-from stressasr_bin.listening.verifier import BaseVerifier, Hypothesis, confidence_of
 from stressasr_bin.recognition.decoder import Decoder, SearchOptions
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.search.beam import BeamSearch
@@ -28,20 +35,17 @@ from stressasr_bin.search.graph import build_graph
 from stressasr_bin.search.path import Span
 from stressasr_bin.search.trellis import Trellis
 
+SURE = _doubts.SURE
 _BONUS_FRAMES = 3  # of a state that gain the verifier's bonus. If all did, a word would stretch over the noise after it
 _PAUSE_BONUS = 3.0  # log likelihood a frame for a pause, against which a command needs less help than against talk
 _PENALTY_SCALE = 0.5  # on --word-penalty, whose default suits the scores of robust
-SURE = 0.35  # the confidence from which a command ends the search. It is fixed, so that a threshold only filters
-_DOUBT = 50  # frames for which a command that is less sure waits, in case it is part of a better one
-_UNHEARD = 6  # frames of --pause that the search need not have seen, as the encoder's edge and the cut take them
-_GOES_ON = 30  # frames of pause after which a command that could go on is taken to be over
-_UNDECIDED = 100  # frames for which such a command waits if words follow it closely, as they may be its own
-_UNFINISHED = 75  # frames of pause after which half a command is given up
 _LAST_WORD = 25  # frames after half a command in which its end is looked for, before it is given up
 _INSIDE = 10  # frames to wait for the next piece, if this one ended inside a word
-_MARGIN = 15  # frames on each side of a command that are decoded with it
-_HELD, _KEPT = 600, 300  # when the search holds so many frames and no word, it starts again from the last so many
-_MOST_HELD = 1500  # frames in the longest command
+_MARGIN = 15  # frames on each side of a command in which its words may yet prove to lie
+_CLEAR_END = 3.0  # log odds that nothing follows a command, from which it need not wait to hear what does
+_KEPT = 300  # frames that a search keeps at most when it starts again
+
+_Found = Command | Leaning | Literal[State.TRAILED] | None
 
 
 class Searches:
@@ -50,14 +54,23 @@ class Searches:
     def __init__(self, model: Model, options: Listening, grammar: Grammar) -> None:
         self.model, self.verifier = model, cast(BaseVerifier, model.verifier)
         self.pause, self.sentences = round(options.pause * FRAME_RATE), Sentences(grammar)
-        word_penalty = _PENALTY_SCALE * options.word_penalty
-        graph = build_graph(model.inventory, self.sentences.grammar, word_penalty)
+        self._grammar, self._word_penalty = grammar, _PENALTY_SCALE * options.word_penalty
+        self._wake = tuple(options.wake.split())
+        graph = build_graph(model.inventory, self.sentences.grammar, self._word_penalty)
         stays, frames = model.hmm_sets[0].self_loop_probs[:, None], np.arange(1, _BONUS_FRAMES + 1)
         bonuses = self.verifier.bonus * frames * model.inventory.is_speech[:, None]
         durations = np.log(stays ** (frames - 1) * (1 - stays)) + bonuses
         self.trellis = Trellis(graph, stays[:, 0], durations)
-        self.decoder = Decoder(model, SearchOptions(word_penalty, np.inf), grammar)
         self.quiet_scores = self.scores(self.verifier.quiet[None])
+        self._judge: Callable[[Stretch], Verdict | None] = (
+            Judge(model, grammar, self.sentences, self._word_penalty)
+            if isinstance(self.verifier, FittedVerifier)
+            else functools.partial(judge, self.decoder, self.sentences)
+        )
+
+    @functools.cached_property
+    def decoder(self) -> Decoder:
+        return Decoder(self.model, SearchOptions(self._word_penalty, np.inf), self._grammar)
 
     def scores(self, frames: Floats) -> Floats:
         """Each state against the best of everything else, which is what a non-word state stands for."""
@@ -72,18 +85,20 @@ class Listener:
 
     def __init__(self, searches: Searches, witness: Callable[[Hypothesis], object] = lambda _: None) -> None:
         """`witness` is shown each hypothesis that is verified."""
-        self._witness = witness
+        self._witness: Callable[[Stretch, Verdict, Command], object] = lambda _, verdict, __: witness(
+            verdict.hypothesis
+        )
         self._model, self._verifier, self._pause = searches.model, searches.verifier, searches.pause
         self._frontend = cast(FrontEnd, self._model.frontend)
         self._encoder = cast(Encoder, self._frontend.features)
-        self._segmenter = Segmenter(self._frontend.rate, self._pause)
+        self._segmenter, self._doubts = Segmenter(self._frontend.rate, self._pause), Doubts()
         self._frames: list[Floats] = []  # of each piece that the search has taken
         self._scores: list[Floats] = []
         self._start = self._end = 0  # of those frames, in the stream
         self._judged = 0  # the end of the last sentence that was verified
-        self._doubtful: list[Command] = []
-        self._last_resort: Command | None = None
-        self._last_sure, self._has_given = -np.inf, False  # when the last sure command ended, in seconds
+        self._is_unclaimed = False  # a sound has come since then
+        self._best_guess: Command | None = None
+        self._has_found = False
         self.switch(searches)
 
     def switch(self, searches: Searches) -> None:
@@ -107,8 +122,11 @@ class Listener:
             self._start = self._end = piece.end
             return
         if piece.heard and (audio := self._segmenter.audio(*piece.heard)).min() < audio.max():
-            heard = self._encoder.encoded(np.pad(audio, (0, 2), "edge"), self._frontend.rate)  # rounding loses no frame
-            frames = heard[piece.start - piece.heard[0] :][:count]
+            audio = np.pad(audio, (0, 2), "edge")  # so that rounding loses no frame
+            heard = self._encoder.encoded(audio, self._frontend.rate)
+            if isinstance(self._verifier, FittedVerifier):
+                heard = self._encoder._foreground(heard, audio, self._frontend.rate)
+            frames, self._is_unclaimed = heard[piece.start - piece.heard[0] :][:count], True
             scores = self._searches.scores(frames)
         else:
             frames, scores = np.tile(self._verifier.quiet, (count, 1)), np.tile(self._searches.quiet_scores, (count, 1))
@@ -117,97 +135,119 @@ class Listener:
         self._search.advance(scores)
         self._end = piece.end
 
-    def _verify(self, start: int, end: int, spans: list[Span]) -> Command | None:
+    def _verify(self, start: int, end: int, spans: list[Span], can_wait: bool = False) -> _Found:
         """The best command in these frames of the search and their margins. `spans` are all the words that it holds."""
+        held = self._end - self._start
         before = max((span.end for span in spans if span.end <= start), default=0)
-        after = min((span.start for span in spans if span.start >= end), default=self._end - self._start)
-        start, end = max(start - _MARGIN, before), min(end + _MARGIN, after)
-        frames, offset = np.vstack(self._frames)[start:end], self._start + start
-        audio = self._segmenter.audio(offset, offset + len(frames))
-        try:
-            result = self._searches.decoder.decode(self._encoder.with_cepstra(frames, audio, self._frontend.rate))
-        except UtteranceError:
+        after = min((span.start for span in spans if span.start >= end), default=held)
+        explained = round(max(self._doubts.explained * FRAME_RATE - self._start, 0))
+        core = max(start - _MARGIN, before), min(end + _MARGIN, after)
+        first, last = min(max(start - CONTEXT, explained), core[0]), min(end + CONTEXT, held)
+        self._frames, self._is_unclaimed = [np.vstack(self._frames)], False
+        samples = self._segmenter.audio(self._start + first, self._start + last)
+        stretch = Stretch(
+            self._start + first, self._frames[0][first:last], samples, slice(core[0] - first, core[1] - first)
+        )
+        if samples.min() == samples.max() or not (verdict := self._searches._judge(stretch)):
             return None
-        if not (found := result.path.word_spans(self._model.inventory)) or audio.min() == audio.max():
-            return None
-        hypothesis = Hypothesis(frames, result.path, self._searches.sentences.choices(result.path.words))
-        self._witness(hypothesis)
-        confidence = confidence_of(self._verifier.odds(hypothesis, self._model.inventory))
-        words = (Word(name, (offset + a) / FRAME_RATE, (offset + b) / FRAME_RATE) for name, a, b in found)
-        return Command(tuple(words), confidence, result.hmm_set.style)
+        offset, found = self._start + core[0], verdict.hypothesis.path.word_spans(self._model.inventory)
+        words = tuple(Word(name, (offset + a) / FRAME_RATE, (offset + b) / FRAME_RATE) for name, a, b in found)
+        command = Command(words, confidence_of(verdict.odds), verdict.style)._with(_doubt=verdict.cause)
+        alone = command._with(confidence=confidence_of(verdict.odds_alone))
+        is_wake = verdict.hypothesis.path.words == self._searches._wake  # more is expected after that
+        hangs_on_its_end = alone.confidence >= SURE and verdict.odds_of_end < _CLEAR_END and not is_wake
+        if hangs_on_its_end and can_wait and held - end < _rules.TRAIL:
+            return State.TRAILED
+        self._witness(stretch, verdict, command)
+        return Leaning(alone, command) if hangs_on_its_end and after < last else alone if is_wake else command
 
-    def _release(self, command: Command | None = None, ended: bool = False) -> Iterator[Command]:
-        """Of doubtful commands that lie near each other or near a sure one, only the best is given."""
-        wait = _DOUBT / FRAME_RATE
-        if self._doubtful:
-            held = self._doubtful[0]
-            if command and command.start < held.end + wait:
-                self._doubtful, command = ([], command) if command.confidence > held.confidence else ([held], None)
-            elif command or ended or self._end / FRAME_RATE > held.end + 3 * wait:
-                self._has_given = True
-                yield self._doubtful.pop()
-        if command and command.confidence >= SURE:
-            self._last_sure, self._has_given = command.end, True
-            yield command
-        elif command and command.start > self._last_sure + wait:
-            self._doubtful = [command]
+    def _states(self, spans: list[Span], quiet: int, ended: bool) -> Iterator[tuple[list[Span], State]]:
+        sentences, held = self._searches.sentences, self._end - self._start
+        whole, unfinished = sentences.split(spans)
+        every = [*whole, unfinished] if unfinished else whole
+        for number, words in enumerate(every):
+            gap = every[number + 1][0].start - words[-1].end if number + 1 < len(every) else None
+            sentence = _rules.Sentence(number < len(whole), sentences.goes_on(words), gap, held - words[-1].end)
+            yield words, _rules.state_of(sentence, quiet, self._pause, held, ended)
 
-    def _is_undecided(self, sentence: list[Span], spans: list[Span]) -> bool:
-        """Whether the words after a sentence, which now look like the start of another, may yet prove to be its end."""
-        end, held = sentence[-1].end, self._end - self._start
-        following = min((span.start for span in spans if span.start >= end), default=held)
-        return following - end < _GOES_ON and held - end < _UNDECIDED and self._searches.sentences.goes_on(sentence)
+    def _is_new(self, start: int, end: int) -> bool:
+        """A sentence that was not sure stays in the search, and is judged again only if it has grown."""
+        return self._start + (start + end) // 2 >= self._judged or self._start + end > self._judged + _rules.UNHEARD
 
-    def _decide(self, quiet: bool, ended: bool = False) -> Iterator[Command]:
-        spans = self._search.best().word_spans(self._model.inventory)
-        held, restart = self._end - self._start, None
-        pause = held - spans[-1].end if spans else held
-        sentences, unfinished = self._searches.sentences.split(spans)
-        wait = max(_GOES_ON, self._pause) if self._searches.sentences.goes_on(spans) else max(self._pause - _UNHEARD, 1)
-        if is_open := bool(sentences) and not unfinished and pause < wait and not ended and held < _MOST_HELD:
-            sentences.pop()
-        if pause < _GOES_ON and not ended and held < _MOST_HELD:
-            sentences = list(itertools.takewhile(lambda sentence: not self._is_undecided(sentence, spans), sentences))
-        if unfinished and (pause >= _UNFINISHED or ended):  # noise may have covered its last word
-            sentences.append(unfinished)
-        for start, end in ((sentence[0].start, sentence[-1].end) for sentence in sentences):
-            if self._start + (start + end) // 2 >= self._judged or self._start + end > self._judged + _UNHEARD:
-                reach = _LAST_WORD * bool(unfinished and start == unfinished[0].start)
-                command, self._judged = self._verify(start, end + reach, spans), self._start + end
-                yield from self._release(command)
-                restart = self._judged if command and command.confidence >= SURE else restart
-        yield from self._release()
+    def _step(self, is_silent: bool, ended: bool = False) -> Iterator[Command]:
+        """After each piece: judge the sentences that are over, say when the next piece is due, and start again."""
+        spans, held = self._search.best().word_spans(self._model.inventory), self._end - self._start
+        quiet, sure_end, waiting = held - spans[-1].end if spans else held, 0, None
+        for words, state in self._states(spans, quiet, ended):
+            if state not in (State.OVER, State.GIVEN_UP):
+                waiting = state
+                break
+            if self._is_new(start := words[0].start, end := words[-1].end):
+                found = self._verify(start, end + _LAST_WORD * (state is State.GIVEN_UP), spans, not is_silent)
+                if found is State.TRAILED:
+                    waiting = found
+                    break
+                self._judged, self._has_found = self._start + end, self._has_found or bool(found)
+                yield from self._doubts.offer(found) if found else ()
+                if isinstance(found, Leaning) or (found and found.confidence >= SURE):
+                    sure_end = self._judged
+        yield from self._doubts.expire(self._end / FRAME_RATE, more_words=waiting is not None)
 
-        if not quiet and spans and (is_open or not pause) and (not pause or wait < _GOES_ON):
-            self._segmenter.cut_within(wait - pause if pause else _INSIDE)
-        if restart is not None:
-            self._restart(restart)
-        elif held >= _MOST_HELD or (pause >= _UNFINISHED and (spans or quiet)):
-            self._force()
-            self._restart(self._end if quiet else max(self._start + spans[-1].end if spans else 0, self._end - _KEPT))
-        elif held >= _HELD and not spans:
-            self._restart(self._end - _KEPT)
+        if waiting is State.TRAILED or (spans and not is_silent and not quiet):
+            self._segmenter.cut_within(_INSIDE)
+        elif (
+            waiting is State.PAUSING and not is_silent and (wait := _rules.shortest_pause(self._pause)) < _rules.GOES_ON
+        ):
+            self._segmenter.cut_within(wait - quiet)
 
-    def _force(self) -> None:
-        """While nothing has been found, keep the best command for any sound, in case the stream ends like that."""
-        if self._frames and not self._has_given and not self._doubtful:
-            found = filter(None, [self._last_resort, self._verify(0, self._end - self._start, [])])
-            self._last_resort = max(found, key=lambda command: command.confidence, default=None)
+        restart = _rules.restart_for(bool(sure_end), bool(spans), quiet, held, is_silent)
+        if self._is_unclaimed and not spans and (ended or restart is Restart.SILENCE):
+            yield from self._guess()
+        if restart is Restart.COMMAND:
+            self._restart(sure_end)
+        elif restart is Restart.SILENCE:
+            self._restart(self._end)
+        elif restart:
+            self._restart(max(self._start + (spans[-1].end if spans else 0), self._end - _KEPT))
 
-    def push(self, samples: Floats) -> Iterator[Command]:
+    def _guess(self) -> Iterator[Command]:
+        """A sound has ended, and the search found no word in it. Its best command is judged all the same."""
+        if not isinstance(guess := self._verify(0, self._end - self._start, []), Command):
+            return
+        if guess.confidence >= SURE:
+            self._has_found = True
+            yield from self._doubts.offer(guess)
+        elif not self._doubts.is_beside_a_command(guess):
+            self._best_guess = max(guess, self._best_guess or guess, key=lambda command: command.confidence)
+            yield guess._with(_guessed=True)
+
+    def _all(self, samples: Floats) -> Iterator[Command]:
+        """As `push`, with the guesses too."""
         for start in range(0, len(samples), 4 * self._frontend.rate):  # which bounds the memory for a long block
             self._segmenter.add(samples[start : start + 4 * self._frontend.rate], self._start)
             while piece := self._segmenter.next():
                 self._take(piece)
-                yield from self._decide(piece.heard is None) if self._frames else self._release()
+                if self._frames:
+                    yield from self._step(is_silent=piece.heard is None)
+                else:
+                    yield from self._doubts.expire(self._end / FRAME_RATE, more_words=False)
 
-    def flush(self) -> Iterator[Command]:
-        """The stream has ended. If it gave no command at all, the best one for its sounds is given."""
+    def _rest(self) -> Iterator[Command]:
+        """As `flush`, with the guesses too and no last resort."""
         if piece := self._segmenter.last():
             self._take(piece)
         if self._frames:
-            yield from self._decide(quiet=True, ended=True)
-        self._force()
-        yield from self._release(ended=True)
-        if not self._has_given and self._last_resort:
-            yield self._last_resort
+            yield from self._step(is_silent=True, ended=True)
+        yield from self._doubts.expire(math.inf, more_words=False)
+
+    def _last_resort(self) -> Iterator[Command]:
+        if self._best_guess and not self._has_found:
+            yield self._best_guess
+
+    def push(self, samples: Floats) -> Iterator[Command]:
+        return (command for command in self._all(samples) if not command._is_guess)
+
+    def flush(self) -> Iterator[Command]:
+        """The stream has ended. If it gave no command at all, the best one for its sounds is given."""
+        yield from (command for command in self._rest() if not command._is_guess)
+        yield from self._last_resort()

@@ -43,5 +43,8 @@ class Sentences:
 
         A word that the grammar lacks, as a training sentence may have, leads back to its start.
         """
+        return sum(self._choices(words))
+
+    def _choices(self, words: Sequence[str]) -> list[float]:
         states = itertools.accumulate(words[:-1], lambda state, word: self._next.get((state, word), 0), initial=0)
-        return sum(math.log10(self._open[state] or self._open[0]) for state in states)
+        return [math.log10(self._open[state] or self._open[0]) for state in states]

@@ -19,7 +19,11 @@ class Model(Hmms):
     grammar: Grammar
     dim: int
     frontend: FrontEnd | None = None  # None if it was trained on features of unknown origin
-    verifier: Any = field(default=None, metadata={"since": 2})  # a `listening.verifier.Verifier`, if it has one
+    verifier: Any = field(default=None, metadata={"since": 2})  # hybrid and typed models have one
+
+    def __post_init__(self) -> None:
+        if hasattr(self.verifier, "_for_model"):  # it scores with the model's HMM sets, which `adapt` replaces
+            object.__setattr__(self, "verifier", self.verifier._for_model(self))
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.inventory.words)} words in {self.inventory.num_states} states>"

@@ -4,7 +4,6 @@ import json
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from stressasr_bin.errors import InputError
@@ -29,12 +28,13 @@ def fingerprint(recordings: Sequence[Recording]) -> int:
     return zlib.crc32(ascii(recordings).encode())
 
 
-def _calibrated(model: Model, others: Sequence[Path]) -> Model:
-    """A few seconds without a false alarm are no reason to lower the threshold."""
+def _calibrated(model: Model, others: Sequence[Path]) -> tuple[Model, str]:
+    """With a note for the user, if the counter-examples could not be used."""
     hours = sum(audio.length / audio.rate for audio in map(open_audio, others)) / 3600
-    taught = calibrate(model, others, false_alarms=_ALARMS / max(hours, 1e-4))
-    threshold = max(taught.verifier.threshold, model.verifier.threshold)
-    return replace(taught, verifier=replace(taught.verifier, threshold=threshold))
+    try:
+        return calibrate(model, others, false_alarms=_ALARMS / max(hours, 1e-4)), ""
+    except InputError as problem:
+        return model, f"The model has not learned from your other sounds: {problem}"
 
 
 def run_training(folder: Recordings, system: str) -> Iterator[tuple[float, str]]:
@@ -57,7 +57,7 @@ def run_training(folder: Recordings, system: str) -> Iterator[tuple[float, str]]
     model = train(folder.folder, system, own_noises=noises)
     if model.verifier and other:
         yield 0.4, "Learning what to ignore."
-        model = _calibrated(model, [*other, *noise])
+        model, note = _calibrated(model, [*other, *noise])
     (folder.own / "report.json").unlink(missing_ok=True)
     model.save(folder.own / "model")
 

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,24 +17,25 @@ from stressasr_bin.kaldi.samples import as_wave
 from stressasr_bin.kaldi.specifiers import is_specifier
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.kaldi.vocabulary import read_thresholds
-from stressasr_bin.listening.counter_examples import Calibrator
+from stressasr_bin.listening._thresholds import names_something
+from stressasr_bin.listening.counter_examples import Calibrator, _Named
 from stressasr_bin.recognition.model import Model
 
 
 def _recordings(others: Any, rate: int, channel: int) -> Iterator[Iterable[Floats]]:
     is_one = isinstance(others, str | Path) or (len(others) == 2 and isinstance(others[1], numbers.Integral))
-    for source in [others] if is_one else others:
+    for number, source in enumerate([others] if is_one else others, 1):
         if not isinstance(source, str | Path):
             wave = as_wave(source[0], source[1], channel)
-            yield resample_blocks([wave.samples], wave.rate, rate)
+            yield _Named(f"recording {number}", resample_blocks([wave.samples], wave.rate, rate))
         elif (is_table := isinstance(source, str) and is_specifier(source)) or Path(source, "wav.scp").exists():
-            for _, wave in read_waves(str(source) if is_table else f"data:{source}", channel):
-                yield resample_blocks([wave.samples], wave.rate, rate)
+            for key, wave in read_waves(str(source) if is_table else f"data:{source}", channel):
+                yield _Named(key, resample_blocks([wave.samples], wave.rate, rate))
         else:
             for path in log.progress(find_audio(Path(source)) if Path(source).is_dir() else [Path(source)], "Files"):
                 try:
                     recording = open_audio(path)
-                    yield resample_blocks(recording.blocks(channel), recording.rate, rate)
+                    yield _Named(str(path), resample_blocks(recording.blocks(channel), recording.rate, rate))
                 except UtteranceError as problem:
                     log.skipped(str(path), problem)
 
@@ -45,18 +47,21 @@ def calibrate(
     false_alarms: float = Calibrator.false_alarms,
     thresholds: Mapping[str, float] | str | Path = "",
     channel: int = -1,
+    max_loss: float = Calibrator.max_loss,
 ) -> Model:
     """A new model that has learned from sounds that are no command, and allows so many false alarms an hour in them.
 
     `others` is an audio file, a folder of them, a data directory, a table or a `(samples, rate)` pair; or a list
-    of such. `thresholds` gives single commands a least confidence of their own, which the model stores.
+    of such. `thresholds` gives single commands or intents a least confidence of their own, which the model stores.
+    A threshold that would cost more than `max_loss` percent of real commands raises `InputError`.
     """
     trained = model if isinstance(model, Model) else Model.load(model)
     if trained.verifier is None or trained.frontend is None:
         raise InputError("the model has no verifier to calibrate: train it with --system hybrid")
-    own = trained.verifier.thresholds | read_thresholds(thresholds, trained.inventory.words)
+    can_be_heard = partial(names_something, grammars=[trained.grammar])
+    own = trained.verifier.thresholds | read_thresholds(thresholds, trained.inventory.words, can_be_heard)
     if not others and not thresholds:
         raise InputError("there is nothing to calibrate with: give counter-examples, or thresholds")
     if others:
-        trained = Calibrator(false_alarms)(trained, _recordings(others, trained.frontend.rate, channel))
+        trained = Calibrator(false_alarms, max_loss)(trained, _recordings(others, trained.frontend.rate, channel))
     return replace(trained, verifier=replace(trained.verifier, thresholds=own))

@@ -1,6 +1,7 @@
 """Training and adapting in one process. The steps run the same pieces as jobs, and give the same model."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,7 @@ def train(
     own_rooms: str | Path = "",
     sample_frequency: int = 0,
     channel: int = -1,
+    reader: bool = True,
 ) -> Model:
     """Train a recogniser. The options are those of `steps/train.sh`.
 
@@ -94,7 +96,8 @@ def train(
         except UtteranceError as problem:
             log.skipped(key, problem)
 
-    model = training.train(chosen.trainer, examples, spellings, sentences, frontend, finish=with_verifier)
+    finish = partial(with_verifier, reader=reader)
+    model = training.train(chosen.trainer, examples, spellings, sentences, frontend, finish=finish)
     has_styles = not corpus.is_data_dir and len(set(corpus.styles.values())) > 1
     return _adapted(model, corpus, ADAPTERS.build({})) if has_styles else model
 

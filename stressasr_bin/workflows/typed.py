@@ -1,14 +1,16 @@
 """A model for typed English commands, from no recordings."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from stressasr_bin import log
 from stressasr_bin.acoustics.base import HmmSet
+from stressasr_bin.acoustics.phones._inventory import phone_inventory
 from stressasr_bin.acoustics.phones.model import PhonePosteriors
+from stressasr_bin.arrays import Floats
 from stressasr_bin.english.dictionary import PHONES, Phones
 from stressasr_bin.english.likeness import Sentence, alike
 from stressasr_bin.english.reading import read
@@ -17,13 +19,14 @@ from stressasr_bin.features.encoder.feature import PHONE_HEAD
 from stressasr_bin.features.encoder.logmel import RATE
 from stressasr_bin.features.frontend import FrontEnd, FrontEndStage
 from stressasr_bin.grammar.automaton import Grammar
-from stressasr_bin.grammar.inventory import SILENCE, Inventory
 from stressasr_bin.grammar.jsgf import parse_commands
 from stressasr_bin.grammar.meanings import meaning_of
 from stressasr_bin.kaldi.stored import read_grammar_file
 from stressasr_bin.kaldi.vocabulary import read_lexicon
+from stressasr_bin.listening import _shipped
+from stressasr_bin.listening._fitted import FittedVerifier
+from stressasr_bin.listening._reader_making import make_reader
 from stressasr_bin.listening.calibration import BACKGROUND, shipped_voice
-from stressasr_bin.listening.phone_verifier import PhoneVerifier
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.search.graph import build_graph
 
@@ -69,30 +72,37 @@ def _warn(grammar: Grammar, words: Pronouncer) -> None:
         log.warning("These sound alike, and will be confused: {!r} and {!r}".format(*map(" ".join, pair)))
 
 
-def compile_with(grammar: str | Path | Sequence[str], words: Pronouncer) -> Model:
-    if isinstance(grammar, str | Path):
-        sentences = read_grammar_file(grammar, words)
-    else:
-        sentences = parse_commands("\n".join(map(str, grammar)), "the commands", words)
-    _warn(sentences, words)
-    unit = {phone: number for number, phone in enumerate(PHONES, 1)}
-    spelled = {w: tuple(tuple(unit[phone] for phone in way) for way in words.found[w]) for w in sentences.words}
-    inventory = Inventory((SILENCE, *PHONES), (1, *[2] * len(PHONES)), spelled)
-    build_graph(inventory, sentences)  # which refuses a grammar that is too large now, and not at its first use
+def _typed_model(
+    grammar: Grammar, ways: Mapping[str, Sequence[Phones]], networks: dict[str, Floats], reader: bool
+) -> Model:
+    inventory = phone_inventory(ways)
+    build_graph(inventory, grammar)  # which refuses a grammar that is too large now, and not at its first use
     with np.load(PHONE_HEAD) as head:
         hmms = HmmSet(PhonePosteriors((_PRIOR_WEIGHT * np.log(head["shares"])).astype(np.float32)), head["stays"])
     stage = FrontEndStage("compute-feats", {"type": "encoder", "phones": True}).resolved()
     count = inventory.num_states
     with np.load(BACKGROUND) as background:
         quiet = np.r_[np.log(np.append(0.95, np.full(count - 1, 0.05 / count))), background["pauses"].mean(axis=0)]
-    verifier = PhoneVerifier(count, quiet=quiet.astype(np.float32), voice=shipped_voice())
-    return Model(inventory, (hmms,), sentences, len(quiet), FrontEnd(RATE, (stage,)), verifier)
+    made = make_reader(ways) if reader else None
+    verifier = FittedVerifier(networks, reader=made, quiet=quiet.astype(np.float32), voice=shipped_voice())
+    return Model(inventory, (hmms,), grammar, len(quiet), FrontEnd(RATE, (stage,)), verifier)
 
 
-def compile_grammar(grammar: str | Path | Sequence[str], *, lexicon: str | Path = "") -> Model:
+def compile_with(grammar: str | Path | Sequence[str], words: Pronouncer, *, reader: bool = True) -> Model:
+    if isinstance(grammar, str | Path):
+        sentences = read_grammar_file(grammar, words)
+    else:
+        sentences = parse_commands("\n".join(map(str, grammar)), "the commands", words)
+    _warn(sentences, words)
+    ways = {word: words.found[word] for word in sentences.words}
+    return _typed_model(sentences, ways, _shipped.networks("typed"), reader)
+
+
+def compile_grammar(grammar: str | Path | Sequence[str], *, lexicon: str | Path = "", reader: bool = True) -> Model:
     """A model for English commands, from no recordings, as `steps/compile.sh` makes.
 
     `grammar` is a JSGF file, a file with a command on each line, or a list of commands. `lexicon` is a file of
-    pronunciations in CMUdict's phones, which win over the dictionary's.
+    pronunciations in CMUdict's phones, which win over the dictionary's. Without its `reader` a model is a quarter of
+    the size, and takes more near misses for commands.
     """
-    return compile_with(grammar, Pronouncer(lexicon))
+    return compile_with(grammar, Pronouncer(lexicon), reader=reader)

@@ -1,4 +1,4 @@
-"""The verifier of typed commands, which sets each phone against whatever phone the network heard there."""
+"""A verifier of typed commands that sets each phone against whatever phone the network heard there."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,7 +8,8 @@ import numpy as np
 from stressasr_bin.acoustics.phones.model import SCALE
 from stressasr_bin.arrays import Floats
 from stressasr_bin.grammar.inventory import Inventory
-from stressasr_bin.listening.verifier import BaseVerifier, Hypothesis, Scores, talk_beside
+from stressasr_bin.listening._released.whitened import talk_beside
+from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Scores
 
 _LEEWAY = 2.0  # log probability a frame by which a command may trail the likeliest phones, and still be proposed
 _SURE_PAUSE = np.log(0.1)  # a frame whose pause is less likely than this is talk; noise leaves the network in doubt

@@ -1,25 +1,21 @@
-"""The verifier sets a hypothesis against everything else that the sound could be."""
+"""A verifier of recorded commands that has Gaussians of its own, and weighs seven pieces of evidence."""
 
 import functools
-import math
-from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from stressasr_bin.acoustics.hybrid.model import SCALE
 from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.grammar.inventory import Inventory
-from stressasr_bin.search.path import Path
+from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Scores
 
 _SHORT_WORD = 6  # states; the lag of a word with fewer counts for less, as it may be chance
 _UNHEARD = -8.0  # log likelihood ratio a frame, under which a state that lasts one frame was not there
 _MOST_STATES = 60  # beyond which a longer command is no safer
 _ECHO, _BESIDE = 2, 10  # frames from a command's edge: between these, speech is other talk
 _CLEAR_SPEECH = 4.0  # log likelihood by which a frame of plain speech beats a pause
-_REACH = 6  # frames on each side that help to tell a voice from other sounds
-_SURE_VOICE = 2.0  # log odds that more than four in five short commands reach
-_SPREAD = 4.0  # log odds that give a confidence of 0.85
 
 
 class Evidence(NamedTuple):
@@ -35,44 +31,6 @@ class Evidence(NamedTuple):
 # From a logistic regression on development speakers of four languages, against other words, talk and noises. The
 # weights of `lag` and `skipped` were then set by parts of commands and by words outside the grammar.
 _WEIGHTS, _BIAS = Evidence(ratio=0.75, size=3.3, lag=0.3, skipped=-2.5, talk=-2.0, noise=-0.3, inhuman=-0.7), -4.2
-
-
-class Hypothesis(NamedTuple):
-    frames: Floats  # the encoder's, with some on each side of the words
-    path: Path
-    choices: float  # log10 of the number of sentences like it that the grammar offered
-
-
-class Scores(NamedTuple):
-    """Log likelihoods, with a row for each frame."""
-
-    states: Floats  # a column for each of the model's
-    speech: Floats  # of the nearest sound of the background's speech
-    pause: Floats  # of the nearest pause or noise
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class BaseVerifier:
-    # A doubtful command must still be proposed, so the first frames of each state gain this much log likelihood each.
-    bonus: ClassVar[float] = 6.0
-    quiet: Floats  # a frame of a pause, which stands for those that are too quiet to encode
-    voice: tuple[Floats, ...] = ()  # two layers that tell a voice from other sounds; a last row holds the biases
-    threshold: float = 0.5
-    thresholds: dict[str, float] = field(default_factory=dict)  # for single commands
-
-    def _inhuman(self, frames: Floats, spoken: Ints) -> float:
-        if not self.voice:
-            return 0.0
-        hidden, output = self.voice
-        odds = np.maximum(in_context(frames)[spoken] @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
-        return max(_SURE_VOICE - float(odds.mean()), 0)
-
-    def scores(self, frames: Floats) -> Scores:
-        raise NotImplementedError
-
-    def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:
-        """The log odds that the hypothesis is right."""
-        raise NotImplementedError
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,14 +92,3 @@ def talk_beside(talk: Floats, spoken: Ints) -> float:
     """From 0 to 2. `talk` is from 0 to 1 for each frame, and `spoken` are the frames of the command."""
     sides = talk[max(spoken[0] - _BESIDE, 0) : max(spoken[0] - _ECHO, 0)], talk[spoken[-1] + 1 :][_ECHO:_BESIDE]
     return float(sum(side.sum() for side in sides) / (_BESIDE - _ECHO))
-
-
-def confidence_of(odds: float) -> float:
-    """From 0 to 1, and 0.5 at even odds. It is flatter than a probability, so that it still ranks sure commands."""
-    return round(0.5 + 0.5 * odds / math.hypot(odds, _SPREAD), 5)
-
-
-def in_context(frames: Floats) -> Floats:
-    """Each frame beside the mean of those round it."""
-    sums = np.cumsum(np.pad(frames, ((_REACH + 1, _REACH), (0, 0)), "edge"), axis=0)
-    return np.hstack([frames, (sums[2 * _REACH + 1 :] - sums[: len(frames)]) / (2 * _REACH + 1)])

@@ -1,0 +1,85 @@
+"""What the listener gives any verifier, and what it gets back."""
+
+import math
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from stressasr_bin.arrays import Floats, Ints
+from stressasr_bin.grammar.inventory import Inventory
+from stressasr_bin.search.path import Path
+
+_REACH = 6  # frames on each side that help to tell a voice from other sounds
+_SURE_VOICE = 2.0  # log odds that more than four in five short commands reach
+_SPREAD = 4.0  # log odds that give a confidence of 0.85
+
+
+class Stretch(NamedTuple):
+    """A part of the stream that may hold a command, with the sound round it that no other command explains."""
+
+    start: int  # frames of the stream before it
+    frames: Floats
+    samples: Floats
+    core: slice  # the frames in which the command must lie
+
+
+class Verdict(NamedTuple):
+    hypothesis: "Hypothesis"  # of the core
+    style: str
+    odds_alone: float  # the log odds that it is what was said, whatever follows it
+    odds_of_end: float  # the log odds that nothing follows it
+    cause: str  # of the doubt, however slight
+
+    @property
+    def odds(self) -> float:
+        return -float(np.logaddexp(-self.odds_alone, -self.odds_of_end))
+
+
+class Hypothesis(NamedTuple):
+    frames: Floats  # the encoder's, with some on each side of the words
+    path: Path
+    choices: float  # log10 of the number of sentences like it that the grammar offered
+
+
+class Scores(NamedTuple):
+    """Log likelihoods, with a row for each frame."""
+
+    states: Floats  # a column for each of the model's
+    speech: Floats  # of the nearest sound of the background's speech
+    pause: Floats  # of the nearest pause or noise
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BaseVerifier:
+    # A doubtful command must still be proposed, so the first frames of each state gain this much log likelihood each.
+    bonus: ClassVar[float] = 6.0
+    quiet: Floats  # a frame of a pause, which stands for those that are too quiet to encode
+    voice: tuple[Floats, ...] = ()  # two layers that tell a voice from other sounds; a last row holds the biases
+    threshold: float = 0.5
+    thresholds: dict[str, float] = field(default_factory=dict)  # for single commands
+
+    def _inhuman(self, frames: Floats, spoken: Ints) -> float:
+        if not self.voice:
+            return 0.0
+        hidden, output = self.voice
+        odds = np.maximum(in_context(frames)[spoken] @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
+        return max(_SURE_VOICE - float(odds.mean()), 0)
+
+    def scores(self, frames: Floats) -> Scores:
+        raise NotImplementedError
+
+    def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:
+        """The log odds that the hypothesis is right."""
+        raise NotImplementedError
+
+
+def confidence_of(odds: float) -> float:
+    """From 0 to 1, and 0.5 at even odds. It is flatter than a probability, so that it still ranks sure commands."""
+    return round(0.5 + 0.5 * odds / math.hypot(odds, _SPREAD), 5)
+
+
+def in_context(frames: Floats) -> Floats:
+    """Each frame beside the mean of those round it."""
+    sums = np.cumsum(np.pad(frames, ((_REACH + 1, _REACH), (0, 0)), "edge"), axis=0)
+    return np.hstack([frames, (sums[2 * _REACH + 1 :] - sums[: len(frames)]) / (2 * _REACH + 1)])
