@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes the small models that ship with the package, from LibriSpeech's first 30 speakers. Users need not run it.
+# Makes the small models that ship with the package. Users need not run it.
 #
 # Usage: egs/encoder/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -9,7 +9,8 @@ here=$STRESSASR_ROOT/egs/encoder local=$STRESSASR_ROOT/local/encoder
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
 steps=3600  # Steps of tuning, each on 20 s of sound
 soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
-recipe_options 6
+voices=     # The folder `voices` of the npm package kokoro-js; by default npm fetches it
+recipe_options 10
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp
@@ -48,4 +49,24 @@ if stage 6 "Train the phone model for typed commands"; then
   stressasr python "$local/phone_examples.py" "$data/train" "$exp/phones" "$soundfonts" "$exp/examples"
   stressasr python "$local/phone_head.py" "$exp/examples" "$exp/phones.npz"
   say "To ship it, copy $exp/phones.npz into stressasr_bin/features/encoder"
+fi
+if stage 7 "Prepare the speech and the surroundings for the verifier"; then
+  "$STRESSASR_ROOT/local/verifier/_prepare.sh" --nj "$nj" --cmd "$cmd" --voices "$voices" "$work"
+fi
+if stage 8 "Train the comparer"; then
+  "$STRESSASR_ROOT/utils/setup.sh" whisper
+  languages=$(find_corpus languages "$work")
+  stressasr python "$local/../verifier/_comparer.py" "$work" "$languages" "$soundfonts" "$exp/comparer.npz"
+  say "To ship it, copy $exp/comparer.npz into stressasr_bin/listening"
+fi
+if stage 9 "Run the listener on episodes, with all that the package has now"; then
+  for kind in typed recorded; do
+    "$cmd" "JOB=1:$nj" "$exp/log/$kind.JOB.log" \
+      stressasr python "$local/../verifier/_episodes.py" --job=JOB --jobs="$nj" "$work" "$soundfonts" $kind
+  done
+fi
+if stage 10 "Fit the verifier, and report how well it is calibrated"; then
+  "$STRESSASR_ROOT/utils/setup.sh" whisper
+  stressasr python "$local/../verifier/_fit.py" "$here/conf/intro.md" "$work" "$exp/verifier.npz"
+  say "To ship it, copy $exp/verifier.npz into stressasr_bin/listening"
 fi

@@ -13,7 +13,7 @@ from stressasr_bin.features.encoder.feature import STEP, Encoder
 from stressasr_bin.features.encoder.logmel import RATE
 from stressasr_bin.files import atomic_open
 from stressasr_bin.kaldi.tables import read_waves
-from stressasr_bin.listening.verifier import in_context
+from stressasr_bin.listening._verifier import in_context
 
 _HIDDEN = 64
 _LOUD = 0.1  # the share of an example's greatest amplitude from which a frame is learnt
