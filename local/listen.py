@@ -5,6 +5,7 @@ from pathlib import Path
 
 from stressasr_bin import Model, Recognizer
 from stressasr_bin.cli import Tally, tool
+from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.report.listening import Heard, Listened
 
@@ -13,12 +14,17 @@ _BLOCKS_A_SECOND = 25
 
 @tool
 def main(model: Path, data: Path, folder: Path, live: bool = False) -> None:
-    """Write into FOLDER what was heard. With --live the audio comes in small blocks, and each delay is known."""
+    """Write into FOLDER what was heard. With --live the audio comes in small blocks, and each delay is known.
+
+    If DATA has a file utt2expected, the grammar is narrowed for each utterance to the one command that it names.
+    """
+    expected = read_map(data / "utt2expected") if (data / "utt2expected").exists() else {}
     trained = Model.load(model)
     recognizer, heard, seconds = Recognizer(trained, min_confidence=0), [], 0.0
     with Tally() as tally:
         for key, (samples, rate) in read_waves(f"data:{data}", -1, tally.skip):
             with tally.attempt(key):
+                recognizer = Recognizer(trained, [expected[key]], min_confidence=0) if expected else recognizer
                 length, size = len(samples) / rate, rate // _BLOCKS_A_SECOND
                 if live:
                     stream, ends = recognizer.stream(rate), range(size, len(samples) + size, size)

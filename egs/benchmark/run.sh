@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Measures speed and memory beside the peers. Run it on an idle machine.
+# Stage 6 measures what the reader costs; it runs only if --stop-stage asks for it.
 #
 # Usage: egs/benchmark/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -45,4 +46,7 @@ if [ "$whisper" != 0 ] && stage 4 "whisper-small"; then
 fi
 if stage 5 "Report"; then
   stressasr python "$STRESSASR_ROOT/local/benchmark/report.py" "$work" "$here/conf/method.md"
+fi
+if stage 6 "What the reader costs"; then
+  "$STRESSASR_ROOT/local/benchmark/_listening.sh" "$work"
 fi

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Stressed words: trains on neutral speech, learns each style from half of the words, and tests on the other half.
-# Stage 5 adds the papers' methods to the report, and stage 6 their own experiments; they run only if --stop-stage asks for them.
+# Stage 5 adds the papers' methods to the report, stage 6 runs their own experiments, and stage 7 adds two other
+# recognisers. Those run only if --stop-stage asks for them.
 #
 # Usage: egs/tess/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -57,4 +58,13 @@ if stage 5 "Adapt by the papers' methods, blind, and report again"; then
 fi
 if stage 6 "The papers' experiments"; then
   "$local/papers.sh" "${jobs[@]}" "$work"
+fi
+if stage 7 "pocketsphinx and whisper-small, on a third of the clean words, and report again"; then
+  "$STRESSASR_ROOT/utils/setup.sh" peers whisper
+  subset-data-dir --count=200 "$data/test" "$data/third"
+  side_by_side "$nj" stressasr python "$local/_whisper.py" "$data/third" "$exp/third/whisper-small"
+  side_by_side "$nj" stressasr python "$local/../barista/peer.py" "$exp/typed" "$data/third" "$exp/third/pocketsphinx"
+  for system in hybrid typed; do side_by_side "$nj" listen "$exp/$system" "$data/third" "$exp/third/$system"; done
+  wait_for_all
+  stressasr python "$local/results.py" "$here/conf/intro.md" "$work"
 fi

@@ -9,15 +9,15 @@ from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 from pocketsphinx import Decoder
 
 from stressasr_bin import Model
-from stressasr_bin.files import write_text
+from stressasr_bin.dsp.resample import resample
 from stressasr_bin.kaldi import wav
-from stressasr_bin.kaldi.maps import write_map
 from stressasr_bin.kaldi.tables import read_waves
+from stressasr_bin.report.listening import Heard, Listened
 
 
 @tool
 def main(model: Path, data: Path, folder: Path) -> None:
-    """Write hyp.txt and speed.txt into FOLDER. The audio is at 16 kHz."""
+    """Write into FOLDER what was heard, as local/listen.py does. It has no confidence, so each gets 1."""
     # By default it often stops in the middle of the grammar, or prunes the right order away.
     decoder = Decoder(lm=None, samprate=16000, loglevel="FATAL", bestpath=False, beam=1e-80, wbeam=1e-60, pbeam=1e-80)
     typed = Model.load(model)
@@ -30,15 +30,15 @@ def main(model: Path, data: Path, folder: Path) -> None:
     arcs += [(final, grammar.num_states, 1.0) for final in grammar.finals]
     decoder.add_fsg("orders", decoder.create_fsg("orders", 0, grammar.num_states, arcs))
     decoder.activate_search("orders")
-    heard, seconds = {}, 0.0
+    heard, seconds = [], 0.0
     for key, (samples, rate) in read_waves(f"data:{data}"):
         decoder.start_utt()
-        decoder.process_raw(wav.pcm(samples), full_utt=True)
+        decoder.process_raw(wav.pcm(resample(samples, rate, 16000)), full_utt=True)
         decoder.end_utt()
-        heard[key] = " ".join(map(written.__getitem__, best.hypstr.split())) if (best := decoder.hyp()) else ""
-        seconds += len(samples) / rate
-    write_map(folder / "hyp.txt", heard)
-    write_text(folder / "speed.txt", f"{seconds:.3f} {time.process_time():.3f}\n")
+        seconds += (length := len(samples) / rate)
+        if (best := decoder.hyp()) and best.hypstr:
+            heard.append(Heard(key, 0, length, length, 1, " ".join(map(written.__getitem__, best.hypstr.split()))))
+    Listened(data, heard, 0, seconds, time.process_time()).write(folder)
 
 
 if __name__ == "__main__":

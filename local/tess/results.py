@@ -25,6 +25,10 @@ def _methods(data: Path, exp: Path) -> list[Row]:
         (f"Stressed speech: {name.replace('_', ' + ')}", data / "test_all", exp / name / "decode") for name in systems
     ]
     rows.insert(1, ("Stressed speech: hybrid, by recognize", data / "test_all", exp / "hybrid" / "recognize"))
+    others = {"hybrid": "hybrid, by recognize", "typed": "typed, by recognize", "whisper-small": "", "pocketsphinx": ""}
+    rows += [
+        (f"Other recognisers: {label or name}", data / "third", exp / "third" / name) for name, label in others.items()
+    ]
     return [*rows, ("Neutral speech: robust + cascade", data / "train", exp / "robust_cascade" / "decode_neutral")]
 
 
