@@ -63,3 +63,13 @@ def toy_whisper(folder, width=8, layers=2, bands=16, seed=0):
     config = {"model_type": "whisper", "encoder_layers": layers, "encoder_attention_heads": 2}
     (folder / "config.json").write_text(json.dumps(config))
     return folder
+
+
+def spaced(*parts, noise=5, seed=0):
+    """Sounds at 8 kHz, one after another. A number stands for so many seconds of pause."""
+    joined = np.concatenate([np.zeros(round(part * 8000)) if np.isscalar(part) else part for part in parts])
+    return (joined + np.random.default_rng(seed).normal(0, noise, len(joined))).astype("f")
+
+
+def texts(commands):
+    return [command.text for command in commands]

@@ -78,7 +78,10 @@ def test_recipes_use_no_private_module_and_nothing_uses_an_old_path():
         for name in imports(path)
     ]
     assert [(path, name) for path, name in used if name.startswith(old)] == []
-    assert [(path, name) for path, name in used if "._" in name and path.is_relative_to(ROOT / "local")] == []
+    # Only the recipe that makes the package's own models may reach inside it.
+    recipes = {path for path, _ in used if path.is_relative_to(ROOT / "local")}
+    recipes -= {*ROOT.glob("local/encoder/*.py"), *ROOT.glob("local/verifier/*.py")}
+    assert [(path, name) for path, name in used if "._" in name and path in recipes] == []
 
 
 def test_the_package_loads_without_numpy_and_documents_its_names():

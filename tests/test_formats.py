@@ -25,7 +25,7 @@ def test_every_kind_has_a_file():
     assert [kind for kind in storage.KINDS if f'"kind": "{kind}"'.encode() not in contents] == []
 
 
-@pytest.mark.parametrize("name", ["model-vts-1", "model-gmm-1", "model-hybrid-2", "model-typed-2"])
+@pytest.mark.parametrize("name", ["model-vts-1", "model-gmm-1", "model-hybrid-2", "model-typed-2", "model-fitted-3"])
 def test_a_stored_model_still_recognises(name):
     model = read_object(FORMATS / name, "model")
     assert [Decoder(model).decode(model.frontend(tone(hertz), 8000)).path.words for hertz in (400, 2000)] == [
@@ -37,7 +37,7 @@ def test_a_stored_model_still_recognises(name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 2"),
+        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 3"),
         (lambda data: data.replace(b'"vts"', b'"os.system"', 1), "does not know"),
         (lambda data: data.replace(b"model 1", b"codebook 1", 1), "holds a codebook, not a model"),
         (lambda data: data[:-1], "damaged"),
@@ -50,7 +50,7 @@ def test_other_files_are_refused(change, message):
         storage.loads(change((FORMATS / "model-vts-1").read_bytes()), "model", "file")
 
 
-@pytest.mark.parametrize(("name", "version"), [("model-vts-1", 1), ("model-hybrid-2", 2)])
+@pytest.mark.parametrize(("name", "version"), [("model-vts-1", 1), ("model-hybrid-2", 2), ("model-fitted-3", 3)])
 def test_a_file_gets_the_lowest_version_that_holds_it(name, version):
     data = storage.dumps(read_object(FORMATS / name, "model"))
     assert data.startswith(f"stressasr model {version}\n".encode())
@@ -69,3 +69,12 @@ def test_stored_rules_and_expectations_keep_their_meaning():
     assert heard == [("tone", {"hertz": "400"}), ("tone", {"pitch": "high"})]
     templates = read_object(FORMATS / "model-expecting-2", "model").hmm_sets[0].acoustics
     assert (templates.expected, templates.tones.expected_f0, templates.tones.unvoiced) == ((0,), 120, "envelope")
+
+
+def test_a_stored_fitted_verifier_and_its_reader_give_the_same_confidence():
+    model = read_object(FORMATS / "model-fitted-3", "model")
+    assert (model.verifier.threshold, model.verifier.thresholds) == (0.25, {"low": 0.6})
+    (command,) = Recognizer(model, ["high"]).recognize(tone(2000), 8000)
+    assert (command.text, command.confidence) == ("high", pytest.approx(0.784, abs=0.003))
+    reading = model.verifier.reader(tone(2000), [["high"]])[0]
+    np.testing.assert_allclose(reading[:, :3], [[-1.35, -1.35, -1.85], [2.64, 2.64, -0.13]], atol=0.05)

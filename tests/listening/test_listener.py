@@ -10,30 +10,17 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import soundfile
-from support import needs, run
+from support import needs, run, spaced, texts
 
 import stressasr_bin
 from stressasr_bin import InputError, Recognizer
+from stressasr_bin.augmentation.voice import Change
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder.feature import Encoder
+from stressasr_bin.features.pitch import Pitch
 
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 KNOWN = DIGITS[:8]
-
-
-@pytest.fixture(scope="module")
-def digit(corpus):
-    def read(word, take=20, speaker="theo"):
-        samples = soundfile.read(corpus("fsdd") / "recordings" / f"{DIGITS.index(word)}_{speaker}_{take}.wav")[0]
-        return (samples * 2000 / samples.std()).astype("f")
-
-    return read
-
-
-def spaced(*parts, noise=5, seed=0):
-    """A number stands for so many seconds of pause."""
-    joined = np.concatenate([np.zeros(round(part * 8000)) if np.isscalar(part) else part for part in parts])
-    return (joined + np.random.default_rng(seed).normal(0, noise, len(joined))).astype("f")
 
 
 @pytest.fixture(scope="module")
@@ -43,10 +30,6 @@ def model(digit, encoder, tmp_path_factory):
     takes = {word: [(spaced(0.2, digit(word, take), 0.2), 8000) for take in range(5, 9)] for word in KNOWN}
     stressasr_bin.train(takes, system).save(system.parent)
     return system.parent
-
-
-def texts(commands):
-    return [command.text for command in commands]
 
 
 def pushed(stream, samples, size):
@@ -218,3 +201,28 @@ def test_the_custom_recipe_reports_on_staying_quiet(digit, model, tmp_path):
     assert "keeps 100% of the held-out takes" in printed and "your other sounds" in printed
     page = (tmp_path / "report.html").read_text()
     assert "A dot marks the default threshold" in page and "Heard as" in page
+
+
+def test_adapting_to_a_shout_helps_it_pass_the_threshold(model, digit):
+    shout = Change(f0=2.0, voiced_duration=1.5, tilt=14)
+
+    def shouted(word, take):
+        voice = shout(digit(word, take), 8000, Pitch()(digit(word, take), 8000)[:, 0])
+        return spaced(0.3, resample(voice, 8000 * 1.25, 8000), 0.3)
+
+    def confidence(trained):
+        recognizer = Recognizer(trained, min_confidence=0)
+        found = {word: recognizer.recognize(shouted(word, 25), 8000) for word in KNOWN}
+        return np.mean([heard[0].confidence * (heard[0].text == word) for word, heard in found.items()]), found
+
+    adapted = stressasr_bin.adapt(
+        model, {w: [(shouted(w, take), 8000) for take in (9, 10, 11)] for w in KNOWN}, style="loud"
+    )
+    (before, _), (after, found) = confidence(model), confidence(adapted)
+    assert after > before + 0.03 and {heard[0].style for heard in found.values()} == {"loud"}
+
+
+def test_only_takes_that_are_the_english_of_their_names_get_a_reader(model, digit):
+    takes = {DIGITS[i - 3]: [(spaced(0.2, digit(DIGITS[i], take), 0.2), 8000) for take in (5, 6)] for i in range(4)}
+    assert stressasr_bin.train(takes, model / "quick.conf").verifier.reader is None
+    assert sorted(stressasr_bin.Model.load(model).verifier.reader.spellings) == sorted(KNOWN)
