@@ -23,7 +23,7 @@ if [ -z "$voices" ]; then
   mkdir -p "$work/downloads/kokoro"
   [ -d "$voices" ] || (cd "$work/downloads/kokoro" && tar -xzf "$(npm pack --silent kokoro-js@1.2.1)")
 fi
-stressasr python "$local/verifier/_speak.py" "$data/train/text" "$voices" "$data/spoken"
+stressasr python "$local/verifier/_speak.py" --jobs="$nj" "$data/train/text" "$voices" "$data/spoken"
 
 cut -d' ' -f2- "$data"/{train,accents/train}/text | tr ' ' '\n' | LC_ALL=C sort -u >"$data/words.txt"
 compile.sh --reader false "$data/words.txt" "$exp/words"

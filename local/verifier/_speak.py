@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from _english import Commands, Vocabulary, pick
+from joblib import Parallel, delayed
 
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
@@ -76,19 +77,26 @@ def _script(vocabulary: Vocabulary, voices: list[str], rounds: int) -> Iterator[
             yield from ((f"family{number:03}", frame.format(member), voice) for member in members)
 
 
+def _record(voices: Path, takes: list[tuple[int, str, str, Path]]) -> None:
+    kokoro = _Kokoro(voices)
+    for number, words, voice, path in log.progress(takes, "Sentences", len(takes)):
+        samples = kokoro(words, voice, np.random.default_rng(number).uniform(0.8, 1.2))
+        write_audio(path, Wave(samples * 20000 / np.abs(samples).max(), RATE))
+
+
 @tool
-def main(text: Path, voices: Path, data: Path, rounds: int = 80) -> None:
+def main(text: Path, voices: Path, data: Path, rounds: int = 80, jobs: int = 1) -> None:
     """Write the data directory DATA, with words from TEXT. A run that was stopped goes on where it was."""
-    kokoro, rows = _Kokoro(voices), {}
-    script = list(_script(Vocabulary(read_transcripts(text).values()), list(kokoro.styles), rounds))
-    for number, (family, words, voice) in enumerate(log.progress(script, "Sentences", len(script))):
+    script = _script(Vocabulary(read_transcripts(text).values()), list(_Kokoro(voices).styles), rounds)
+    rows, missing = {}, []
+    for number, (family, words, voice) in enumerate(script):
         if not all(map(look_up, words.split())):
             continue
         key = f"{voice}-{number:05}"
         if not (path := data.absolute() / "wav" / f"{key}.wav").exists():
-            samples = kokoro(words, voice, np.random.default_rng(number).uniform(0.8, 1.2))
-            write_audio(path, Wave(samples * 20000 / np.abs(samples).max(), RATE))
+            missing.append((number, words, voice, path))
         rows[key] = {"wav.scp": str(path), "text": words, "utt2spk": voice, "utt2family": family or key}
+    Parallel(jobs, prefer="threads")(delayed(_record)(voices, missing[job::jobs]) for job in range(jobs))
     from_rows(rows).write(data)
 
 
