@@ -25,6 +25,7 @@ _MOST_KEPT = 300  # alarms, the surest, unless more are allowed; each holds its 
 _MOST_LEARNT = 100  # of them that join the background
 _MOST_SOUNDS = 256  # that they add to it
 _MOST_LISTED = 5
+_MOST_SUSPECTS = 2  # sounds as sure as real commands that are taken for such, and left out; talk does hold a "two"
 _TAKES_A_SOUND = 4  # stretches of a state that make one new sound, which then fits more than its own speaker
 _TAIL = 10  # of the surest false alarms, from which a rate too low to count is extrapolated
 _USUAL_EXCESS = 1.0  # log odds by which those lie over the last of them on average, as if one more had shown it
@@ -46,6 +47,9 @@ class _Alarm(NamedTuple):
     place: str
     stretch: Stretch
     verdict: Verdict
+
+    def __str__(self) -> str:
+        return f"{self.place}: {confidence_of(self.odds):.2f}"
 
 
 class _Cost:
@@ -100,6 +104,12 @@ class Calibrator(Options):
         (alarms, passed, hours), cost, old = self._listen(model, recordings), _Cost(model), model.verifier.threshold
         log.info(f"{hours * 60:.1f} minutes of counter-examples gave {passed} false alarms at {old:.2f}")
         judged, allowed = _judged_afresh(model, alarms), self.false_alarms * hours
+        suspects = [alarm for alarm in judged if confidence_of(alarm.odds) > max(old, cost.highest(self.max_loss))]
+        if 0 < len(suspects) - int(allowed) <= _MOST_SUSPECTS:
+            for alarm in suspects:
+                log.warning(f"Left out, since it sounds like a real command, and will still be obeyed: {alarm}")
+            places = {alarm.place for alarm in suspects}
+            alarms, judged = ([one for one in some if one.place not in places] for some in (alarms, judged))
         odds = [alarm.odds for alarm in judged]
         # Quiet counter-examples say nothing of near misses, so they are no reason to go under the default.
         least = min(old, BaseVerifier.threshold) if 1 <= allowed < len(odds) else old
@@ -107,7 +117,7 @@ class Calibrator(Options):
         wanted = confidence_of(threshold_for(odds, allowed))
         threshold = max(least, needed, min(wanted, cost.highest(self.max_loss / 2)))
 
-        worst = [f"{alarm.place}: {confidence_of(alarm.odds):.2f}" for alarm in judged[int(allowed) :][:_MOST_LISTED]]
+        worst = [str(alarm) for alarm in judged[int(allowed) :][:_MOST_LISTED]]
         loss = "about {:.0f}% of real commands in quiet, and {:.0f}% in noise".format(*cost(threshold))
         if threshold > max(least, cost.highest(self.max_loss)):
             raise InputError(

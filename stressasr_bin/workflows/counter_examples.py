@@ -53,7 +53,8 @@ def calibrate(
 
     `others` is an audio file, a folder of them, a data directory, a table or a `(samples, rate)` pair; or a list
     of such. `thresholds` gives single commands or intents a least confidence of their own, which the model stores.
-    A threshold that would cost more than `max_loss` percent of real commands raises `InputError`.
+    A sound that only a threshold costing over `max_loss` percent of real commands could stop is probably a real
+    command. One or two such sounds are left out with a warning; more raise `InputError`.
     """
     trained = model if isinstance(model, Model) else Model.load(model)
     if trained.verifier is None or trained.frontend is None:
