@@ -89,7 +89,8 @@ def _figures(given: Sequence[_Given]) -> list[Cell]:
     talk = [one for one in given if one.episode.case == "talk"]
     per_hour = 3600 * sum(np.sum(one.odds >= 0) for one in talk) / sum(one.episode.seconds for one in talk)
     misses = (share(case, False, True, False) for case in ("changed", "missing", "extra"))
-    return [share("command", True, True), share("command", True, False), *misses, per_hour]
+    kept = (share("command", True, is_clean) for is_clean in (True, False))
+    return [*kept, share("command", False, False), *misses, per_hour]
 
 
 def _calibration(given: Sequence[_Given]) -> tuple[list[Cell], list[Cell]]:
@@ -143,6 +144,7 @@ def main(intro: Path, work: Path, networks: Path) -> None:
         "Episodes",
         "Kept, clean",
         "Kept, spoiled",
+        "Misheard, spoiled",
         "A word changed",
         "Cut short",
         "A word more",
