@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Spoken digits: trains on clean speech, and tests in four noises at five SNRs, under three protocols.
-# Stage 6 adds the papers' systems, and stage 7 rejection and long recordings; they run only if --stop-stage asks for them.
+# Stage 6 adds the papers' systems, stage 7 rejection and long recordings, and stage 8 the worth of the hybrid system's
+# cepstra. They run only if --stop-stage asks for them.
 #
 # Usage: egs/fsdd/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -65,4 +66,7 @@ if stage 6 "The papers' systems"; then
 fi
 if stage 7 "Rejection and long recordings"; then
   "$STRESSASR_ROOT/local/fsdd/commands.sh" "${jobs[@]}" "$work"
+fi
+if stage 8 "The hybrid system with its cepstra and without, on the development takes"; then
+  "$STRESSASR_ROOT/local/fsdd/_cepstra.sh" "${jobs[@]}" "$work"
 fi

@@ -51,6 +51,7 @@ class _Given(NamedTuple):
     episode: Episode
     odds: Floats
     is_right: Floats
+    lengths: Floats  # in words
 
 
 def _weight(episode: Episode) -> float:
@@ -73,12 +74,11 @@ def _held_out(
         for episode in (episode for episode, own in zip(episodes, folds, strict=True) if own == fold):
             read = (one for one in episode.proposals if stage in one.evidence)
             surest = [
-                max((verifier._weigh(stage, one.evidence[stage]).whole, one.is_right) for one in rivals)
+                max((verifier._weigh(stage, one.evidence[stage]).whole, one.is_right, len(one.words)) for one in rivals)
                 for _, rivals in itertools.groupby(read, lambda one: one.stretch)
             ]
-            yield _Given(
-                episode, np.array([odds for odds, _ in surest]), np.array([right for _, right in surest], bool)
-            )
+            odds, right, lengths = np.reshape(surest, (-1, 3)).T
+            yield _Given(episode, odds, right > 0, lengths)
 
 
 def _figures(given: Sequence[_Given]) -> list[Cell]:
@@ -99,11 +99,12 @@ def _calibration(given: Sequence[_Given]) -> tuple[list[Cell], list[Cell]]:
     weights = np.concatenate([np.full(len(one.odds), _weight(one.episode)) for one in given])
     bands = np.digitize([confidence_of(value) for value in odds], _BANDS[1:-1])
     totals = np.bincount(bands, weights, len(_BANDS) - 1)
-    found, promised = (
-        100 * np.bincount(bands, weights * values, len(totals)) / np.maximum(totals, 1e-9)
-        for values in (right, 1 / (1 + np.exp(-odds)))
-    )
-    return found.tolist(), promised.tolist()
+
+    def percent(values: Floats) -> list[Cell]:
+        sums = np.bincount(bands, weights * values, len(totals))
+        return [100 * part / total if total else None for part, total in zip(sums, totals, strict=True)]
+
+    return percent(right), percent(1 / (1 + np.exp(-odds)))
 
 
 @tool
@@ -128,7 +129,10 @@ def main(intro: Path, work: Path, networks: Path) -> None:
             unheard = _figures(list(_held_out(episodes, corpora, stage, _MEMBERS)))
             figures.append([name, "corpus held out", len(episodes), *unheard])
         for part, is_short in (("one word", True), ("longer", False)):
-            own = [one for one in given if (one.episode.length <= 1) == is_short]
+            own = [
+                _Given(episode, *(array[(arrays[-1] == 1) == is_short] for array in arrays))
+                for episode, *arrays in given
+            ]
             calibration.append([name, part, *_calibration(own)[0]])
         for part, is_clean in (("clean", True), ("spoiled", False)):
             real = (one for one in given if one.episode.is_clean == is_clean and "spoken" not in one.episode.corpus)
@@ -156,7 +160,7 @@ def main(intro: Path, work: Path, networks: Path) -> None:
             header, figures, "Commands that are kept and near misses that are taken (%), and false commands in talk."
         ),
         "Calibration": Table(
-            ["Model", "Speech", *bands],
+            ["Model", "Command", *bands],
             [["promised", "", *_calibration(everything)[1]], *calibration],
             "Percent that were right, of the commands that were proposed with each confidence.",
         ),
