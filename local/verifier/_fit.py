@@ -32,6 +32,9 @@ _WEIGHTS = {
     "talk": (3.0, 3.0),
     "sound": (2.0, 2.0),
 }
+# A recorded word's near miss is only any other word of its corpus, so it counts for more. More still would turn away
+# more minimal pairs, but about a third as many of strangers' true commands with them.
+_OTHER_RECORDED_WORD = 0.5
 _LEARNER = 0.4  # of a learner's command, since they often do say another word than the one that they were asked for
 _SYNTHETIC_TAKES = 0.25  # of a model of synthetic takes, whose strangers fit far better than real ones do
 # Hidden units. Logistic regression carries over better to an unheard corpus, and a network does better on the others.
@@ -57,6 +60,8 @@ class _Given(NamedTuple):
 def _weight(episode: Episode) -> float:
     is_learner = (episode.corpus, episode.case) == ("accents", "command")
     share = _LEARNER if is_learner else _SYNTHETIC_TAKES if episode.corpus == "spoken takes" else 1
+    if episode.corpus.endswith(" takes") and (episode.case, episode.length) == ("changed", 1):
+        return share * _OTHER_RECORDED_WORD
     return share * _WEIGHTS[episode.case][episode.length > 1]
 
 
