@@ -4,6 +4,8 @@ The search needs only the automaton, which has lost the rules. So they are kept 
 heard are parsed with them afterwards.
 """
 
+import functools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ Node = tuple[str, Any, tuple[Any, ...]]
 Slot = str | int | float
 _Mark = tuple[str, str, int, int]  # the kind and text of a node, and the words that it spans
 _Ends = dict[int, tuple[_Mark, ...]]  # for each place where a match can end, the marks of the first such match
+_DEEPEST = 8  # nodes through which a part's first word is looked for
 
 
 class Meaning(NamedTuple):
@@ -23,8 +26,36 @@ class Meaning(NamedTuple):
     slots: dict[str, Slot]
 
 
+class _Rules:
+    """With the parts of each choice by their first words, since a list of names is too long to try one by one."""
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self.nodes, self._choices = nodes, dict[int, dict[str | None, list[int]]]()
+
+    def _first_word(self, node: Node) -> str | None:
+        """None if that is not plain to see."""
+        for _ in range(_DEEPEST):
+            kind, text, parts = node
+            if kind == "word" or kind == "choice" or not (parts or kind == "rule"):
+                return text if kind == "word" else None
+            node = self.nodes[text] if kind == "rule" else parts[0]
+        return None
+
+    def parts_for(self, choice: Node, word: str) -> list[Node]:
+        """Those that could start with the word, in their order."""
+        if (index := self._choices.get(id(choice))) is None:
+            index = defaultdict(list)
+            for place, part in enumerate(choice[2]):
+                index[self._first_word(part)].append(place)
+            self._choices[id(choice)] = index
+        return [choice[2][place] for place in sorted([*index.get(word, ()), *index.get(None, ())])]
+
+
+_indexed = functools.lru_cache(8)(_Rules)
+
+
 class _Matcher:
-    def __init__(self, rules: Sequence[Node], words: Sequence[str]) -> None:
+    def __init__(self, rules: _Rules, words: Sequence[str]) -> None:
         self._rules, self._words, self._known = rules, words, dict[tuple[int, int], _Ends]()
 
     def _after(self, ends: _Ends, node: Node) -> Iterator[tuple[int, tuple[_Mark, ...]]]:
@@ -38,10 +69,10 @@ class _Matcher:
         if kind == "rule":
             if (text, start) not in self._known:
                 self._known[text, start] = {}  # a rule that comes back to itself with no word between adds nothing
-                self._known[text, start] = self.match(self._rules[text], start)
+                self._known[text, start] = self.match(self._rules.nodes[text], start)
             return self._known[text, start]
         if kind == "choice":
-            for part in parts:
+            for part in self._rules.parts_for(node, self._words[start] if start < len(self._words) else ""):
                 ends = self.match(part, start) | ends
         elif kind == "sequence":
             ends = {start: ()}
@@ -54,11 +85,7 @@ class _Matcher:
                 ends = ends | fresh
                 fresh = {end: marks for end, marks in self._after(fresh, parts[0]) if end not in ends}
         else:
-            is_null = parts[0] == (
-                "sequence",
-                "",
-                (),
-            )  # an optional item that was not said gives no slot, but this does
+            is_null = parts[0] == ("sequence", "", ())  # it gives a slot, unlike an optional item that was not said
             for end, marks in self.match(parts[0], start).items():
                 ends[end] = (*marks, (kind, text, start, end)) if end > start or is_null else marks
         return ends
@@ -66,11 +93,11 @@ class _Matcher:
 
 def meaning_of(rules: Sequence[Node], words: Sequence[str]) -> Meaning:
     """No intent, if the words match no rule. Of several rules that match, the first counts."""
-    matcher = _Matcher(rules, words)
+    matcher = _Matcher(indexed := _indexed(tuple(rules)), words)
     for start in range(len(words), 0, -1):  # from the end, so that a rule that calls itself need not go deep
         for number in range(1, len(rules) if len(words) > 20 else 0):
             matcher.match(("rule", number, ()), start)
-    marks = matcher.match(rules[0], 0).get(len(words), ()) if rules else ()
+    marks = matcher.match(indexed.nodes[0], 0).get(len(words), ()) if rules else ()
     numbers, slots = {(start, end) for kind, _, start, end in marks if kind == "number"}, dict[str, Slot]()
     for _, tag, start, end in (mark for mark in marks if mark[0] == "tag"):
         name, equals, value = (part.strip() for part in tag.partition("="))

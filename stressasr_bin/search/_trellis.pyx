@@ -247,6 +247,8 @@ cdef class Network:
         cdef Py_ssize_t n = self.size, spare = n + self.junctions, t, e, k, a, i, origin
         cdef double[:, ::1] score = np.full((spare + 1, wanted), -INFINITY)
         cdef long long[:, ::1] history = np.zeros((spare + 1, wanted), np.int64)
+        # The history that last entered each node at each rank, and what it became. That spares most look-ups.
+        cdef long long[:, :, ::1] entered = np.full((n, wanted, 2), -1, np.int64)
         cdef double cost, best, least = -INFINITY
         cdef long long known
         cdef dict trie = {}
@@ -270,7 +272,10 @@ cdef class Network:
                         break
                     known = history[origin, i]
                     if self.label[e] >= 0:
-                        known = trie.setdefault((known, self.label[e]), len(trie) + 1)
+                        if entered[e, i, 0] != known:
+                            entered[e, i, 0] = known
+                            entered[e, i, 1] = trie.setdefault((known, self.label[e]), len(trie) + 1)
+                        known = entered[e, i, 1]
                     offer(&score[e, 0], &history[e, 0], wanted, score[origin, i] + cost, known)
                 for i in range(wanted):
                     score[e, i] += self.self_loop[e] + scores[t, self.column[e]]
