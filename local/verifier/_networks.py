@@ -13,6 +13,7 @@ from stressasr_bin.arrays import Floats
 _PARTS = ("words", "gaps")
 _EPOCHS, _BATCH, _RATE, _DECAY = 30, 256, 1e-2, 0.15
 _NOISE = 0.3  # standard deviations that are added to the evidence, so that no network leans on one piece of it
+_LEAST_DEVIATION = 1e-3
 _GAIN = 2.0  # on the output, which lets it reach large odds in few steps
 _PART_WEIGHT = 0.3  # of the labels of single words and gaps, which teach the networks to blame the right one
 
@@ -30,7 +31,7 @@ class _Rows(NamedTuple):
     def of(cls, proposals: Sequence[Proposal], stage: str, part: str) -> "_Rows":
         rows = [getattr(proposal.evidence[stage], part) for proposal in proposals]
         labels, evidence = np.concatenate([getattr(proposal, part) for proposal in proposals]), np.vstack(rows)
-        mean, deviation = evidence.mean(axis=0), evidence.std(axis=0) + 1e-3
+        mean, deviation = evidence.mean(axis=0), evidence.std(axis=0) + _LEAST_DEVIATION
         scaled, known = (
             torch.from_numpy(array.astype(np.float32)) for array in ((evidence - mean) / deviation, labels)
         )
@@ -86,6 +87,7 @@ def fit(proposals: Sequence[Proposal], weights: Floats, stage: str, members: Seq
         layers, outputs, bias = list[Floats](), list[float](), 0.0
         for hidden, network in zip(members, networks, strict=True):
             inner, inner_bias, outer, outer_bias = (p.detach().numpy().T.astype(float) for p in network.parameters())
+            inner[part.deviation < 2 * _LEAST_DEVIATION] = 0  # evidence that never varied has taught it nothing
             inner, scale = inner / part.deviation[:, None], 1 if hidden else 1e-2  # tanh is straight near zero
             layers.append(scale * np.vstack([inner, inner_bias - part.mean @ inner]))
             outputs, bias = [*outputs, *outer[:, 0] / scale], bias + outer_bias[0]

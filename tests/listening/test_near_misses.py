@@ -8,7 +8,7 @@ import pytest
 import soundfile
 from support import run, spaced, texts
 
-from stressasr_bin import InputError, Model, Recognizer, calibrate, compile_grammar
+from stressasr_bin import InputError, Model, Recognizer, calibrate, compile_grammar, train
 
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 SPEAKERS = ("george", "jackson", "lucas", "theo", "yweweler")
@@ -146,3 +146,12 @@ def test_quiet_counter_examples_loosen_nothing(model, noise):
 def test_a_reader_that_has_been_used_can_go_to_another_process(model, said):
     before = (recognizer := Recognizer(model)).recognize(said("two"), 8000)
     assert before and Recognizer(pickle.loads(pickle.dumps(recognizer._model))).recognize(said("two"), 8000) == before
+
+
+def test_a_recorded_command_may_hold_an_article(encoder, said):
+    def confidence(text):
+        takes = {text: [(said("four two six", take=take), 8000) for take in (31, 32)]}
+        (command,) = Recognizer(train(takes, system="hybrid", reader=False)).recognize(said("four two six"), 8000)
+        return command.confidence
+
+    assert confidence("open the door") == pytest.approx(confidence("open his door"), abs=0.03)
