@@ -50,7 +50,7 @@ def test_scores_are_those_of_gaussians_with_one_full_covariance():
 
 def test_python_and_the_step_give_the_same_model_for_any_number_of_jobs(tiny, quick, hybrid):
     assert storage.dumps(stressasr_bin.train(tiny / "train", quick)) == (hybrid / "final.mdl").read_bytes()
-    assert (hybrid / "final.mdl").stat().st_size < 15e6
+    assert (hybrid / "final.mdl").stat().st_size < 31e6  # with the reader
 
 
 def test_a_model_decodes_alone_and_opens_no_socket(tiny, hybrid, tmp_path):

@@ -111,6 +111,7 @@ def test_bad_folders_are_named(tmp_path):
 
 def test_the_download_says_its_size_happens_once_and_leaves_nothing_when_it_breaks(tmp_path):
     folder, state = toy_whisper(tmp_path / "m", width=128), {"whole": False, "requests": 0}
+    (folder / "vocab.json").write_text("{}")
 
     class Hub(http.server.BaseHTTPRequestHandler):
         def do_HEAD(self):

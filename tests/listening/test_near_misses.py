@@ -124,14 +124,14 @@ def test_a_narrowed_grammar_keeps_its_meanings_and_its_wake_phrase(model, said, 
 
 def test_calibrate_names_one_real_command_and_leaves_it_out(folder, said, tmp_path):
     soundfile.write(tmp_path / "cab.wav", np.r_[spaced(20), said("seven two four")] / 32768, 8000)
-    told = run("calibrate", folder, tmp_path / "m", tmp_path / "cab.wav").err
+    told = run("calibrate", "--max-loss=5", folder, tmp_path / "m", tmp_path / "cab.wav").err
     assert "Left out" in told and "cab.wav at 21.0 s, as 'seven two four'" in told
     assert texts(Recognizer(tmp_path / "m").recognize_file(tmp_path / "cab.wav")) == ["seven two four"]
 
 
 def test_calibrate_writes_no_deaf_model(folder, said, tmp_path):
     soundfile.write(tmp_path / "cab.wav", np.r_[spaced(20), np.tile(said("seven two four"), 3)] / 32768, 8000)
-    told = run("calibrate", folder, tmp_path / "m", tmp_path / "cab.wav", ok=False).err
+    told = run("calibrate", "--max-loss=5", folder, tmp_path / "m", tmp_path / "cab.wav", ok=False).err
     assert "deaf" in told and "cab.wav at 21.0 s, as 'seven two four'" in told and not (tmp_path / "m").exists()
     told = run("calibrate", "--max-loss=100", folder, tmp_path / "m", tmp_path / "cab.wav").err
     assert "% of real commands" in told and "cab.wav at 21.0 s" in told
