@@ -70,6 +70,15 @@ def ffmpeg_format(file: IO[bytes], size: int, unsized: bool = False) -> str | No
     return next((name for name, pattern in _FFMPEG.items() if re.match(pattern, head)), None)
 
 
+def _opened(file: Any, name: str, **options: str) -> Any:
+    """Tags may be in any encoding. PyAV has to be told so before version 19, and cannot be from then on."""
+    import av
+
+    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+    file.seek(0)
+    return av.open(file, "r", format=name, options=options, **lenient)
+
+
 def decoded(file: Any, name: str) -> tuple[IO[bytes], wav.Header, int]:
     """The first audio stream to the end of its data, as floats in a temporary file; their layout; and their size."""
     import av
@@ -77,9 +86,7 @@ def decoded(file: Any, name: str) -> tuple[IO[bytes], wav.Header, int]:
     layouts: list[wav.Header] = []
 
     def pieces() -> Iterator[bytes]:
-        with av.open(
-            file, "r", format=name, options={"ignore_length": "1"} if name == "wav" else {}, metadata_errors="ignore"
-        ) as container:
+        with _opened(file, name, **({"ignore_length": "1"} if name == "wav" else {})) as container:
             if not container.streams.audio:
                 raise UtteranceError("it has no sound")
             stream, packets, resampler, form = container.streams.audio[0], 0, None, None

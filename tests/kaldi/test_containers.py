@@ -49,6 +49,15 @@ def test_a_file_that_was_written_to_a_pipe_is_read_whole(form, tmp_path):
     assert_whole(encoded(tmp_path / "a", "-f", *form.split(), piped=True))
 
 
+@pytest.mark.parametrize("name", ["a.m4a", "a.mp3", "a.mkv"])
+def test_tags_that_are_not_utf_8(name, tmp_path):
+    tags = ["-metadata", "title=cafe_noir", "-metadata:s:a", "title=cafe_noir", "-write_crc32", "0"]
+    data = encoded(path := tmp_path / name, *tags).read_bytes()
+    assert b"cafe_noir" in data
+    path.write_bytes(data.replace(b"cafe_noir", b"caf\xe9\xffnoir"))
+    assert_whole(path)
+
+
 def test_a_length_that_is_too_short_is_not_trusted(tmp_path):
     flac = bytearray(encoded(tmp_path / "a.flac").read_bytes())
     flac[22:26] = RATE.to_bytes(4, "big")
