@@ -67,12 +67,23 @@ class Recognizer:
         guards = stored.thresholds if stored and self.threshold else {}  # a threshold of 0 asks to see everything
         self._thresholds = guards | read_thresholds(thresholds, known, can_be_heard)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The compiled search cannot go to another process, which builds its own from the grammar."""
+        return vars(self) | {"_listened": self._listened.grammar}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._listened = self._listening_for(state["_listened"])
+
     def _compile(self, grammar: GrammarLike) -> _Listened:
         known = self._model.inventory.words
         if isinstance(grammar, str | Path):
             sentences: Grammar = read_grammar(str(grammar), known) or self._model.grammar
         else:
             sentences = union(sentence(words_of(command, known, "the grammar")) for command in grammar)
+        return self._listening_for(sentences)
+
+    def _listening_for(self, sentences: Grammar) -> _Listened:
         # A model that was trained on the phrase alone has a loop of its words, unless it was given a grammar.
         alone = any(
             set(sentences.arcs) == set(only.arcs) and sentences.finals == only.finals

@@ -31,7 +31,7 @@ def declip(samples: Floats, rate: int) -> Floats:
     stft, result = Stft.of(rate, _FRAME_LENGTH), samples
     for start in range(0, len(samples) - stft.length, _BLOCK_SECONDS * rate):
         heard = latest = ahead = samples[start : start + _BLOCK_SECONDS * rate]
-        if (limit := _limit(heard)) is None:
+        if (limit := _limit(heard)) is None or abs(heard.mean()) > limit / 2:  # quiet sound piles up at its offset
             continue
         clipped, signs = np.abs(heard) >= limit, np.sign(heard)
         for shrinkage in _SHRINKAGES:

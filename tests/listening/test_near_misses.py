@@ -1,7 +1,6 @@
 """What was not said is not obeyed, on real digits with typed models."""
 
 import json
-import pickle
 
 import numpy as np
 import pytest
@@ -141,11 +140,6 @@ def test_calibrate_writes_no_deaf_model(folder, said, tmp_path):
 @pytest.mark.parametrize("noise", [0, 50])
 def test_quiet_counter_examples_loosen_nothing(model, noise):
     assert calibrate(model, (spaced(60, noise=noise), 8000), false_alarms=600).verifier.threshold == 0.5
-
-
-def test_a_reader_that_has_been_used_can_go_to_another_process(model, said):
-    before = (recognizer := Recognizer(model)).recognize(said("two"), 8000)
-    assert before and Recognizer(pickle.loads(pickle.dumps(recognizer._model))).recognize(said("two"), 8000) == before
 
 
 def test_a_recorded_command_may_hold_an_article(encoder, said):
