@@ -23,9 +23,9 @@ _EARLIER_TEXT = (" say", " it", " again", " twenty", " one")
 _EARLIER, _START = 50361, (50258, 50259, 50359, 50363)  # <|startofprev|>; and to transcribe English with no times
 
 
-def whisper_folder() -> Path:
+def whisper_folder(repair: bool = False) -> Path:
     """It holds the list of tokens too."""
-    folder = hub._folder_with(Encoder()._source, (whisper.CONFIG, whisper.WEIGHTS, whisper._TOKENS))
+    folder = hub._folder_with(Encoder()._source, (whisper.CONFIG, whisper.WEIGHTS, whisper._TOKENS), repair)
     if not (folder / whisper._TOKENS).is_file():
         raise InputError(f"{folder} has no {whisper._TOKENS}: copy it there from {Encoder.encoder}")
     return folder
@@ -38,7 +38,8 @@ def _token_numbers(folder: Path) -> dict[str, int]:
         if missing := {*ENDS, *_EARLIER_TEXT} - numbers.keys():
             raise ValueError(f"it lacks {min(missing)!r}")
     except (OSError, ValueError, TypeError, AttributeError) as problem:
-        raise InputError(f"{folder / whisper._TOKENS} is not Whisper's list of tokens ({problem})") from None
+        cause = f"{folder / whisper._TOKENS} is not Whisper's list of tokens ({problem})"
+        raise InputError(f"{cause}. {whisper._REPAIR}") from None
     return numbers
 
 

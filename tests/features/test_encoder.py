@@ -109,17 +109,18 @@ def test_bad_folders_are_named(tmp_path):
         Encoder(encoder=str(tmp_path / "none")).pretrained()
 
 
-def test_the_download_says_its_size_happens_once_and_leaves_nothing_when_it_breaks(tmp_path):
+def test_the_download_says_its_size_is_pinned_happens_once_and_is_repaired(tmp_path):
     folder, state = toy_whisper(tmp_path / "m", width=128), {"whole": False, "requests": 0}
     (folder / "vocab.json").write_text("{}")
 
     class Hub(http.server.BaseHTTPRequestHandler):
         def do_HEAD(self):
-            name = self.path.rpartition("/")[2]
+            *_, revision, name = self.path.split("/")
+            assert revision == "169d4a4341b33bc18d8881c4b69c2e104e1cc0af"
             data, state["requests"] = (folder / name).read_bytes(), state["requests"] + 1
             self.send_response(200)
             tag = hashlib.sha1(b"blob %d\0%s" % (len(data), data)).hexdigest()
-            for header, value in (("Content-Length", len(data)), ("ETag", f'"{tag}"'), ("X-Repo-Commit", "a" * 40)):
+            for header, value in (("Content-Length", len(data)), ("ETag", f'"{tag}"'), ("X-Repo-Commit", revision)):
                 self.send_header(header, value)
             self.end_headers()
             return data if state["whole"] or name == "config.json" else data[:1000]
@@ -141,5 +142,12 @@ def test_the_download_says_its_size_happens_once_and_leaves_nothing_when_it_brea
         run("fetch-encoder", env=env)
         state["requests"] = 0
         assert "Downloading" not in run("fetch-encoder", env=env).err and state["requests"] == 0
+        for cached in (tmp_path / "cache").glob("*/snapshots/*/*"):
+            cached.write_bytes(cached.read_bytes()[:-1] + b"?")
+            assert f"damaged copy of {cached.name}" in run("fetch-encoder", env=env).err
+            assert cached.read_bytes() == (folder / cached.name).read_bytes()
+        state["requests"] = 0
+        said = run("fetch-encoder", env=env | {"STRESSASR_ENCODER": "models/whisper"}, ok=False).err
+        assert "no such folder" in said and state["requests"] == 0
         server.shutdown()
     run("fetch-encoder", env=env | {"HF_HUB_CACHE": str(tmp_path / "empty"), "STRESSASR_ENCODER": str(folder)})

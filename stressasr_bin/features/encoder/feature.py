@@ -21,7 +21,7 @@ from stressasr_bin.features.encoder.foreground import favour_pauses
 from stressasr_bin.features.encoder.logmel import RATE, SHIFT, log_mel
 from stressasr_bin.features.encoder.network import Network
 from stressasr_bin.features.encoder.tuning import apply_tuning, is_tuned
-from stressasr_bin.features.encoder.whisper import read_whisper
+from stressasr_bin.features.encoder.whisper import _REPAIR, read_whisper
 from stressasr_bin.features.mel import Mfcc
 from stressasr_bin.options import option
 
@@ -48,7 +48,11 @@ class Encoder(FeatureType, HasWeights):
 
     @property
     def _source(self) -> str:
-        return (os.environ.get("STRESSASR_ENCODER") if self.encoder == _DEFAULT else None) or self.encoder
+        if self.encoder != _DEFAULT or not (own := os.environ.get("STRESSASR_ENCODER")):
+            return self.encoder
+        if not Path(own).is_dir():
+            raise InputError(f"STRESSASR_ENCODER={own}: there is no such folder. Unset it to use Hugging Face's copy")
+        return own
 
     def pretrained(self) -> Network:
         """In floats, as its makers published it."""
@@ -68,7 +72,7 @@ class Encoder(FeatureType, HasWeights):
 
     def _with_head(self) -> Network:
         if self != Encoder(phones=True) or not is_tuned(network := Encoder().weights):
-            raise InputError(f"--phones fits only {_DEFAULT} as it is published, and takes no other option")
+            raise InputError(f"--phones fits only {_DEFAULT} as it is published, and takes no other option. {_REPAIR}")
         with np.load(PHONE_HEAD) as file:
             head = {name: file[name] for name in file.files if name.startswith("head.")}
         return replace(network, tensors=network.tensors | head)

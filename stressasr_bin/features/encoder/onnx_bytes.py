@@ -42,7 +42,8 @@ def node(kind: str, inputs: Sequence[str], output: str, domain: str = "", **attr
         else _message((1, name), *((8, item) for item in value), (20, _INTS))
         for name, value in attributes.items()
     )
-    return _message(*((1, name) for name in inputs), (2, output), (4, kind), *((5, s) for s in settings), (7, domain))
+    ends = *((1, name) for name in inputs), (2, output), (3, output)  # ONNX Runtime before 1.22 needs it to have a name
+    return _message(*ends, (4, kind), *((5, setting) for setting in settings), (7, domain))
 
 
 def model(

@@ -14,6 +14,7 @@ from stressasr_bin.features.encoder.network import Network
 
 CONFIG, WEIGHTS = "config.json", "model.safetensors"
 _TOKENS = "vocab.json"
+_REPAIR = "If a download is damaged, fetch-encoder repairs it"
 
 _Read = Callable[[str], Floats]
 _NORMS = {"norm1": "self_attn_layer_norm", "norm2": "final_layer_norm"}
@@ -36,7 +37,7 @@ def _opened(folder: Path) -> Iterator[tuple[dict[str, Any], _Read]]:
         raise
     except (OSError, ValueError, KeyError, TypeError, safetensors.SafetensorError) as problem:
         raise InputError(
-            f"{folder} does not hold a whole Whisper model in {CONFIG} and {WEIGHTS} ({problem})"
+            f"{folder} does not hold a whole Whisper model in {CONFIG} and {WEIGHTS} ({problem}). {_REPAIR}"
         ) from None
 
 
