@@ -22,6 +22,7 @@ from stressasr_bin.renaming import released_names
 
 VERSION = 3
 MODEL_FILE = "final.mdl"
+_HEADER_SUM = b', "header_crc32": '  # the last key of the JSON, and the checksum of all the bytes before it
 
 # With those of installed plug-ins, the only classes that a file can name. These names and the released names of the
 # classes' fields are part of the format; a field may be added later if it has a default, and the version
@@ -126,9 +127,8 @@ def dumps(value: Any) -> bytes:
     packer = _Packer()
     root = packer.pack(value)
     header = {"crc32": zlib.crc32(packer.blob), "plugins": sorted(packer.plugins), "root": root}
-    return (
-        f"stressasr {root['kind']} {packer.version}\n{json.dumps(header, ensure_ascii=False)}\n".encode() + packer.blob
-    )
+    text = f"stressasr {root['kind']} {packer.version}\n{json.dumps(header, ensure_ascii=False)[:-1]}".encode()
+    return text + _HEADER_SUM + b"%d}\n" % zlib.crc32(text) + packer.blob
 
 
 def loads(data: bytes, kinds: str | tuple[str, ...], name: str) -> Any:
@@ -150,6 +150,8 @@ def loads(data: bytes, kinds: str | tuple[str, ...], name: str) -> Any:
         header, blob = json.loads(data[len(first) : end]), memoryview(data)[end + 1 :]  # with no copy of the arrays
         if header["crc32"] != zlib.crc32(blob):
             raise ValueError("the checksum is wrong")
+        if "header_crc32" in header and header["header_crc32"] != zlib.crc32(data[: data.rfind(_HEADER_SUM, 0, end)]):
+            raise ValueError("the checksum of its header is wrong")
         for plugin in header.get("plugins", ()):
             plugins.require(Plugin(*plugin))
         return _unpack(header["root"], blob)

@@ -1,5 +1,8 @@
 """Stored things from every release must open. Each area's tests check what its own files in `formats` mean."""
 
+import json
+import zlib
+
 import numpy as np
 import pytest
 from support import ROOT
@@ -55,6 +58,20 @@ def test_a_file_gets_the_lowest_version_that_holds_it(name, version):
     data = storage.dumps(read_object(FORMATS / name, "model"))
     assert data.startswith(f"stressasr model {version}\n".encode())
     assert version > 1 or (b"non_words" not in data and b'"weights": null' not in data)
+
+
+def test_a_change_anywhere_in_the_header_is_noticed():
+    data = storage.dumps(read_object(FORMATS / "model-typed-2", "model"))
+    assert storage.dumps(storage.loads(data, "model", "file")) == data
+    for old, new in ((b'"high"', b'"sigh"'), (b"model 2", b"model 1"), (b'"offset": 0', b'"offset": 4')):
+        with pytest.raises(InputError, match=r"damaged.*checksum of its header"):
+            storage.loads(data.replace(old, new, 1), "model", "file")
+
+
+def test_the_checksum_of_the_header_is_only_one_more_key_to_earlier_releases():
+    _, line, arrays = storage.dumps(read_object(FORMATS / "model-vts-1", "model")).split(b"\n", 2)
+    header = json.loads(line)
+    assert list(header) == ["crc32", "plugins", "root", "header_crc32"] and header["crc32"] == zlib.crc32(arrays)
 
 
 def test_a_stored_verifier_keeps_its_thresholds():
