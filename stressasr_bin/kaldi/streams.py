@@ -11,14 +11,10 @@ from typing import BinaryIO, cast
 
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.files import atomic_open, open_file, unquoted
+from stressasr_bin.kaldi import _pipelines
 from stressasr_bin.processes import stop
 
 _PIECE = 1 << 22
-# Any command of a pipe fails it, except one that SIGPIPE ended because a later one had stopped reading.
-_VERDICT = """
-codes=("${PIPESTATUS[@]}")
-for code in "${codes[@]}"; do [ "$code" = 0 ] || [ "$code" = 141 ] || exit "$code"; done
-"""
 
 
 class TruncatedError(UtteranceError):
@@ -53,7 +49,9 @@ def _pipe(command: str, reading: bool) -> Iterator[BinaryIO]:
     import subprocess
 
     ends = (None, subprocess.PIPE) if reading else (subprocess.PIPE, None)
-    process = subprocess.Popen(["bash", "-o", "pipefail", "-c", command + _VERDICT], stdin=ends[0], stdout=ends[1])
+    process = subprocess.Popen(
+        ["bash", "-o", "pipefail", "-c", _pipelines.script(command)], stdin=ends[0], stdout=ends[1]
+    )
     stream = cast(BinaryIO, process.stdout if reading else process.stdin)
 
     def check(*harmless: int) -> None:

@@ -17,6 +17,31 @@ def test_a_pipe_may_stop_reading_early_and_a_real_failure_still_counts():
     assert "1.0 2.0 ]" in run("copy-feats", "ark:cat - |", "ark,t:-", stdin=b"a [ 1 2 ]\n").out
 
 
+def test_a_writer_that_ignores_sigpipe_fails_only_if_its_output_was_wanted():
+    writer = "(trap '' PIPE; seq 999999 2>/dev/null)"  # exits with 1, as FFmpeg does
+    for command in (f"{writer} | head -n 2 |", f"cd . && {writer} |& tr '|' \\| | sed \"s/|//;2q\"|"):
+        assert read_bytes(command) == b"1\n2\n"
+    for command in ("(seq 2; exit 1) | head -n 2 |", f"{writer} | (head -n 2; exit 1) |", f"{writer} | false | cat |"):
+        with pytest.raises(InputError, match="failed with exit code 1"):
+            read_bytes(command)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "case 3 in 2|3) echo 3;; esac",
+        "echo $((1|2))",
+        "false || echo 3",
+        "x='3|'; echo ${x/|/} | cat",
+        "[[ 3 =~ 2|3 ]] && echo 3",
+        'echo "$(echo "3|" | tr -d "|")"',
+        "echo 3 >| /dev/stdout | cat # it's | so",
+    ],
+)
+def test_a_bar_that_is_no_pipe_keeps_its_meaning(command):
+    assert read_bytes(f"{command} |") == b"3\n"
+
+
 def test_speakers_and_their_tables_are_kept(tmp_path):
     wav = {key: f"{key}.wav" for key in ("a1", "a2", "a3", "b1")}
     one = write_data(tmp_path / "one", wav=wav, spk2utt={"a": "a1 a2 a3", "b": "b1"}, spk2gender={"a": "f", "b": "m"})
