@@ -2,10 +2,15 @@
 
 import codecs
 import contextlib
+import fcntl
+import functools
+import itertools
 import os
 import re
 import stat
+import time
 import unicodedata
+import zlib
 from collections.abc import Iterator
 from io import BufferedReader
 from pathlib import Path
@@ -19,6 +24,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_HOST = f"{zlib.crc32(os.fsencode(os.uname().nodename)):08x}"
+_PARTIAL = re.compile(r"(?s)\..+\.\d+\.[0-9a-f]{6}(?:\.(?P<host>[0-9a-f]{8}))?\.part")
+_ABANDONED = 7 * 86400  # seconds without a write, for a partial file of another host, whose locks may not show here
+_SWEPT = 2000  # names in a folder that are always looked at
 
 
 def _encoding(data: bytes) -> str:
@@ -86,6 +95,41 @@ def unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
 
 
+def _remove_if_abandoned(partial: Path, is_local: bool) -> None:
+    """A writer holds a lock for as long as it lives."""
+    with contextlib.suppress(OSError):
+        status = partial.lstat()
+        if stat.S_ISREG(status.st_mode) and (is_local or time.time() - status.st_mtime > _ABANDONED):
+            with open(partial, "rb") as stream:
+                fcntl.flock(stream, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                partial.unlink()
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _sweep(folder: Path) -> None:
+    """Remove what killed writers left, once in a process.
+
+    Many processes may each add a file to one folder, so the chance of looking at a name falls with its place there.
+    """
+    count = (_SWEPT << 32) // (1 + int.from_bytes(os.urandom(4), "big"))
+    with contextlib.suppress(OSError), os.scandir(folder) as entries:
+        for entry in itertools.islice(entries, count):
+            if match := _PARTIAL.fullmatch(entry.name):
+                _remove_if_abandoned(folder / entry.name, match["host"] == _HOST)
+
+
+@contextlib.contextmanager
+def _claimed(partial: Path) -> Iterator[int]:
+    """Make the file and keep it locked. A sweep may remove it just before it is locked, and then it is made again."""
+    while True:
+        with open(partial, "wb") as claim:
+            with contextlib.suppress(OSError):  # where there are no locks, no sweep gets one either
+                fcntl.flock(claim, fcntl.LOCK_EX)
+            if partial.exists():
+                yield claim.fileno()
+                return
+
+
 @contextlib.contextmanager
 def atomic_open(path: str | Path) -> Iterator[BinaryIO]:
     """Write under a hidden name and rename at the end, so that a failure leaves no half-written file."""
@@ -100,11 +144,13 @@ def atomic_open(path: str | Path) -> Iterator[BinaryIO]:
         return
     final = Path(os.path.realpath(final))
     final.parent.mkdir(parents=True, exist_ok=True)
-    partial = final.with_name(f".{final.name[:48]}.{os.getpid()}.{os.urandom(3).hex()}.part")
+    partial = final.with_name(f".{final.name[:48]}.{os.getpid()}.{os.urandom(3).hex()}.{_HOST}.part")
+    _sweep(final.parent)
     try:
-        with open(partial, "wb") as stream:
-            yield stream
-        partial.replace(final)
+        with _claimed(partial) as claim:
+            with open(os.dup(claim), "wb") as stream:  # closing it reports a full disk, and keeps the lock
+                yield stream
+            partial.replace(final)
     except OSError as problem:
         if problem.filename in (None, str(partial)):
             problem.filename = str(path)

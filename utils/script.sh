@@ -35,9 +35,27 @@ have_encoder() {
 # listen [--live] MODEL DATA DIR does what recognize does on a data directory, and writes hyp.txt as decode.sh does.
 listen() { stressasr python "$STRESSASR_ROOT/local/listen.py" "$@"; }
 
+# _sweep_parts PREFIX HOST removes each PREFIX.HOST.PID.part whose process has died. Nothing here shows whether another
+# host's process lives, so its file goes only after a week without a write.
+_sweep_parts() {
+  local partial writer
+  for partial in "$1".*.part; do
+    writer=${partial#"$1".}
+    [[ -O $partial && $writer =~ ^(([0-9]+)\.)?([0-9]+)\.part$ ]] || continue
+    if [ "${BASH_REMATCH[2]}" = "$2" ]; then
+      kill -0 "${BASH_REMATCH[3]}" 2>/dev/null || rm -f -- "$partial"
+    else
+      find "$(absolute "$partial")" -mtime +6 -delete 2>/dev/null || true
+    fi
+  done
+}
+
 # gather FILE COUNT PATTERN joins the outputs of jobs 1 to COUNT. The file is replaced whole, and only if it changes.
 gather() {
-  local job partial=${1%/*}/.${1##*/}.$$.part
+  local job host partial=${1%/*}/.${1##*/}
+  host=$({ uname -n; readlink /proc/self/ns/pid || true; } | cksum) # a container numbers its processes by itself
+  _sweep_parts "$partial" "${host%% *}"
+  partial+=.${host%% *}.${BASHPID:-$$}.part
   for ((job = 1; job <= $2; job++)); do cat "${3%JOB*}$job${3##*JOB}" || break; done >"$partial"
   ((job > $2)) || { rm -f "$partial"; die "cannot write $1"; }
   if [ -f "$1" ] && [ "$(cksum <"$partial")" = "$(cksum <"$1")" ]; then rm "$partial"; else mv "$partial" "$1"; fi
