@@ -11,6 +11,7 @@ from stressasr_bin.cli._arguments import Channel, ModelIn
 from stressasr_bin.cli._models import GRAMMAR_HELP
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError
+from stressasr_bin.kaldi import _live
 from stressasr_bin.kaldi.audio import listen
 from stressasr_bin.kaldi.microphone import record
 from stressasr_bin.listening.commands import Command
@@ -75,11 +76,12 @@ def main(
     """Find and print the commands in audio files, or in a live stream.
 
     A file gets one line, `<file> <words>`. A stream gets a line for each command, as soon as a pause follows it.
+    A WAV stream from arecord ends at 2 GB, which is 18.6 hours at 16 kHz. A raw one has no limit.
 
     Example:
-      recognize exp/robust cab.wav
+      recognize --json exp/robust cab.wav
       recognize --mic --wake=computer exp/hybrid
-      arecord -q -f S16_LE -r 16000 --buffer-time=100000 | recognize --json exp/robust -
+      arecord -q -t raw -f S16_LE -r 16000 --buffer-time=100000 | recognize --raw-rate=16000 exp/robust -
     """
     if bool(audio) == (mic or bool(device)):
         raise InputError("give audio files, or - for standard input, or else --mic")
@@ -88,14 +90,14 @@ def main(
     recognizer = Recognizer(model, grammar, channel, thresholds=thresholds, rejected=rejected, **options)
     if not audio:
         with contextlib.suppress(KeyboardInterrupt):
-            for command in recognizer.listen(*record(device, channel)):
+            for command in _live.commands(recognizer.stream, *record(device, channel)):
                 _show("-", [command], json, rejected)
         return
     with Tally() as tally:
         for name in audio:
             try:
                 if name == "-":
-                    for command in recognizer.listen(*listen(stdin, channel, raw_rate)):
+                    for command in _live.commands(recognizer.stream, *listen(stdin, channel, raw_rate)):
                         _show(name, [command], json, rejected)
                 else:
                     _show(name, recognizer.recognize_file(name, raw_rate), json, rejected)

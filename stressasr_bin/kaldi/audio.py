@@ -16,7 +16,7 @@ from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.files import atomic_open, open_file
-from stressasr_bin.kaldi import containers, wav
+from stressasr_bin.kaldi import _live, containers, wav
 from stressasr_bin.kaldi.objects import MATRIX, Kind
 from stressasr_bin.kaldi.streams import TruncatedError, read_exactly
 
@@ -89,7 +89,7 @@ class Recording:
                 return other
             raise UtteranceError(f"it is not audio in a known format ({str(problem).split(': ')[-1]})") from None
         self.rate, self.length = self._sound.samplerate, self._sound.frames
-        return None if self.length else other
+        return other if not self.length or self._sound.subtype.startswith("MPEG") else None  # its length is a guess
 
     def _frames(self, start: int, count: int) -> Floats:
         if header := self._header:
@@ -255,7 +255,10 @@ def write_audio(path: str | Path, audio: Wave | Blocks) -> None:
 
 
 def listen(stream: io.BufferedReader, channel: int = -1, raw_rate: int = 0) -> Blocks:
-    """Audio as it arrives: WAV, or headerless 16-bit mono at `raw_rate`. Other formats come once the stream ends."""
+    """Audio as it arrives: WAV, or headerless 16-bit mono at `raw_rate`. Other formats come once the stream ends.
+
+    An empty block says that the source has stalled.
+    """
     start, header = (b"", wav.Header(raw_rate, 1, "PCM_16", 2)) if raw_rate else _read_start(stream)
     if header is None and not containers.has_header(start):
         raise UtteranceError("it has no header of a known format; for raw 16-bit mono, give --raw-rate")
@@ -265,11 +268,19 @@ def listen(stream: io.BufferedReader, channel: int = -1, raw_rate: int = 0) -> B
     wav.check_rate(header.rate)
 
     def arriving(header: wav.Header) -> Iterator[Floats]:
-        pending, left = b"", (header.trailing_bytes and header.data_bytes) or 1 << 62  # else the size may be a guess
-        while data := stream.read1(min(_BLOCK, left)):
-            pending, left = pending + data, left - len(data)
-            if whole := len(pending) - len(pending) % header.frame_bytes:
-                yield mono(wav.decode(pending[:whole], header), channel)
+        size = (header.trailing_bytes and header.data_bytes) or 1 << 62  # else the header's size may be a guess
+        pending, count, mend, bytes_a_second = b"", 0, _live.Mender(wav._LARGEST), header.rate * header.frame_bytes
+        for data in _live.arriving(stream, size, bytes_a_second):
+            pending, count = pending + data, count + len(data)
+            if not data:
+                yield np.zeros(0, np.float32)
+            elif whole := len(pending) - len(pending) % header.frame_bytes:
+                yield mono(wav._decode(pending[:whole], header, mend), channel)
                 pending = pending[whole:]
+        if wav._is_at_limit(header, count):
+            log.warning(
+                f"The stream ended at WAV's size limit, after {count / bytes_a_second / 3600:.1f} hours. "
+                "Raw audio has no limit: use `arecord -t raw` with --raw-rate"
+            )
 
     return Blocks(arriving(header), header.rate)

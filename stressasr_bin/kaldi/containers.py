@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 import re
 from collections.abc import Iterator
 from typing import IO, Any
@@ -19,9 +20,12 @@ _FFMPEG = {
     "aac": rb"\xff[\xf0\xf1\xf8\xf9]",
     "mp3": rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]",
 }
-_UNSIZED = {b"fLaC": "flac", b"RF64": "wav", b"riff": "w64", b"caff": "caf"}  # for FFmpeg if they give no length
+# For FFmpeg if they give no length, or hold a codec that libsndfile lacks.
+_UNSIZED = {b"fLaC": "flac", b"RF64": "wav", b"riff": "w64", b"caff": "caf"}
+_UNSIZED |= {b"RIFF": "wav", b"OggS": "ogg", b"FORM": "aiff", b".snd": "au"}
 _OTHERS = rb"RIF[FX]|RF64|riff|fLaC|OggS|FORM|NIST_1A|\.snd|dns\.|caff|ID3|Creative|\xff[\xf4\xf5\xfc\xfd]"
 _UNKNOWN_SIZE = 0x7F000000  # and above: what writers that cannot seek put for a size, if not 0
+_SLACK = 0.1  # seconds by which the audio of an MP4 file may fall short of its header
 _TAIL = 1 << 15  # bytes that hold the last frame of a FLAC file
 
 
@@ -70,6 +74,18 @@ def ffmpeg_format(file: IO[bytes], size: int, unsized: bool = False) -> str | No
     return next((name for name, pattern in _FFMPEG.items() if re.match(pattern, head)), None)
 
 
+def _has_whole_boxes(file: IO[bytes]) -> bool:
+    """Whether an MP4 file has all the media data that its boxes say it has."""
+    size, place, has_media = file.seek(0, os.SEEK_END), 0, False
+    while place + 8 <= size:
+        head = _read_at(file, place, 16)
+        length = int.from_bytes(head[8:] if head[:4] == b"\0\0\0\1" else head[:4], "big")
+        if length < 8 or place + length > size:
+            return has_media and head[4:8] != b"mdat"
+        place, has_media = place + length, has_media or head[4:8] == b"mdat"
+    return has_media
+
+
 def _opened(file: Any, name: str, **options: str) -> Any:
     """Tags may be in any encoding. PyAV has to be told so before version 19, and cannot be from then on."""
     import av
@@ -89,16 +105,20 @@ def decoded(file: Any, name: str) -> tuple[IO[bytes], wav.Header, int]:
         with _opened(file, name, **({"ignore_length": "1"} if name == "wav" else {})) as container:
             if not container.streams.audio:
                 raise UtteranceError("it has no sound")
-            stream, packets, resampler, form = container.streams.audio[0], 0, None, None
+            stream, seconds, resampler, form = container.streams.audio[0], 0.0, None, None
+            if stream.codec_context is None:
+                raise UtteranceError("its audio is not in a known format")
             for packet in container.demux(stream):
-                packets += packet.size > 0
                 try:
                     frames = packet.decode()
                 except av.InvalidDataError:
-                    if name != "mp3":  # where tags and padding may lie between the frames
+                    if not stream.codec_context.name.startswith(
+                        "mp3"
+                    ):  # where tags and padding may lie between the frames
                         raise
                     continue
                 for frame in frames:
+                    seconds += frame.samples / frame.sample_rate
                     if not layouts:
                         layout, channels = frame.layout, len(frame.layout.channels)
                         layouts.append(wav.Header(frame.sample_rate, channels, "FLOAT", 4 * channels))
@@ -106,7 +126,9 @@ def decoded(file: Any, name: str) -> tuple[IO[bytes], wav.Header, int]:
                         resampler = av.AudioResampler("flt", layout, layouts[0].rate)
                     for part in resampler.resample(frame) if resampler else ():
                         yield np.asarray(part.to_ndarray(), "<f4").tobytes()
-            if name == "mov" and packets < 0.98 * stream.frames - 2:  # an edit list may leave a few out
+            # An edit list may leave out any part of a whole file. One that is written in fragments counts no frames.
+            is_short = name == "mov" and stream.frames and seconds < (stream.duration or 0) * stream.time_base - _SLACK
+            if is_short and not _has_whole_boxes(file):
                 raise UtteranceError("it is truncated")
 
     try:

@@ -4,7 +4,7 @@ import io
 import re
 import struct
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import IO, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ IN_MEMORY = 1 << 23  # bytes; longer audio waits in a temporary file
 
 _SUBTYPES = {(1, 1): "PCM_U8", (1, 2): "PCM_16", (1, 3): "PCM_24", (1, 4): "PCM_32", (3, 4): "FLOAT", (3, 8): "DOUBLE"}
 _SUBTYPES |= {(6, 1): "ALAW", (7, 1): "ULAW"}
+_LARGEST = 1e10  # on the ±1 scale; a sample past this counts as infinite
 _PADDED_24 = "PCM_24_IN_32"  # arecord's S24_LE: the low three of each four bytes
 _NEXT_ENTRY = re.compile(rb"[^\s\0]+ RIFF")
 
@@ -53,10 +54,11 @@ def read_header(stream: io.BufferedReader, start: bytes) -> Header:
         raise UtteranceError("its WAV header has no format")
     tag, channels, rate, _, frame_bytes, bits = struct.unpack("<HHIIHH", form[:16])
     is_padded = (tag, bits, frame_bytes) == (1, 24, 4 * channels)
-    if not 0 < channels <= min(frame_bytes, 1024):
-        raise UtteranceError("its WAV header is damaged")
     if tag == 0xFFFE:
         tag = int.from_bytes(form[24:26], "little")
+    is_plain = any(tag == plain for plain, _ in _SUBTYPES)  # a codec such as MP3 may give its frames no size
+    if not 0 < channels <= 1024 or (is_plain and frame_bytes < channels):
+        raise UtteranceError("its WAV header is damaged")
     subtype = _SUBTYPES.get((tag, frame_bytes // channels)) if frame_bytes % channels == 0 else None
     subtype = _PADDED_24 if is_padded else subtype
     # Writers that cannot seek leave 0, or a size near 2 or 4 GB.
@@ -67,8 +69,18 @@ def read_header(stream: io.BufferedReader, start: bytes) -> Header:
     return Header(rate, channels, subtype, frame_bytes, size, trailing if 0 < trailing < IN_MEMORY else 0, raw)
 
 
+def _is_at_limit(header: Header, size: int) -> bool:
+    """Whether so many bytes of data are about the 2 or 4 GB that a streamed header gave for its size."""
+    limit = int.from_bytes(header.raw[-4:], "little")
+    return limit >= 0x7FFF0000 and abs(size - limit) <= 0x10000
+
+
 def decode(data: bytes, header: Header) -> Floats:
     """Whole frames as a row each, on the ±32768 scale."""
+    return _decode(data, header, lambda samples: samples)
+
+
+def _decode(data: bytes, header: Header, mend: Callable[[Floats], Floats]) -> Floats:
     if header.subtype == "PCM_16":
         return np.frombuffer(data, "<i2").astype(np.float32).reshape(-1, header.channels)
     if header.subtype == _PADDED_24:
@@ -76,12 +88,12 @@ def decode(data: bytes, header: Header) -> Floats:
     import soundfile
 
     layout = {"samplerate": header.rate, "channels": header.channels, "subtype": header.subtype, "endian": "LITTLE"}
-    return scaled(soundfile.read(io.BytesIO(data), dtype="float32", always_2d=True, format="RAW", **layout)[0])
+    return scaled(mend(soundfile.read(io.BytesIO(data), dtype="float32", always_2d=True, format="RAW", **layout)[0]))
 
 
 def scaled(samples: Floats) -> Floats:
     """From libsndfile's ±1 to the ±32768 scale."""
-    if not np.abs(samples).max(initial=0) < 1e10:
+    if not np.abs(samples).max(initial=0) < _LARGEST:
         raise UtteranceError("it holds NaN or infinite samples")
     return samples * np.float32(32768)
 

@@ -22,12 +22,26 @@ from stressasr_bin.listening.counter_examples import Calibrator, _Named
 from stressasr_bin.recognition.model import Model
 
 
+def _until_damage(name: str, blocks: Iterable[Floats], rate: int) -> Iterator[Floats]:
+    """A file is decoded while it is heard, so its damage shows only then."""
+    count = 0
+    try:
+        for block in blocks:
+            count += len(block)
+            yield block
+    except UtteranceError as problem:
+        log.skipped(f"{name} from {count / rate:.0f} s on" if count else name, problem)
+
+
 def _recordings(others: Any, rate: int, channel: int) -> Iterator[Iterable[Floats]]:
     is_one = isinstance(others, str | Path) or (len(others) == 2 and isinstance(others[1], numbers.Integral))
     for number, source in enumerate([others] if is_one else others, 1):
         if not isinstance(source, str | Path):
-            wave = as_wave(source[0], source[1], channel)
-            yield _Named(f"recording {number}", resample_blocks([wave.samples], wave.rate, rate))
+            try:
+                wave = as_wave(source[0], source[1], channel)
+                yield _Named(f"recording {number}", resample_blocks([wave.samples], wave.rate, rate))
+            except UtteranceError as problem:
+                log.skipped(f"recording {number}", problem)
         elif (is_table := isinstance(source, str) and is_specifier(source)) or Path(source, "wav.scp").exists():
             for key, wave in read_waves(str(source) if is_table else f"data:{source}", channel):
                 yield _Named(key, resample_blocks([wave.samples], wave.rate, rate))
@@ -35,7 +49,8 @@ def _recordings(others: Any, rate: int, channel: int) -> Iterator[Iterable[Float
             for path in log.progress(find_audio(Path(source)) if Path(source).is_dir() else [Path(source)], "Files"):
                 try:
                     recording = open_audio(path)
-                    yield _Named(str(path), resample_blocks(recording.blocks(channel), recording.rate, rate))
+                    blocks = _until_damage(str(path), recording.blocks(channel), recording.rate)
+                    yield _Named(str(path), resample_blocks(blocks, recording.rate, rate))
                 except UtteranceError as problem:
                     log.skipped(str(path), problem)
 

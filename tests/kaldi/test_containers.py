@@ -71,12 +71,37 @@ def test_a_length_that_is_too_short_is_not_trusted(tmp_path):
     np.testing.assert_array_equal(np.concatenate([*listen(io.BufferedReader(io.BytesIO(data))).blocks]), SOUND)
 
 
-def test_half_an_m4a_is_refused(tmp_path):
-    for options in ([], ["-movflags", "faststart"]):
-        data = encoded(path := tmp_path / f"{len(options)}.m4a", *options).read_bytes()
-        path.write_bytes(data[: len(data) // 2])
+@pytest.mark.parametrize("channels", ["1", "2"])
+@pytest.mark.parametrize(
+    "form",
+    ["mov pcm_s16le", "mov pcm_s24be", "mov pcm_mulaw", "oga flac", "wav libmp3lame", "wav mp2", "mka pcm_s16le"],
+)
+def test_other_codecs_in_these_containers(form, channels, tmp_path):
+    suffix, codec = form.split()
+    mix = "pan=stereo|c0=c0|c1=c0" if channels == "2" else "anull"
+    assert_whole(path := encoded(tmp_path / f"a.{suffix}", "-af", mix, "-ar", "48000", "-c:a", codec))
+    heard = listen(io.BufferedReader(io.BytesIO(path.read_bytes())))
+    assert sum(map(len, heard.blocks)) / heard.rate == pytest.approx(6, abs=0.25)
+
+
+@pytest.mark.parametrize("form", ["m4a", "m4a -movflags faststart", "mov -movflags faststart -c:a pcm_s16le"])
+def test_half_an_m4a_is_refused(form, tmp_path):
+    suffix, *options = form.split()
+    data = encoded(path := tmp_path / f"a.{suffix}", *options).read_bytes()
+    for size in (len(data) // 2, len(data) // 2 + 1, len(data) * 9 // 10):
+        path.write_bytes(data[:size])
         with pytest.raises(InputError, match="truncated"):
             read_audio(path)
+
+
+def test_an_m4a_that_its_edit_list_trims_is_read_as_trimmed(tmp_path):
+    data = bytearray(encoded(path := tmp_path / "a.m4a", "-movflags", "faststart").read_bytes())
+    struct.pack_into(">II", data, data.index(b"elst") + 12, 2000, 3 * RATE)  # two seconds, from the third on
+    path.write_bytes(data)
+    assert len(read_audio(path).samples) / RATE == pytest.approx(2, abs=0.1)
+    path.write_bytes(data[: len(data) * 2 // 3])
+    with pytest.raises(InputError, match="truncated"):
+        read_audio(path)
 
 
 def test_24_bits_in_four_bytes_and_no_header(tmp_path):
@@ -111,6 +136,17 @@ def test_arrays_in_any_layout_and_type():
     for shape in ((100, 100), (2, 3)):
         with pytest.raises(InputError, match="cannot tell channels"):
             as_mono(np.zeros(shape))
+
+
+def test_small_blocks_of_several_channels(capsys):
+    both = np.stack([SOUND + 5, SOUND - 5])[:, :960]
+    for blocks in (np.hsplit(both, 30), np.hsplit(both, 96), np.split(both.T, 30), np.hsplit(SOUND[None, :960], 60)):
+        np.testing.assert_array_equal(np.concatenate(list(map(BlockReader(), blocks))), SOUND[:960])
+    many = np.split(np.tile(SOUND[:960, None], 16), [500, 502])
+    np.testing.assert_array_equal(np.concatenate(list(map(BlockReader(), many))), SOUND[:960])
+    assert "WARNING" not in capsys.readouterr().err
+    list(map(BlockReader(), np.hsplit(both, 240)))
+    assert capsys.readouterr().err.count("(2, 4) for 4 channels") == 1
 
 
 @pytest.mark.parametrize("options", [[], ["--snip-edges=false", "--type=fbank"]])
