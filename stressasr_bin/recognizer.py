@@ -67,6 +67,12 @@ class Recognizer:
         guards = stored.thresholds if stored and self.threshold else {}  # a threshold of 0 asks to see everything
         self._thresholds = guards | read_thresholds(thresholds, known, can_be_heard)
 
+    def _as_waker(self) -> "Recognizer":
+        """Makes it give each of its commands as soon as that ends, whatever follows."""
+        if isinstance(self._listened.engine, Searches):
+            self._listened.engine._is_waker = True
+        return self
+
     def __getstate__(self) -> dict[str, Any]:
         """The compiled search cannot go to another process, which builds its own from the grammar."""
         return vars(self) | {"_listened": self._listened.grammar}
@@ -161,6 +167,11 @@ class Stream:
     def _heard(self, samples: Floats) -> Iterable[Command]:
         listener = self._listener
         return listener._all(samples) if isinstance(listener, Listener) else listener.push(samples)
+
+    @property
+    def _holds_words(self) -> bool:
+        """A command may be under way."""
+        return isinstance(self._listener, Listener) and self._listener._holds_words
 
     def push(self, block: Floats) -> list[Command]:
         """Take the next samples, and give the commands that they complete. The sizes of the blocks do not matter."""

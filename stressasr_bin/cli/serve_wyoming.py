@@ -6,6 +6,7 @@ from typer import Option
 from stressasr_bin.cli._arguments import ModelIn
 from stressasr_bin.cli._models import GRAMMAR_HELP
 from stressasr_bin.cli._tool import tool
+from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.vocabulary import words_of
 from stressasr_bin.recognizer import Recognizer
@@ -22,6 +23,11 @@ def main(
     grammar: Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, the model's own.")] = "",
     min_confidence: Annotated[float, Option(max=1, help="Reject what is less sure; -1 leaves it to the model.")] = -1,
     idle_seconds: Annotated[float, Option(min=0.1, help="Drop a client that sends or reads nothing so long.")] = 120,
+    thresholds: Annotated[str, Option(help="File with lines of a command or intent, and its least confidence.")] = "",
+    wake_confidence: Annotated[
+        float, Option(max=1, help="The least confidence of a wake word alone; -1 treats it as a command.")
+    ] = -1,
+    zeroconf: Annotated[bool, Option(help="Announce the server on the network, for Home Assistant to find.")] = False,
 ) -> None:
     """Serve speech to text, and with --wake also wake words, to Home Assistant over the Wyoming protocol.
 
@@ -30,12 +36,20 @@ def main(
     """
     import asyncio
 
+    from stressasr_bin.serve._assist import language_code
     from stressasr_bin.serve.wyoming_server import serve
     from stressasr_bin.serve.wyoming_session import Service
 
-    trained = read_object(model, "model")
+    trained, languages = read_object(model, "model"), [language_code(code) for code in language or ["en"]]
     options: dict[str, Any] = {} if min_confidence == -1 else {"min_confidence": min_confidence}
     phrases = [" ".join(words_of(phrase, trained.inventory.words, "--wake")) for phrase in wake or ()]
-    commands, waker = Recognizer(trained, grammar, **options), Recognizer(trained, phrases, **options) if wake else None
-    trained.frontend(np.arange(8000) % 50, trained.frontend.rate)  # loads the encoder now, and not for the first client
-    asyncio.run(serve(Service(model.resolve().name, language or ["en"], commands, waker, phrases), uri, idle_seconds))
+    if wake_confidence != -1 and not (phrases and wake_confidence >= 0):
+        raise InputError("--wake-confidence is a number from 0 to 1, and needs --wake")
+    commands, waker = Recognizer(trained, grammar, thresholds=thresholds, **options), None
+    if phrases:
+        own = {phrase: commands._thresholds[phrase] for phrase in phrases if phrase in commands._thresholds}
+        own |= dict.fromkeys(phrases if wake_confidence >= 0 else (), wake_confidence)
+        waker = Recognizer(trained, phrases, thresholds=own, **options)._as_waker()
+    trained.frontend(np.arange(8000) % 50, trained.frontend.rate)  # loads the networks now, not for the first client
+    commands.stream(trained.frontend.rate)
+    asyncio.run(serve(Service(model.resolve().name, languages, commands, waker, phrases), uri, idle_seconds, zeroconf))

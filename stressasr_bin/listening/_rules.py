@@ -8,6 +8,7 @@ GOES_ON = 30  # frames of pause after which a command that could go on is taken 
 UNFINISHED = 75  # frames of pause after which half a command is given up
 MOST_HELD = 1500  # frames in the longest command
 TRAIL = 15  # frames after a command that tell whether a sound there is speech
+_WOKEN = 3  # frames after a wake phrase that show that it has ended
 _UNDECIDED = 100  # frames for which a command that could go on waits, if words follow it closely
 _WORDLESS = 600  # frames that the search may hold with no word in them
 
@@ -33,6 +34,11 @@ class Sentence(NamedTuple):
 
 def shortest_pause(pause: int) -> int:
     return max(pause - UNHEARD, 1)
+
+
+def wake_phrase_is_over(sentence: Sentence) -> bool:
+    """The command may follow in the same breath, so no pause is waited for."""
+    return sentence.is_whole and not sentence.goes_on and sentence.age >= _WOKEN
 
 
 def state_of(sentence: Sentence, quiet: int, pause: int, held: int, ended: bool) -> State:

@@ -43,6 +43,7 @@ _LAST_WORD = 25  # frames after half a command in which its end is looked for, b
 _INSIDE = 10  # frames to wait for the next piece, if this one ended inside a word
 _MARGIN = 15  # frames on each side of a command in which its words may yet prove to lie
 _CLEAR_END = 3.0  # log odds that nothing follows a command, from which it need not wait to hear what does
+_GLANCE, _WATCH = 25, 4  # frames between a waker's pieces: while a sound goes on, and while a phrase is being said
 _KEPT = 300  # frames that a search keeps at most when it starts again
 
 _Found = Command | Leaning | Literal[State.TRAILED] | None
@@ -50,6 +51,8 @@ _Found = Command | Leaning | Literal[State.TRAILED] | None
 
 class Searches:
     """What all the listeners for one grammar share."""
+
+    _is_waker = False  # every sentence is a wake phrase, which is given as it ends, whatever follows it
 
     def __init__(self, model: Model, options: Listening, grammar: Grammar) -> None:
         self.model, self.verifier = model, cast(BaseVerifier, model.verifier)
@@ -103,7 +106,7 @@ class Listener:
 
     def switch(self, searches: Searches) -> None:
         """To another grammar of the same model. What has been heard since the last sentence is searched again."""
-        self._searches = searches
+        self._searches, self._segmenter._glance = searches, _GLANCE if searches._is_waker else None
         self._restart(max(self._judged, self._start))
 
     def _restart(self, start: int) -> None:
@@ -154,7 +157,8 @@ class Listener:
         words = tuple(Word(name, (offset + a) / FRAME_RATE, (offset + b) / FRAME_RATE) for name, a, b in found)
         command = Command(words, confidence_of(verdict.odds), verdict.style)._with(_doubt=verdict.cause)
         alone = command._with(confidence=confidence_of(verdict.odds_alone))
-        is_wake = verdict.hypothesis.path.words == self._searches._wake  # more is expected after that
+        # More is expected after a wake phrase.
+        is_wake = self._searches._is_waker or verdict.hypothesis.path.words == self._searches._wake
         hangs_on_its_end = alone.confidence >= SURE and verdict.odds_of_end < _CLEAR_END and not is_wake
         if hangs_on_its_end and can_wait and held - end < _rules.TRAIL:
             return State.TRAILED
@@ -168,7 +172,8 @@ class Listener:
         for number, words in enumerate(every):
             gap = every[number + 1][0].start - words[-1].end if number + 1 < len(every) else None
             sentence = _rules.Sentence(number < len(whole), sentences.goes_on(words), gap, held - words[-1].end)
-            yield words, _rules.state_of(sentence, quiet, self._pause, held, ended)
+            is_woken = self._searches._is_waker and _rules.wake_phrase_is_over(sentence)
+            yield words, State.OVER if is_woken else _rules.state_of(sentence, quiet, self._pause, held, ended)
 
     def _is_new(self, start: int, end: int) -> bool:
         """A sentence that was not sure stays in the search, and is judged again only if it has grown."""
@@ -193,7 +198,9 @@ class Listener:
                     sure_end = self._judged
         yield from self._doubts.expire(self._end / FRAME_RATE, more_words=waiting is not None)
 
-        if waiting is State.TRAILED or (spans and not is_silent and not quiet):
+        if self._searches._is_waker and waiting and quiet < _rules.TRAIL and not is_silent:
+            self._segmenter.cut_within(_WATCH)
+        elif waiting is State.TRAILED or (spans and not is_silent and not quiet):
             self._segmenter.cut_within(_INSIDE)
         elif (
             waiting is State.PAUSING and not is_silent and (wait := _rules.shortest_pause(self._pause)) < _rules.GOES_ON
@@ -239,6 +246,10 @@ class Listener:
         if self._frames:
             yield from self._step(is_silent=True, ended=True)
         yield from self._doubts.expire(math.inf, more_words=False)
+
+    @property
+    def _holds_words(self) -> bool:
+        return bool(self._frames and self._search.best().word_spans(self._model.inventory))
 
     def _last_resort(self) -> Iterator[Command]:
         if self._best_guess and not self._has_found:

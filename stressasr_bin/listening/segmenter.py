@@ -26,6 +26,7 @@ _LEAD = 15  # frames before a sound that belong to its piece, as a weak first co
 _CONTEXT = 25  # frames before a piece that the encoder hears again
 _LONGEST = 90  # frames in a piece, after which it is cut by force
 _EDGE, _FORCED_EDGE = 2, 10  # last frames that are left for the next piece, since the encoder has not heard past them
+_GLANCE_EDGE = 5  # the same for a short piece
 _QUIET_STEP = 5  # frames of quiet that are given out at a time
 
 
@@ -49,6 +50,7 @@ class Segmenter:
         self._powers = np.zeros((0, len(self._bands) - 1))  # of the last frames that were measured
         self._heights: list[float] = []  # over the floor, of the frames from `_now` on, the last one first
         self._given = self._now = self._low = 0
+        self._glance: int | None = None  # frames in the longest piece, for a listener that must not wait for a pause
         self._peak, self._due = np.inf, -1  # a stream may start inside a word, when nothing is known of the floor
 
     def _sample(self, frame: int) -> int:
@@ -100,8 +102,9 @@ class Segmenter:
                 self._low = self._low + 1 if height < max(_SOUND, _PAUSE_SHARE * self._peak) < np.inf else 0
             if self._low >= self._pause or self._now == self._due:
                 return self._cut(_EDGE)
-            if self._peak and self._now - self._given >= _LONGEST + _FORCED_EDGE:
-                return self._cut(_FORCED_EDGE)
+            edge = _GLANCE_EDGE if self._glance else _FORCED_EDGE
+            if self._peak and self._now - self._given >= (self._glance or _LONGEST) + edge:
+                return self._cut(edge)
             if not self._peak and self._due < 0 and self._now - self._given >= _LEAD + _QUIET_STEP:
                 self._given += _QUIET_STEP
                 return Piece(self._given - _QUIET_STEP, self._given, None)

@@ -13,6 +13,7 @@ from wyoming.event import async_read_event, async_write_event
 
 from stressasr_bin import log
 from stressasr_bin.errors import InputError
+from stressasr_bin.serve._discovery import announced
 from stressasr_bin.serve.wyoming_session import Service, Session
 
 MOST_CLIENTS = 32
@@ -42,7 +43,8 @@ class _Server:
     async def _talk(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         if len(self.clients) > MOST_CLIENTS:
             raise InputError(f"the server has {MOST_CLIENTS} clients already")
-        session, bounded = Session(self._service), cast(asyncio.StreamReader, _Bounded(reader))
+        peer = writer.get_extra_info("peername")
+        session, bounded = Session(self._service, peer and peer[0]), cast(asyncio.StreamReader, _Bounded(reader))
         while event := await asyncio.wait_for(async_read_event(bounded), self._patience):
             for answer in await asyncio.get_running_loop().run_in_executor(self.workers, session.answer, event):
                 await asyncio.wait_for(async_write_event(answer, writer), self._patience)
@@ -67,7 +69,7 @@ class _Server:
             (writer.transport.abort if writer.transport.get_write_buffer_size() else writer.close)()
 
 
-async def serve(service: Service, uri: str, patience: float) -> None:
+async def serve(service: Service, uri: str, patience: float, _zeroconf: bool = False) -> None:
     """Until SIGTERM or Ctrl-C. A client is dropped once it has been idle for `patience` seconds."""
     server, stop = _Server(service, patience), asyncio.Event()
     try:
@@ -83,8 +85,9 @@ async def serve(service: Service, uri: str, patience: float) -> None:
         raise InputError(f"--uri={uri}: {problem}") from None
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    log.info(f"Listening on {uri}")
-    await stop.wait()
+    async with announced(listener.sockets[0].getsockname()) if _zeroconf else contextlib.nullcontext():
+        log.info(f"Listening on {uri}")
+        await stop.wait()
     listener.close()
     for writer in server.clients:
         writer.transport.abort()

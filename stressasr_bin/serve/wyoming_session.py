@@ -1,23 +1,25 @@
 """What the Wyoming server answers to the events of one client. It knows no socket."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import partial
 
-import numpy as np
 from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.event import Event
 from wyoming.info import AsrModel, AsrProgram, Attribution, Describe, Info, WakeModel, WakeProgram
 from wyoming.ping import Ping, Pong
-from wyoming.wake import Detect, Detection, NotDetected
+from wyoming.wake import Detect, NotDetected
 
-from stressasr_bin import __version__
-from stressasr_bin.arrays import Floats
+from stressasr_bin import __version__, log
 from stressasr_bin.errors import InputError
-from stressasr_bin.listening.commands import Command
-from stressasr_bin.recognizer import Recognizer, Stream
+from stressasr_bin.recognizer import Recognizer
+from stressasr_bin.serve import _hearing
+from stressasr_bin.serve._assist import plain_name
+from stressasr_bin.serve._handover import Handover
+from stressasr_bin.serve._hearing import Detecting, Transcribing
 from stressasr_bin.serve.pcm import PcmReader
 
-LONGEST_UTTERANCE = 60  # seconds that are transcribed at a time
+LONGEST_UTTERANCE = _hearing.LONGEST_UTTERANCE
 
 
 class Service:
@@ -26,66 +28,57 @@ class Service:
     def __init__(
         self, name: str, languages: Sequence[str], commands: Recognizer, waker: Recognizer | None, wake: Sequence[str]
     ) -> None:
-        self.commands, self.waker, self.wake = commands, waker, list(wake)
+        self.commands, self.waker, self.wake, self._handover = commands, waker, list(wake), Handover()
         maker, spoken = Attribution("stressasr", ""), list(languages)
         models = [AsrModel(name, maker, True, name, None, spoken)]
         phrases = [WakeModel(phrase, maker, True, phrase, None, spoken, phrase) for phrase in wake]
         self.info = Info(
-            asr=[AsrProgram("stressasr", maker, True, "Voice commands", __version__, models)],
+            asr=[
+                AsrProgram("stressasr", maker, True, "Voice commands", __version__, models, requires_external_vad=False)
+            ],
             wake=[WakeProgram("stressasr", maker, True, "Wake words", __version__, phrases)] if wake else [],
         )
+
+    def _named(self, names: Sequence[str]) -> dict[str, str]:
+        """For each phrase that a client asks for, its own name. It will take a detection by no other."""
+        if not self.waker:
+            raise InputError("this server detects no wake word: start it with --wake")
+        phrases = {plain_name(phrase): phrase for phrase in self.wake}
+        found = {phrases[plain_name(name)]: name for name in names if plain_name(name) in phrases}
+        if unknown := [name for name in names if plain_name(name) not in phrases]:
+            cause = f"there is no wake word {unknown[0]!r:.80}; this server has {', '.join(map(repr, self.wake))}"
+            if not found:
+                raise InputError(cause)
+            log.warning(cause)
+        return found
 
 
 class Session:
     """Audio is transcribed, unless `detect` came before it."""
 
-    def __init__(self, service: Service) -> None:
-        self._service, self._wanted = service, list[str]()
-        self._is_detecting = False
+    def __init__(self, service: Service, _host: Hashable = None) -> None:
+        self._service, self._host, self._wanted = service, _host, dict[str, str]()
         self._begin()
 
     def _begin(self) -> None:
         self._reader: PcmReader | None = None
-        self._stream: Stream | None = None
-        self._blocks: list[Floats] = []
-        self._count, self._has_detected = 0, False
-        self._timestamp: int | None = None
+        self._task: Detecting | Transcribing | None = None
 
-    def _detections(self, heard: list[Command]) -> list[Event]:
-        """The time is the client's own for its last chunk. If it gives none, it is the end of the phrase in ms."""
-        found = [
-            Detection(command.text, round(1000 * command.end) if self._timestamp is None else self._timestamp).event()
-            for command in heard
-            if command.text in self._wanted
-        ]
-        self._has_detected |= bool(found)
-        return found
+    def _new_task(self, rate: int) -> Detecting | Transcribing:
+        service = self._service
+        if self._wanted and service.waker:
+            leave = partial(service._handover.leave, self._host)
+            return Detecting(service.waker.stream(rate), rate, self._wanted, leave)
+        return Transcribing(service.commands.stream(rate), rate, service.wake, service._handover.take(self._host))
 
     def _hear(self, chunk: AudioChunk) -> list[Event]:
         self._reader = self._reader or PcmReader(chunk.rate, chunk.width, chunk.channels)
         if self._reader.format != (chunk.rate, chunk.width, chunk.channels):
             raise InputError("the format of the audio changed without audio-start")
-        samples, self._timestamp = self._reader(chunk.audio), chunk.timestamp
-        if self._is_detecting:
-            assert self._service.waker
-            self._stream = self._stream or self._service.waker.stream(chunk.rate)
-            return self._detections(self._stream.push(samples))
-        self._count += len(samples)
-        if self._count > LONGEST_UTTERANCE * chunk.rate:
-            raise InputError(f"an utterance may last {LONGEST_UTTERANCE} s")
-        self._blocks += [samples] if len(samples) else []
-        return []
-
-    def _end(self) -> list[Event]:
-        if self._is_detecting:
-            found = self._detections(self._stream.flush() if self._stream else [])
-            return found if self._has_detected else [NotDetected().event()]
-        heard = []
-        if self._reader and self._blocks:
-            heard = self._service.commands.recognize(np.concatenate(self._blocks), self._reader.format[0])
-        texts = [command.text for command in heard]
-        # A satellite may send the wake phrase too, before the command.
-        return [Transcript(" ".join(texts[len(texts) > 1 and texts[0] in self._service.wake :])).event()]
+        if not len(samples := self._reader(chunk.audio)):
+            return []
+        self._task = self._task or self._new_task(chunk.rate)
+        return self._task.hear(samples, chunk.timestamp)
 
     def answer(self, event: Event) -> list[Event]:
         """Events of other kinds are passed over, as the protocol asks."""
@@ -96,15 +89,13 @@ class Session:
         if AudioChunk.is_type(event.type):
             return self._hear(AudioChunk.from_event(event))
         if AudioStop.is_type(event.type):
-            answers = self._end()
+            answers = self._task.end() if self._task else [(NotDetected() if self._wanted else Transcript("")).event()]
             self._begin()
             return answers
         if Detect.is_type(event.type):
-            if not self._service.waker:
-                raise InputError("this server detects no wake word: start it with --wake")
-            self._is_detecting, self._wanted = True, list(Detect.from_event(event).names or self._service.wake)
+            self._wanted = self._service._named(Detect.from_event(event).names or self._service.wake)
         elif Transcribe.is_type(event.type):
-            self._is_detecting = False
+            self._wanted = {}
         elif not AudioStart.is_type(event.type):
             return []
         self._begin()

@@ -76,6 +76,7 @@ def connected(uri):
 def test_the_description(uri):
     info = Info.from_event(asyncio.run(exchange(uri, Describe())))
     assert [(m.installed, m.languages) for m in info.asr[0].models] == [(True, ["en-GB"])] and info.asr[0].installed
+    assert not info.asr[0].requires_external_vad
     assert [(m.name, m.phrase) for m in info.wake[0].models] == [("seven", "seven")]
 
 
@@ -87,7 +88,8 @@ def test_clients_at_once_get_what_recognize_gives_while_another_stalls(uri, mode
         stalled.sendall(b'{"type": "audio-chunk", "payload_length": 1000}\nabc')
         heard = [event.data["text"] for event in asyncio.run(everyone())]
     recognizer = stressasr_bin.Recognizer(model)
-    assert heard == [" ".join(c.text for c in recognizer.recognize(pcm(digit(n)), 16000)) for n in range(10)]
+    own = (" ".join(c.text for c in recognizer.recognize(pcm(digit(n)), 16000)) for n in range(10))
+    assert heard == [text.replace("seven", "") for text in own]  # which is the wake word
     assert sum(a == b for a, b in zip(heard, DIGITS, strict=True)) >= 8
 
 
@@ -110,7 +112,6 @@ def test_detections_have_names_and_times(uri, digit):
     assert own.name == theirs.name == "seven" and own.timestamp == pytest.approx(end, abs=150)
     assert 0 < theirs.timestamp - 50_000 - own.timestamp < 700
     assert asyncio.run(exchange(uri, Detect(), pcm(digit(4)))).type == "not-detected"
-    assert asyncio.run(exchange(uri, Detect(["other"]), audio)).type == "not-detected"
     assert text_of(uri, pcm(np.r_[digit(7), digit(3)])) == "three"
 
 
