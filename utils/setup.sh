@@ -2,7 +2,8 @@
 # Creates .venv and installs the package into it. Does nothing when all is up to date.
 #
 # Usage: utils/setup.sh [extra]...
-# Extras: quality (PESQ and STOI), peers and whisper (for egs/benchmark), rooms (simulates them), test, lint.
+# Extras: quality (PESQ and STOI), peers and whisper (for egs/benchmark), rooms (simulates them),
+# zeroconf (for serve-wyoming), test, lint.
 # PYTHON names the interpreter; the default is python3.
 set -euo pipefail
 if [[ ${1:-} == -* ]]; then sed -n '2,/^set /s/^# \{0,1\}//p' "$0"; exit; fi
