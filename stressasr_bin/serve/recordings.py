@@ -1,7 +1,6 @@
 """The folder that the recording page keeps, in the layout that egs/custom reads. Nothing in it is ever erased."""
 
 import contextlib
-import functools
 import itertools
 import os
 import time
@@ -9,21 +8,17 @@ import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from stressasr_bin.dsp.level import block_powers
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import atomic_open
 from stressasr_bin.kaldi import wav
-from stressasr_bin.kaldi.audio import Wave, read_audio
-from stressasr_bin.takes.sources import HIDDEN, recordings_in
+from stressasr_bin.kaldi.audio import Wave
+from stressasr_bin.serve._faults import fault_of
+from stressasr_bin.takes.sources import HIDDEN, _is_audio, recordings_in
 
 OWN = ".stressasr"  # holds what is no take; egs/custom passes over it
 NOISE, OTHER, LOUD = "noise", "other", "loud"
 _LONGEST_NAME = 200  # bytes
-_SILENT = 10.0  # dB; a take whose loudest part lies less than this over its quietest holds no speech
-_CLIPPED = 0.001  # the share of samples at full scale
-_CUT, _EDGE = 15.0, 3  # a take is cut off if so many blocks of 10 ms at an end lie within so many dB of its loudest
+_WHOLE = "-command"  # ends the number of a folder in the trash that holds a whole command
 
 
 class Recording(NamedTuple):
@@ -32,18 +27,21 @@ class Recording(NamedTuple):
     kind: str  # a take's style, which may be empty; or else `NOISE` or `OTHER`
 
 
-@functools.lru_cache(maxsize=4096)
-def _fault(path: Path, stamp: int) -> str:
-    try:
-        samples, rate = read_audio(path)
-    except InputError:
-        return "unreadable"
-    levels = 10 * np.log10(block_powers(samples, rate // 100) + 1)
-    if len(levels) < 3 * _EDGE or np.ptp(np.quantile(levels, [0.03, 0.98])) < _SILENT:
-        return "silent"
-    if np.mean(np.abs(samples) > 32600) > _CLIPPED:
-        return "clipped"
-    return "cut off" if max(levels[:_EDGE].mean(), levels[-_EDGE:].mean()) > levels.max() - _CUT else ""
+def _checked_name(line: str) -> str:
+    name = " ".join(unicodedata.normalize("NFC", line).split())
+    if not name:
+        raise InputError("a command needs a name")
+    if name.startswith(HIDDEN) or any(c in "/\\" or unicodedata.category(c) in ("Cc", "Cs") for c in name):
+        raise InputError(f"“{name}” cannot name a folder: it may have no slash, and may not start with a dot")
+    if len(name.encode()) > _LONGEST_NAME:
+        raise InputError(f"“{name[:20]}…” is too long for the name of a folder")
+    return name
+
+
+def _spoken(name: str) -> str:
+    """Training makes one command of names that differ only in case, or in the stops that close their words."""
+    words = unicodedata.normalize("NFC", name).casefold().split()
+    return " ".join(word.rstrip(".,!?;。！？") or word for word in words)
 
 
 def _unused(path: Path) -> Path:
@@ -64,6 +62,16 @@ class Recordings:
     def commands(self) -> list[str]:
         return sorted(p.name for p in self.folder.iterdir() if p.is_dir() and not p.name.startswith(HIDDEN))
 
+    def _known_as(self, name: str) -> str:
+        """The command that it would be to the model, or nothing."""
+        same = [known for known in self.commands() if _spoken(known) == _spoken(name)]
+        return name if name in same else next(iter(same), "")
+
+    def _loose(self) -> list[str]:
+        """The recordings that are in no command's folder."""
+        names = (path.name for path in self.folder.iterdir() if path.is_file())
+        return sorted(name for name in names if _is_audio(name) and not name.startswith(HIDDEN))
+
     def _below(self, folder: Path) -> list[Path]:
         return [path.relative_to(self.folder) for path in recordings_in(folder)] if folder.is_dir() else []
 
@@ -80,6 +88,10 @@ class Recordings:
         files = (path for folder in numbered for path in folder.rglob("*") if path.is_file())
         return [str(path.relative_to(self._trash)) for path in files]
 
+    def _removed(self) -> list[str]:
+        """`<number>/<command>` for each, the latest first."""
+        return [str(path.relative_to(self._trash)) for path in sorted(self._trash.glob(f"*{_WHOLE}/*/"), reverse=True)]
+
     def path(self, name: str) -> Path:
         if name not in (recording.name for recording in self.all()):
             raise InputError("there is no such recording")
@@ -87,17 +99,14 @@ class Recordings:
 
     def fault(self, take: Recording) -> str:
         path = self.folder / take.name
-        return _fault(path, path.stat().st_mtime_ns if path.exists() else 0) if take.command else ""
+        try:
+            return fault_of(path, path.stat().st_mtime_ns, bool(take.command))
+        except OSError:
+            return "unreadable"
 
     def add_commands(self, lines: str) -> None:
-        names = [" ".join(unicodedata.normalize("NFC", line).split()) for line in lines.splitlines() if line.strip()]
-        for name in names:
-            if name.startswith(HIDDEN) or any(c in "/\\" or unicodedata.category(c) in ("Cc", "Cs") for c in name):
-                raise InputError(f"“{name}” cannot name a folder: it may have no slash, and may not start with a dot")
-            if len(name.encode()) > _LONGEST_NAME:
-                raise InputError(f"“{name[:20]}…” is too long for the name of a folder")
-        for name in names:
-            if name.casefold() not in (unicodedata.normalize("NFC", known).casefold() for known in self.commands()):
+        for name in [_checked_name(line) for line in lines.splitlines() if line.strip()]:
+            if not self._known_as(name):
                 (self.folder / name).mkdir()
 
     def _command(self, name: str) -> Path:
@@ -109,16 +118,34 @@ class Recordings:
         folder = self._command(name)
         if folder.is_symlink() or any(path.is_symlink() for path in folder.rglob("*")):
             raise InputError(f"“{name}” holds links to other places: remove it with your file manager")
-        for path in sorted((path for path in folder.rglob("*") if path.is_file()), reverse=True):
-            self._discard(path)
-        for empty in sorted([folder, *folder.rglob("*")], reverse=True):
-            empty.rmdir()
+        self._discard(folder, _WHOLE)
+
+    def _rename_command(self, name: str, line: str) -> None:
+        """Its deleted takes follow it, so that bringing one back does not bring back the old name."""
+        folder, new = self._command(name), _checked_name(line)
+        if taken := [known for known in self.commands() if known != name and _spoken(known) == _spoken(new)]:
+            raise InputError(f"there is a command “{taken[0]}” already")
+        folder.rename(self.folder / new)
+        for numbered in self._trash.glob("[0-9]*"):
+            if not numbered.name.endswith(_WHOLE) and (numbered / name).is_dir():
+                (numbered / name).rename(numbered / new)
 
     def save(self, command: str, kind: str, wave: Wave) -> str:
         """It is on the disk when this returns."""
         if kind not in (("", LOUD) if command else (NOISE, OTHER)):
             raise InputError("there is no such kind of recording")
-        path = _unused((self._command(command) if command else self.own) / kind / time.strftime("%Y%m%d-%H%M%S.wav"))
+        return self._write((self._command(command) if command else self.own) / kind, wave)
+
+    def _redo(self, name: str, wave: Wave) -> tuple[str, str]:
+        """The take that stays, and the new one's fault. The old one goes to the trash only if there is none."""
+        old = self.path(name)
+        new = self.folder / self._write(old.parent, wave)
+        fault = fault_of(new, new.stat().st_mtime_ns, True)
+        self._discard(new if fault else old)
+        return str((old if fault else new).relative_to(self.folder)), fault
+
+    def _write(self, folder: Path, wave: Wave) -> str:
+        path = _unused(folder / time.strftime("%Y%m%d-%H%M%S.wav"))
         with atomic_open(path) as stream:
             stream.write(wav.encode(*wave))
             stream.flush()
@@ -128,17 +155,28 @@ class Recordings:
             os.fsync(descriptor)
         return str(path.relative_to(self.folder))
 
-    def _discard(self, path: Path) -> None:
-        target = self._trash / str(time.time_ns()) / path.relative_to(self.folder)
+    def _discard(self, path: Path, mark: str = "") -> None:
+        target = self._trash / f"{time.time_ns()}{mark}" / path.relative_to(self.folder)
         target.parent.mkdir(parents=True)
         path.rename(target)
 
     def delete(self, name: str) -> None:
         self._discard(self.path(name))
 
+    def _bring_back(self, path: Path) -> None:
+        _, first, *rest = path.relative_to(self._trash).parts
+        target = self.folder.joinpath(self._known_as(first) or first, *rest)
+        if path.is_dir():
+            target.mkdir(exist_ok=True)
+            for inner in sorted(path.iterdir()):
+                self._bring_back(inner)
+            path.rmdir()
+        else:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            path.rename(_unused(target))
+
     def restore(self, name: str) -> None:
-        if name not in self.deleted():
+        """One recording, or a command with all that it held."""
+        if name not in (*self.deleted(), *self._removed()):
             raise InputError("there is no such deleted recording")
-        target = _unused(self.folder / name.partition("/")[2])
-        target.parent.mkdir(parents=True, exist_ok=True)
-        (self._trash / name).rename(target)
+        self._bring_back(self._trash / name)

@@ -3,7 +3,6 @@
 import json
 import shlex
 import threading
-import traceback
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +11,9 @@ from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import Wave, read_audio
 from stressasr_bin.kaldi.samples import as_mono
 from stressasr_bin.recognizer import Recognizer, Stream
-from stressasr_bin.serve.recordings import Recordings
-from stressasr_bin.serve.training import fingerprint, run_training
+from stressasr_bin.serve._job import Job
+from stressasr_bin.serve.recordings import Recordings, _spoken
+from stressasr_bin.serve.training import fingerprint
 from stressasr_bin.workflows.systems import System
 
 Json = dict[str, Any]
@@ -33,7 +33,8 @@ class Studio:
         self.recordings, self._system = Recordings(folder), system
         self.model = self.recordings.own / "model" / "final.mdl"
         self._changing, self._listening = threading.Lock(), threading.Lock()
-        self._training: Json = {"running": False}
+        self._job: Job | None = None
+        self._closed = False
         self._live: tuple[str, Stream, float] | None = None  # the page's name for it, and the model's threshold
 
     def _report(self) -> Json | None:
@@ -43,12 +44,20 @@ class Studio:
             return None
 
     def state(self) -> Json:
-        training, found, report = self._training, self.recordings.all(), self._report()
+        with self._changing:
+            return self._state()
+
+    def _state(self) -> Json:
+        training = self._job.progress if self._job else {"running": False}
+        found, report, commands = self.recordings.all(), self._report(), self.recordings.commands()
         return {
             "folder": str(self.recordings.folder),
-            "commands": self.recordings.commands(),
+            "commands": commands,
+            "spoken": [_spoken(command) for command in commands],
+            "loose": self.recordings._loose(),
             "recordings": [{**one._asdict(), "fault": self.recordings.fault(one)} for one in found],
             "deleted": self.recordings.deleted(),
+            "removed": self.recordings._removed(),
             "training": training,
             "report": report and {**report, "stale": report.get("of") != fingerprint(found)},
             "model": self.model.exists() and {"shell": shlex.quote(str(self.model)), "python": repr(str(self.model))},
@@ -58,47 +67,49 @@ class Studio:
         """As WAV, which every browser plays."""
         return wav.encode(*read_audio(self.recordings.path(name)))
 
-    def _train(self) -> None:
-        error = ""
-        try:
-            for share, step in run_training(self.recordings, self._system):
-                self._training = {"running": True, "share": share, "step": step}
-        except Exception as problem:  # the page must not wait for ever
-            error = str(problem) or repr(problem)
-            if not isinstance(problem, InputError | OSError):
-                traceback.print_exc()
-        self._training = {"running": False, "error": error}
-
     def change(self, action: str, given: dict[str, str], body: bytes) -> Json:
         """Does one thing to the folder, and gives the new state. Audio comes as 16-bit mono samples."""
-        recordings, name, saved = self.recordings, given.get("name", ""), None
+        recordings, name, saved, refused = self.recordings, given.get("name", ""), None, ""
         by_name = {"remove": recordings.remove_command, "delete": recordings.delete, "restore": recordings.restore}
         with self._changing:
             if action in by_name:
                 by_name[action](name)
             elif action == "commands":
                 recordings.add_commands(body.decode(errors="replace"))
-            elif action == "save" and len(body) > 1:
-                saved = recordings.save(name, given.get("kind", ""), Wave(as_mono(body), _rate(given.get("rate", ""))))
+            elif action == "rename":
+                recordings._rename_command(name, body.decode(errors="replace"))
+            elif action in ("save", "redo") and len(body) > 1:
+                wave = Wave(as_mono(body), _rate(given.get("rate", "")))
+                if action == "save":
+                    saved = recordings.save(name, given.get("kind", ""), wave)
+                else:
+                    saved, refused = recordings._redo(name, wave)
             elif action != "train":
                 raise InputError("there is no such action, or it has no audio")
-            elif not self._training["running"]:
-                self._training = {"running": True, "share": 0, "step": "Starting."}
-                threading.Thread(target=self._train, daemon=True).start()
-            return {**self.state(), "saved": saved}
+            elif not (self._closed or (self._job and self._job.progress["running"])):
+                self._job = Job(recordings, self._system)
+            return {**self._state(), "saved": saved, "refused": refused}
 
     def close(self) -> None:
-        """Drop the live stream. If a thread still held it at exit, its resampler would report a leak."""
-        with self._listening:
-            self._live = None
+        """End any training, and drop the live stream, whose resampler would else report a leak at exit."""
+        with self._changing, self._listening:
+            self._closed, self._live = True, None
+            if self._job:
+                self._job.stop()
 
     def listen(self, given: dict[str, str], body: bytes) -> Json:
-        """The next block of the stream that `name` names. Rejected commands are given too, to learn from."""
+        """The next block of the stream that `name` names, or with `last` its end. Rejections are given too."""
         with self._listening:
+            if self._closed:
+                raise InputError("the server is stopping")
             if not self._live or self._live[0] != given.get("name", ""):
-                stream = Recognizer(self.model, min_confidence=0).stream(_rate(given.get("rate", "")))
-                self._live = given.get("name", ""), stream, Recognizer(self.model).threshold
+                if "last" in given:  # another stream has taken its place
+                    return {"heard": []}
+                recognizer = Recognizer(self.model, rejected=True)
+                stream = recognizer.stream(_rate(given.get("rate", "")))
+                self._live = given.get("name", ""), stream, recognizer.threshold
             _, stream, threshold = self._live
-            names = "text", "start", "end", "confidence"
-            heard = [{name: getattr(command, name) for name in names} for command in stream.push(as_mono(body))]
+            commands = (stream.push(as_mono(body)) if body else []) + (stream.flush() if "last" in given else [])
+            names = "text", "start", "end", "confidence", "rejected"
+            heard = [{name: getattr(command, name) for name in names} for command in commands]
             return {"heard": heard, "threshold": threshold}

@@ -1,9 +1,12 @@
 """What the page's Train button does: a model of all the takes, and a test of each by a model that has not heard it."""
 
+import contextlib
 import json
+import os
+import shutil
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from stressasr_bin.errors import InputError
@@ -14,14 +17,14 @@ from stressasr_bin.kaldi.audio import open_audio
 from stressasr_bin.kaldi.maps import write_map
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.recognizer import Recognizer
-from stressasr_bin.serve.recordings import NOISE, OTHER, Recording, Recordings
+from stressasr_bin.serve.recordings import NOISE, OTHER, OWN, Recording, Recordings, _spoken
 from stressasr_bin.takes.folds import make_folds
 from stressasr_bin.workflows.counter_examples import calibrate
 from stressasr_bin.workflows.training import train
 
 _FOLDS = 3
 _ALARMS = 0.5  # false alarms that are allowed in all the counter-examples together
-_NO_ENCODER = "The speech encoder could not be downloaded, so this model knows only your voice and microphone."
+_COPY = "training"  # holds the recordings as they were when training began
 
 
 def fingerprint(recordings: Sequence[Recording]) -> int:
@@ -37,39 +40,103 @@ def _calibrated(model: Model, others: Sequence[Path]) -> tuple[Model, str]:
         return model, f"The model has not learned from your other sounds: {problem}"
 
 
+def _drop_copy(folder: Recordings) -> None:
+    shutil.rmtree(folder.own / _COPY, ignore_errors=True)
+
+
+def _copied(folder: Recordings, recordings: Sequence[Recording]) -> list[Recording]:
+    """Those that are still there. Training reads the copy, so the user may delete, redo and rename meanwhile."""
+    _drop_copy(folder)
+    copied = []
+    for recording in recordings:
+        source, target = (folder.folder / recording.name).resolve(), folder.own / _COPY / recording.name
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with contextlib.suppress(FileNotFoundError):
+            try:
+                os.link(source, target)
+            except OSError:  # not every file system has links
+                shutil.copyfile(source, target)
+            copied.append(recording)
+    return copied
+
+
+def _has_hybrid_model(folder: Recordings) -> bool:
+    try:
+        return Model.load(folder.own / "model").verifier is not None
+    except (InputError, OSError):
+        return False
+
+
+def _without_encoder(folder: Recordings) -> str:
+    """Nothing if the encoder is there, and else a note for the user. A model that has it is not given up."""
+    try:
+        hub.folder_of(Encoder()._source)
+    except InputError as problem:
+        cause = f"The speech encoder is missing: {str(problem).rstrip('.')}."
+        if _has_hybrid_model(folder):
+            raise InputError(f"{cause} Your last model is kept as it was.") from None
+        return f"{cause} This model was trained without it, and knows only your voice and microphone."
+    return ""
+
+
+def _trained_on(root: Path, takes: Iterable[Recording], system: str, noises: str) -> Recognizer:
+    paths = defaultdict(list)
+    for take in sorted(takes):
+        paths[take.command].append(root / take.name)
+    return Recognizer(train(paths, system, own_noises=noises))
+
+
 def run_training(folder: Recordings, system: str) -> Iterator[tuple[float, str]]:
     """Yields the share that is done, and what comes next. It leaves model/final.mdl and report.json."""
-    found, note, noises = folder.all(), "", ""
-    takes = {take.name: take for take in found if take.command and folder.fault(take) != "unreadable"}
-    if not takes:
+    try:
+        yield from _stages(folder, system)
+    finally:
+        _drop_copy(folder)
+
+
+def _stages(folder: Recordings, system: str) -> Iterator[tuple[float, str]]:
+    found, root, notes, noises = folder.all(), folder.own / _COPY, [], ""
+    faults = {one.name: folder.fault(one) for one in found}
+    silent = {name for name, fault in faults.items() if fault == "silent"}  # such a take may be speech in loud noise
+    wanted = [one for one in found if faults[one.name] != "unreadable" and (one.command or one.name not in silent)]
+    usable = _copied(folder, wanted)
+    if not (takes := {take.name: take for take in usable if take.command}):
         raise InputError("Record some takes first.")
+    if len(wanted) < len(found):
+        notes.append(
+            f"Left out as silent or unreadable: {len(found) - len(wanted)} of the recordings, which step 2 marks. "
+            "Delete them there, check that the microphone is not muted, and record them again."
+        )
     if system == "hybrid":
         yield 0.02, "Getting the speech encoder. The first time, that is a download of 151 MB."
-        try:
-            hub.folder_of(Encoder.encoder)
-        except InputError:
-            system, note = "robust", _NO_ENCODER
-    noise, other = ([folder.folder / r.name for r in found if not r.command and r.kind == k] for k in (NOISE, OTHER))
+        if note := _without_encoder(folder):
+            system, notes = "robust", [note, *notes]
+    noise, other = ([root / r.name for r in usable if not r.command and r.kind == k] for k in (NOISE, OTHER))
     if noise and system == "hybrid":
-        write_map(table := folder.own / "noise.scp", {str(number): str(path) for number, path in enumerate(noise)})
+        write_map(table := root / OWN / "noise.scp", {str(number): str(path) for number, path in enumerate(noise)})
         noises = f"scp:{table}"
     yield 0.05, f"Training on {len(takes)} takes."
-    model = train(folder.folder, system, own_noises=noises)
+    model = train(root, system, own_noises=noises)
     if model.verifier and other:
         yield 0.4, "Learning what to ignore."
         model, note = _calibrated(model, [*other, *noise])
-    (folder.own / "report.json").unlink(missing_ok=True)
-    model.save(folder.own / "model")
+        notes.append(note.replace(str(root), str(folder.folder)))
 
-    texts, results = {name: take.command for name, take in takes.items()}, []
+    texts = {name: _spoken(take.command) for name, take in takes.items()}
     folds = make_folds(texts, {name: take.kind for name, take in takes.items()}, {n: n for n in takes}, _FOLDS)
+    results: list[dict[str, object]] = []
+    report = {"takes": results, "note": " ".join(notes).strip(), "of": fingerprint(found)}
+
+    def write_report(parts_done: int) -> None:
+        more = {"known": sorted(set(texts.values())), "unfinished": parts_done < len(folds)}
+        write_text(folder.own / "report.json", json.dumps(report | more))
+
+    model.save(folder.own / "model")
+    write_report(0)
     for number, held in enumerate(folds):
         yield 0.45 + 0.55 * number / len(folds), f"You can try it now. Testing part {number + 1} of {len(folds)}."
-        rest = defaultdict(list)
-        for name in sorted(takes.keys() - held):
-            rest[texts[name]].append(folder.folder / name)
-        recognizer = Recognizer(train(rest, system, own_noises=noises))
-        for name in (name for name in sorted(held) if folder.fault(takes[name]) != "silent"):
-            heard = " ".join(command.text for command in recognizer.recognize_file(folder.folder / name))
-            results.append({"name": name, "said": texts[name], "heard": heard})
-    write_text(folder.own / "report.json", json.dumps({"takes": results, "note": note, "of": fingerprint(found)}))
+        recognizer = _trained_on(root, (takes[name] for name in takes.keys() - held), system, noises)
+        for name in sorted(held - silent):
+            heard = " ".join(command.text for command in recognizer.recognize_file(root / name))
+            results.append({"name": name, "said": takes[name].command, "heard": heard})
+        write_report(number + 1)

@@ -1,46 +1,31 @@
-"""The recording page: its server by HTTP, and the whole way in Chromium with a recording as the microphone."""
+"""The recording page's server: its folder, and its training."""
 
-import contextlib
-import http.client
 import io
-import json
 import os
 import shutil
-from urllib.parse import urlencode, urlsplit
+import signal
+from collections import Counter
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
 import soundfile
-from support import needs, run, wait_until
+from serve.record_client import WORD, Client, copy_takes, opened
+from support import run, wait_until
 
-from stressasr_bin import Recognizer
+from stressasr_bin.errors import InputError
+from stressasr_bin.recognition.model import Model
+from stressasr_bin.serve.recordings import Recordings
+from stressasr_bin.serve.studio import Studio
+from stressasr_bin.serve.training import run_training
 from stressasr_bin.takes.sources import from_folder
 
-WORD = np.pad(8000 * np.sin(np.arange(4000) / 3), 3000).astype("<i2")
-
-
-class Client:
-    def __init__(self, server):
-        self.server, self.address = server, server.stdout.readline().strip()
-
-    def __call__(self, action, body=None, headers=(), **query):
-        address = urlsplit(self.address)
-        with contextlib.closing(http.client.HTTPConnection(address.netloc, timeout=60)) as connection:
-            path = action if action.startswith("/") else f"{address.path}{action}?{urlencode(query)}"
-            connection.request("GET" if body is None else "POST", path, body, dict(headers))
-            response = connection.getresponse()
-            data = response.read()
-            return json.loads(data) if "json" in response.headers["Content-Type"] else (response.status, data)
-
-    def save(self, samples=WORD, **query):
-        return self("save", samples.astype("<i2").tobytes(), **{"name": "go", "rate": 8000} | query)
+CLIPPED = np.clip(WORD * 9.0, -32768, 32767).astype("<i2")
 
 
 @pytest.fixture
 def page(start, tmp_path):
-    client = Client(start("stressasr", "record", "--system=robust", tmp_path / "words"))
-    client("commands", b"go")
-    return client
+    return opened(start, tmp_path / "words")
 
 
 def test_only_its_own_address_is_answered(page):
@@ -81,7 +66,9 @@ def test_no_name_leaves_the_folder(page, tmp_path):
             page("audio", name=name),
         ]
         answers += [page(action, b"", name=name) for action in ("delete", "restore", "remove")]
-        assert [status for status, _ in answers] == [400] * 7
+        answers += [page("rename", name.encode(), name="go"), page("rename", b"x", name=name)]
+        answers += [page("redo", WORD.tobytes(), name=name, rate=8000)]
+        assert [status for status, _ in answers] == [400] * 10
     assert [page.save(rate=rate)[0] for rate in ("", "-1", "9" * 5000)] == [400] * 3
     assert sorted(path.name for path in tmp_path.rglob("*")) == [".stressasr", "go", "outside.wav", "words"]
     assert page("commands", "GO\n\n  開 灯 \r\n<b>&".encode())["commands"] == ["<b>&", "go", "開 灯"]
@@ -111,9 +98,10 @@ def test_bad_takes_are_flagged(page, tmp_path):
     hiss = np.random.default_rng(0).normal(0, 30, 8000)
     for samples, fault in (
         (WORD, ""),
-        (np.clip(WORD * 9.0, -32768, 32767), "clipped"),
+        (CLIPPED, "clipped"),
         (hiss, "silent"),
         (WORD[:6000], "cut off"),
+        (WORD[4000:], "cut off"),
     ):
         state = page.save(samples)
         assert [take["fault"] for take in state["recordings"] if take["name"] == state["saved"]] == [fault]
@@ -122,16 +110,10 @@ def test_bad_takes_are_flagged(page, tmp_path):
 
 
 def test_an_existing_folder_opens_trains_and_listens(page, tiny, tmp_path):
-    def trained():
-        page("train", b"")
-        return wait_until(lambda: not (state := page("state"))["training"]["running"] and state)
-
-    assert trained()["training"]["error"] == "Record some takes first."
-    for path in (tiny / "train/wav").iterdir():
-        (folder := tmp_path / "words" / path.name.split("_")[2]).mkdir(exist_ok=True)
-        soundfile.write(folder / f"{path.stem}.flac", *soundfile.read(path))
+    assert page.trained()["training"]["error"] == "Record some takes first."
+    copy_takes(tiny, tmp_path / "words")
     shutil.copy(tiny / "test/wav/s01_neutral_six_05.wav", tmp_path / "words/go/wrong.wav")
-    report = trained()["report"]
+    report = page.trained()["report"]
     assert [(t["name"], t["heard"]) for t in report["takes"] if t["said"] != t["heard"]] == [("go/wrong.wav", "six")]
     samples = np.pad(soundfile.read(tiny / "test/wav/s01_neutral_help_05.wav", dtype="int16")[0], 8000)
     heard = [
@@ -143,92 +125,81 @@ def test_an_existing_folder_opens_trains_and_listens(page, tiny, tmp_path):
     assert "is not a folder" in run("stressasr", "record", tmp_path / "words/go/wrong.wav", ok=False).err
 
 
-@contextlib.contextmanager
-def browser(address, *flags):
-    api = pytest.importorskip("playwright.sync_api")
-    needs(installed := shutil.which("chromium"), "chromium")
-    with api.sync_playwright() as playwright:
-        tab, complaints = playwright.chromium.launch(executable_path=installed, args=flags).new_page(), []
-        tab.set_default_timeout(90_000)
-        tab.on("pageerror", lambda error: complaints.append(error))
-        tab.on("console", lambda message: complaints.append(message.text))
-        tab.on("request", lambda request: request.url.startswith(address) or complaints.append(request.url))
-        tab.goto(address)
-        tab.wait_for_selector("nav [aria-current]")
-        yield tab
-        assert complaints == []
+def test_tightly_trimmed_takes_are_not_flagged(corpus, tmp_path):
+    (tmp_path / "digits").symlink_to(corpus("fsdd").absolute() / "recordings")
+    folder = Recordings(tmp_path)
+    faults = Counter(map(folder.fault, folder.all()))
+    assert faults[""] > 0.99 * faults.total()
 
 
-def looked_at(tab, name):
-    """STRESSASR_SCREENSHOTS names a folder for pictures."""
-    for width in (390, 900):
-        tab.set_viewport_size({"width": width, "height": 600})
-        assert tab.evaluate("document.documentElement.scrollWidth") == width
-        if folder := os.environ.get("STRESSASR_SCREENSHOTS"):
-            tab.screenshot(path=f"{folder}/{name}-{width}.png", full_page=True)
+def test_a_redo_keeps_the_style_and_replaces_only_with_a_good_take(page, tmp_path):
+    (tmp_path / "words/go/angry").mkdir()
+    soundfile.write(tmp_path / "words" / (old := "go/angry/1.wav"), WORD, 8000)
+    state = page("redo", CLIPPED.tobytes(), name=old, rate=8000)
+    assert (state["refused"], [take["name"] for take in state["recordings"]]) == ("clipped", [old])
+    state = page("redo", WORD.tobytes(), name=old, rate=8000)
+    assert [(take["name"], take["kind"]) for take in state["recordings"]] == [(state["saved"], "angry")]
+    assert state["saved"] != old and state["deleted"][0].endswith(old)
 
 
-@pytest.mark.parametrize(
-    ("flags", "advice"),
-    [(["--use-fake-device-for-media-stream", "--deny-permission-prompts"], "not allowed"), ([], "microphone")],
-)
-def test_a_refused_or_missing_microphone_gets_advice(page, flags, advice):
-    with browser(page.address, *flags) as tab:
-        tab.keyboard.press("Space")
-        assert advice in tab.wait_for_selector("#problem").inner_text()
+def test_a_command_is_renamed_and_comes_back_whole(page):
+    names = [page.save(kind=kind)["saved"] for kind in ("", "", "loud")]
+    page("delete", b"", name=names[0])
+    assert page("commands", b"stop\nstop!\nStop.")["commands"] == ["go", "stop"]
+    assert page("rename", b"STOP!", name="go") == (400, "there is a command “stop” already".encode())
+    assert page("rename", b" ", name="go")[0] == 400
+    state = page("restore", b"", name=page("rename", b"go on", name="go")["deleted"][0])
+    assert [take["command"] for take in state["recordings"]] == ["go on"] * 3
+    for command in ("go on", "stop"):
+        again = page("restore", b"", name=page("remove", b"", name=command)["removed"][0])
+        assert again == state
 
 
-def test_from_an_empty_folder_to_live_commands_by_the_keyboard(start, corpus, encoder, tmp_path):
-    def microphone(*takes):
-        words = [soundfile.read(corpus("fsdd") / "recordings" / f"{n}_jackson_{take}.wav")[0] for n, take in takes]
-        sound = np.concatenate([np.pad(0.4 * word / abs(word).max(), (5000, 4000)) for word in words])
-        soundfile.write(
-            path := tmp_path / "mic.wav", sound + np.random.default_rng(0).normal(0, 5e-4, len(sound)), 8000
-        )
-        return (
-            "--use-fake-ui-for-media-stream",
-            "--use-fake-device-for-media-stream",
-            f"--use-file-for-fake-audio-capture={path}",
-        )
+def until_testing(stages):
+    return next(step for _, step in stages if "Testing" in step)
 
-    (tmp_path / "quick.conf").write_text("include hybrid\naugment --copies=6\n")
-    page = Client(start("stressasr", "record", f"--system={tmp_path}/quick.conf", tmp_path / "words"))
-    for number, command in ((7, "<i>seven"), (0, "ноль")):
-        with browser(page.address, *microphone(*((number, take) for take in range(5, 11)))) as tab:
-            tab.goto(f"{page.address}#commands")
-            tab.wait_for_selector("#names:focus")
-            tab.keyboard.type(command)
-            tab.keyboard.press("Tab")
-            tab.keyboard.press("Enter")
-            for ending in ("Now for a raised voice", "That is enough takes"):
-                tab.wait_for_selector("#start:focus")
-                tab.keyboard.press("Space")
-                tab.wait_for_selector(f"#status:has-text('{ending}')")
-            assert tab.locator("i").count() == 0
-    takes = page("state")["recordings"]
-    assert [(take["kind"], take["fault"]) for take in takes] == ([("", "")] * 4 + [("loud", "")] * 2) * 2
 
-    with browser(page.address, *microphone((0, 0), (7, 0), (0, 1), (7, 1))) as tab:
-        looked_at(tab, "record")
-        tab.keyboard.press("3")
-        tab.wait_for_selector("#start-training:focus")
-        tab.keyboard.press("Enter")
-        assert int(tab.wait_for_selector("#report h2").inner_text().split()[0]) >= 10
-        looked_at(tab, "train")
-        tab.keyboard.press("4")
-        tab.wait_for_selector("#listen:focus")
-        tab.keyboard.press("Space")
-        tab.wait_for_selector("#heard > li:nth-child(3)")
-        tab.keyboard.press("Space")
-        assert tab.locator("#heard .taken strong").all_inner_texts()[::-1][:2] == ["ноль", "<i>seven"]
-        looked_at(tab, "try")
-        tab.get_by_label("Save as a counter-example").first.press("Enter")
-        tab.wait_for_selector("text=Saved as a counter-example.")
-        tab.get_by_label("Save as a take of ноль").last.press("Enter")
-        tab.wait_for_selector("text=Saved as a take")
-        with tab.expect_download() as download:
-            tab.get_by_text("Download the model").press("Enter")
-        download.value.save_as(tmp_path / "final.mdl")
-    added = [take for take in page("state")["recordings"] if take not in takes]
-    assert [(take["command"], take["kind"]) for take in added] == [("ноль", ""), ("", "other")]
-    assert [c.text for c in Recognizer(tmp_path).recognize_file(tmp_path / "words" / added[0]["name"])] == ["ноль"]
+def test_the_report_outlives_changes_and_a_restart_during_the_test(tiny, tmp_path):
+    copy_takes(tiny, tmp_path)
+    folder = Recordings(tmp_path)
+    until_testing(stages := run_training(folder, "robust"))
+    folder.delete(folder.all()[0].name)
+    folder.remove_command("six")
+    report = Studio(tmp_path, "robust").state()["report"]
+    assert report["stale"] and report["unfinished"]
+    list(stages)
+    report = Studio(tmp_path, "robust").state()["report"]
+    assert report["stale"] and not report["unfinished"] and len(report["takes"]) == 20
+    assert sorted(path.name for path in folder.own.iterdir()) == ["model", "report.json", "trash"]
+
+
+def test_training_names_a_missing_encoder_and_keeps_a_better_model(tiny, encoder, tmp_path, monkeypatch):
+    for word in ("go", "six"):
+        (tmp_path / word).mkdir()
+        for path in sorted((tiny / "train/wav").glob(f"*_{word}_*"))[:2]:
+            shutil.copy(path, tmp_path / word)
+    studio = Studio(tmp_path, "hybrid")
+    assert studio.change("save", {"kind": "noise", "rate": "8000"}, bytes(32000))["recordings"][-1]["fault"] == "silent"
+
+    monkeypatch.setenv("STRESSASR_ENCODER", str(tmp_path / "nowhere"))
+    until_testing(run_training(studio.recordings, "hybrid"))
+    assert "STRESSASR_ENCODER" in studio.state()["report"]["note"] and not Model.load(studio.model).verifier
+
+    monkeypatch.setenv("STRESSASR_ENCODER", str(encoder))
+    until_testing(run_training(studio.recordings, "hybrid"))
+    assert studio.state()["report"]["note"].startswith("Left out as silent") and Model.load(studio.model).verifier
+
+    monkeypatch.setenv("STRESSASR_ENCODER", str(tmp_path / "nowhere"))
+    before = studio.model.read_bytes(), studio.state()
+    with pytest.raises(InputError, match=r"STRESSASR_ENCODER.*model is kept"):
+        list(run_training(studio.recordings, "hybrid"))
+    assert (studio.model.read_bytes(), studio.state()) == before
+
+
+def test_ctrl_c_during_training_ends_cleanly(start, tiny, encoder, tmp_path):
+    copy_takes(tiny, tmp_path)
+    page = Client(start("stressasr", "record", tmp_path))
+    page("train", b"")
+    wait_until(lambda: page("state")["training"]["step"].startswith("Training on"))
+    page.server.send_signal(signal.SIGINT)
+    assert page.server.wait(60) == 0 and os.listdir(tmp_path / ".stressasr") == []

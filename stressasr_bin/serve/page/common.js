@@ -1,7 +1,7 @@
 // The state that the server last gave, the way to ask it for things, and the building of elements from plain text.
 
 export const $ = (id) => document.getElementById(id);
-export const state = { commands: [], recordings: [], deleted: [], training: {} };
+export const state = { commands: [], recordings: [], deleted: [], removed: [], training: {} };
 export const changes = new EventTarget();
 
 /** Text among the children stays text, so that a command's name never becomes markup. */
@@ -16,15 +16,23 @@ export function showProblem(message) {
   $("problem").hidden = !message;
 }
 
-/** Makes a handler that shows its failure to the user. */
-export const guarded = (action) => async (event) => {
-  showProblem("");
-  try {
-    await action(event);
-  } catch (error) {
-    showProblem(error.message);
-  }
-};
+/** For work that the user did not just ask for. It shows its failure, and leaves an earlier one in sight. */
+export const reported = (promise) => promise.catch((error) => showProblem(error.message));
+
+/** Makes a handler that shows its failure to the user, and does not run twice at once. */
+export function guarded(action) {
+  let isBusy = false;
+  return async (event) => {
+    if (event?.type === "submit") event.preventDefault();
+    if (isBusy) return;
+    isBusy = true;
+    showProblem("");
+    await reported((async () => action(event))());
+    isBusy = false;
+  };
+}
+
+export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function button(text, label, action) {
   return make("button", { type: "button", title: label, ariaLabel: label, onclick: guarded(action) }, text);
@@ -47,10 +55,16 @@ export async function ask(action, query = {}, body = "") {
   return response.json();
 }
 
+let asked = Promise.resolve();
+
+/** One request at a time, so that an older state never follows a newer one. */
 export async function update(action, query, body) {
-  Object.assign(state, await ask(action, query, body));
+  const request = asked.then(() => ask(action, query, body));
+  asked = request.catch(() => null);
+  const answer = await request;
+  Object.assign(state, answer);
   changes.dispatchEvent(new Event("change"));
-  return state.saved;
+  return answer;
 }
 
 export const audioAddress = (name) => `audio?${new URLSearchParams({ name })}`;

@@ -1,7 +1,9 @@
-// The four steps, the keyboard, and step 1: the list of commands.
+// The four steps, and the keyboard.
 
-import { $, button, changes, guarded, make, refill, state, update } from "./common.js";
+import { $, reported, state, update } from "./common.js";
 import { closeMicrophone } from "./microphone.js";
+import "./commands.js";
+import "./lists.js";
 import "./takes.js";
 import "./training.js";
 import "./trying.js";
@@ -23,23 +25,23 @@ function showStep() {
   scrollTo(0, 0);
 }
 
-changes.addEventListener("change", () => {
-  $("folder").textContent = state.folder;
-  const chip = (name) => make("li", {}, make("bdi", {}, name), button("×", `Remove ${name}`, () => update("remove", { name })));
-  refill($("command-list"), state.commands.map(chip));
-});
+// A list moves up under the pointer, so the second click of a double click would act on the next item.
+addEventListener("click", (event) => event.detail > 1 && event.target.closest("button") && event.stopPropagation(), true);
 
-$("add").onsubmit = guarded(async (event) => {
-  event.preventDefault();
-  await update("commands", {}, $("names").value);
-  $("names").value = "";
-  if (state.commands.length) location.hash = "record";
-});
+/** Space does what its label says, also when another button has the focus. Enter presses that one. */
+function controlFor(event) {
+  if (event.key === " " && event.target.matches("input")) return undefined;
+  return KEYS[currentStep()]?.[event.key.toLowerCase()];
+}
 
+addEventListener("keyup", (event) => event.key === " " && controlFor(event) && event.preventDefault());
 addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.metaKey || event.altKey || event.repeat || event.target.matches("textarea")) return;
-  if (event.key === " " && event.target.matches("button, input, summary")) return; // which take it themselves
-  const control = KEYS[currentStep()]?.[event.key.toLowerCase()];
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("textarea")) return;
+  const control = controlFor(event);
+  if (event.repeat) {
+    if (control || event.key === "Enter") event.preventDefault();
+    return;
+  }
   if (control) {
     event.preventDefault();
     $(control).click();
@@ -50,5 +52,5 @@ addEventListener("keydown", (event) => {
 });
 
 addEventListener("hashchange", showStep);
-await guarded(() => update("state"))();
+await reported(update("state"));
 showStep();

@@ -1,20 +1,28 @@
-// Step 2: prompts for the takes, and lists them.
+// Step 2: prompts for the takes, and records them.
 
-import { $, audioAddress, button, changes, guarded, make, play, refill, showProblem, state, update } from "./common.js";
+import { $, changes, guarded, play, reported, state, update } from "./common.js";
+import { keepNoise } from "./headphones.js";
 import { closeMicrophone, Endpointer, openMicrophone } from "./microphone.js";
 
 const WANTED = { "": 4, loud: 2 }; // takes of each command, in each voice
 const PATIENCE = 500; // blocks with no speech, after which it stops
+const PAUSE = 45; // blocks that end a take; a pause between the words of a command is shorter
+const ENDED = 10; // quiet blocks, after which pausing keeps the take
+const READING = 0.3; // seconds; a sound that starts sooner after a new prompt is no answer to it
+const MANNERS = { "": "Say this in your usual voice", loud: "Raise your voice, as over a loud engine" };
+const SOUNDS = {
+  noise: { seconds: 15, title: "The room", manner: "Stay quiet" },
+  other: { seconds: 30, title: "Other talk", manner: "Talk about anything but the commands" },
+};
 const ADVICE = {
   clipped: "That was clipped. Move back from the microphone or turn it down, and redo it.",
   silent: "That was nearly silent. Move closer to the microphone, and redo it.",
   "cut off": "That was cut off. Redo it, with a short pause before and after.",
 };
 
-let next = null; // the command and the voice that are asked for, and the take that they replace
+let next = null; // the command and the voice that are asked for
 let last = null;
-let context = null; // while recording
-let noise = null;
+let live = null; // while recording: its audio context, how to pause it, and any take that it redoes or sound that it records
 
 const kindOf = (take) => (take.kind === "loud" ? "loud" : "");
 const count = (command, kind) => state.recordings.filter((r) => r.command === command && kindOf(r) === kind).length;
@@ -32,163 +40,154 @@ function say(text, mood = "") {
   Object.assign($("status"), { textContent: text, className: mood });
 }
 
-/** The room's own noise if it has been recorded, and otherwise a rumble. */
-async function noiseBuffer(audio) {
-  const room = state.recordings.findLast((r) => !r.command && r.kind === "noise");
-  const buffer = room
-    ? await audio.decodeAudioData(await (await fetch(audioAddress(room.name))).arrayBuffer())
-    : audio.createBuffer(1, 3 * audio.sampleRate, audio.sampleRate);
-  const samples = buffer.getChannelData(0);
-  for (let i = 1; !room && i < samples.length; i++) samples[i] = 0.9 * samples[i - 1] + Math.random() - 0.5;
-  const scale = 0.1 / Math.sqrt(samples.reduce((sum, x) => sum + x * x, 1e-9) / samples.length);
-  buffer.copyToChannel(samples.map((x) => x * scale), 0);
-  return buffer;
-}
-
-async function keepNoise() {
-  const wanted = context && next?.kind === "loud" && $("headphones").checked;
-  if (wanted && !noise) {
-    const source = new AudioBufferSourceNode(context, { loop: true });
-    noise = source;
-    source.connect(context.destination);
-    source.start();
-    source.buffer = await noiseBuffer(context);
-  } else if (!wanted) {
-    noise?.stop();
-    noise = null;
-  }
-}
-
 function showStage() {
-  const isSpare = next && !next.replaces && !missing(next.kind).includes(next.command);
+  const isSpare = next && !missing(next.kind).includes(next.command);
   const isAnyDue = Object.keys(WANTED).some((kind) => missing(kind).length);
   if (!state.commands.includes(next?.command) || (isSpare && isAnyDue)) next = choose();
   const total = state.commands.length * (WANTED[""] + WANTED.loud);
   const done = state.commands.flatMap((c) => Object.keys(WANTED).map((kind) => Math.min(count(c, kind), WANTED[kind])));
   Object.assign($("recorded"), { max: total || 1, value: done.reduce((a, b) => a + b, 0) });
-  $("prompt").textContent = next?.command ?? "";
-  const manner = next?.kind ? "Raise your voice, as over a loud engine" : "Say this in your usual voice";
-  $("manner").textContent = next ? manner : "Add some commands first.";
-  $("stage").className = `${context ? "live" : ""} ${next?.kind ?? ""}`;
-  $("start").firstChild.textContent = context ? "Pause" : "Start";
-  $("start").disabled = !next;
+  const asked = live?.sound ? null : (live?.redone ?? next);
+  const manner = asked && (Object.hasOwn(MANNERS, asked.kind) ? MANNERS[asked.kind] : `Say this in the style “${asked.kind}”`);
+  const prompt = live?.sound?.title ?? asked?.command ?? "";
+  if (prompt !== $("prompt").textContent) live?.prompted?.();
+  $("prompt").textContent = prompt;
+  $("manner").textContent = live?.sound?.manner ?? manner ?? "Add some commands first.";
+  $("stage").className = `${live ? "live" : ""} ${asked ? kindOf(asked) : ""}`;
+  $("start").firstChild.textContent = !live ? "Start" : live.sound || live.redone ? "Stop" : "Pause";
+  $("start").disabled = !next && !live;
   if (!state.recordings.some((r) => r.name === last?.name)) last = null;
   for (const id of ["play-last", "redo-last", "delete-last"]) $(id).disabled = !last;
-  keepNoise().catch((error) => showProblem(error.message));
+  reported(keepNoise(asked?.kind === "loud" && $("headphones").checked ? live?.context : null));
 }
 
-async function keep(blocks, rate) {
-  const { command, kind, replaces } = next;
+/** What is being recorded lives only as long as the microphone is open, so nothing stays pending. */
+async function record(what, hear, closed) {
+  const context = await openMicrophone($("level"), hear, () => {
+    live = null;
+    closed();
+    showStage();
+  });
+  if (!context) return false;
+  live = Object.assign(what, { context });
+  showStage();
+  $("stage").scrollIntoView({ block: "nearest" });
+  $("start").focus();
+  return true;
+}
+
+async function store(action, query, blocks, context) {
+  try {
+    const answer = await update(action, { ...query, rate: context.sampleRate }, new Blob(blocks));
+    return { ...answer, take: answer.recordings.find((r) => r.name === answer.saved) };
+  } catch (error) {
+    closeMicrophone();
+    say("That was not saved.", "warn");
+    throw error;
+  }
+}
+
+async function keep(blocks, session) {
+  const { command, kind } = next;
   const before = Object.keys(WANTED).map((each) => missing(each).length);
-  const name = await update("save", { name: command, kind, rate }, new Blob(blocks));
-  if (state.recordings.some((r) => r.name === replaces)) await update("delete", { name: replaces });
-  last = state.recordings.find((r) => r.name === name);
+  last = (await store("save", { name: command, kind }, blocks, session.context)).take;
   next = choose();
   const finished = Object.keys(WANTED).map((each, i) => before[i] && !missing(each).length);
+  if (live === session && (last.fault || finished.some(Boolean))) closeMicrophone();
   if (last.fault) say(ADVICE[last.fault], "warn");
   else if (finished[1]) say("That is enough takes. Go on to step 3, or record more.", "good");
   else if (finished[0]) say("Now for a raised voice. If you want the noise, put on headphones and start quietly.", "good");
   else say(`Saved “${command}”.`, "good");
-  if (last.fault || finished.some(Boolean)) closeMicrophone();
   showStage();
 }
 
-function stopped() {
-  context = null;
+async function replace(blocks, { redone, context }) {
+  closeMicrophone();
+  say("Saving.");
+  const { take, refused } = await store("redo", { name: redone.name }, blocks, context);
+  last = take;
+  if (refused) say(`${ADVICE[refused]} The old take is kept.`, "warn");
+  else say(`Replaced that take of “${take.command}”.`, "good");
   showStage();
 }
 
-async function start() {
-  const endpointer = new Endpointer();
+/** Records takes until it is paused, or else the one that replaces `redone`. */
+export async function start(redone) {
+  const endpointer = new Endpointer(PAUSE);
   let waited = 0;
-  let saving = false;
-  const save = guarded(async (sound) => {
-    saving = true;
-    try {
-      await keep(sound.blocks, context.sampleRate);
-    } catch (error) {
+  let readAt = -Infinity; // the time from which a sound answers the prompt
+  const session = {
+    redone,
+    prompted() {
+      if (endpointer.count) readAt = endpointer.count / 50 + READING;
+    },
+    pause() {
+      const sound = endpointer.quiet >= ENDED && endpointer.finish();
       closeMicrophone();
-      say("That take was not saved.", "warn");
-      throw error;
+      if (sound) reported(take(sound));
+    },
+  };
+  async function take(sound) {
+    if (sound.onset < readAt) {
+      say("That began before the prompt, and was not saved. If it was the end of the last take, redo that one.", "warn");
+      return;
     }
-    saving = false;
-  });
+    readAt = Infinity;
+    await (redone ? replace : keep)(sound.blocks, session);
+    session.prompted();
+  }
   const hear = (block, decibels) => {
     const sound = endpointer.push(block, decibels);
     waited = sound ? 0 : waited + !endpointer.loud;
-    if (sound && !saving) save(sound);
+    if (sound) reported(take(sound));
     if (waited < PATIENCE) return;
     closeMicrophone();
     say("Nothing was heard. If you spoke, check that the right microphone is chosen and not muted.", "warn");
   };
-  context = await openMicrophone($("level"), hear, stopped);
-  say("Listening. It finds the start and the end by itself.");
-  showStage();
+  if (!(await record(session, hear, () => say(redone ? "Stopped. The old take is kept." : "Paused.")))) return;
+  say(redone ? "Listening for one take, to replace the old one." : "Listening. It finds the start and the end by itself.");
 }
 
-function redo(take) {
-  next = { command: take.command, kind: kindOf(take), replaces: take.name };
-  $("stage").scrollIntoView({ block: "nearest" });
-  return start();
-}
-
-async function recordSound(kind, seconds) {
-  const blocks = [];
+async function recordSound(kind) {
+  const [session, blocks] = [{ sound: SOUNDS[kind], pause: closeMicrophone }, []];
   const hear = (block) => {
     blocks.push(block);
-    const what = kind === "noise" ? "Stay quiet" : "Talk about anything but the commands";
-    if (blocks.length % 50 === 1) say(`${what}. ${Math.ceil(seconds - blocks.length / 50)} s to go.`);
-    if (blocks.length >= 50 * seconds) closeMicrophone();
+    const left = session.sound.seconds - blocks.length / 50;
+    if (blocks.length % 50 === 1) say(`${Math.ceil(left)} s to go. If you stop sooner, it keeps what it has.`);
+    if (left <= 0) closeMicrophone();
   };
-  const save = guarded(async () => {
+  const save = async () => {
+    say(blocks.length < 50 ? "Stopped. That was too short to keep." : "Saving.");
     if (blocks.length < 50) return;
-    await update("save", { kind, rate: audio.sampleRate }, new Blob(blocks));
-    say("Saved.", "good");
-  });
-  const audio = await openMicrophone($("level"), hear, save);
-  $("stage").scrollIntoView({ block: "nearest" });
+    const { take } = await store("save", { kind }, blocks, session.context);
+    if (take.fault) say("That was silent, so training leaves it out. Check that the microphone is not muted, and record it again.", "warn");
+    else say(`Saved ${Math.round(blocks.length / 50)} s.`, "good");
+  };
+  await record(session, hear, () => reported(save()));
 }
 
-function listen(take) {
+export function listen(take) {
   closeMicrophone();
   return play(take.name);
 }
 
-function chip(take, number) {
-  const title = `${take.command || take.kind}, take ${number + 1}`;
-  const text = [`▶ ${number + 1}`, take.kind, take.fault].filter(Boolean).join(" · ");
-  return make(
-    "li",
-    { className: take.fault ? "warn" : "" },
-    button(text, `Play ${title} ${take.fault}`, () => listen(take)),
-    take.command ? button("↻", `Redo ${title}`, () => redo(take)) : "",
-    button("×", `Delete ${title}`, () => update("delete", { name: take.name })),
-  );
-}
-
-function showLists() {
-  const chips = (command) => state.recordings.filter((r) => r.command === command).map(chip);
-  const line = (c) => make("div", { className: "line" }, make("bdi", {}, c), make("ul", { className: "chips" }, ...chips(c)));
-  refill($("takes"), state.commands.map(line));
-  refill($("sounds"), chips(""));
-  const deleted = state.deleted.map((name) => {
-    const shown = name.slice(name.indexOf("/") + 1);
-    return make("li", {}, make("bdi", {}, shown), button("Bring back", `Bring back ${shown}`, () => update("restore", { name })));
-  });
-  refill($("trash").lastChild, deleted);
-  $("trash").firstChild.textContent = `Deleted (${deleted.length})`;
-  $("trash").hidden = !deleted.length;
-}
-
-changes.addEventListener("change", showStage);
-changes.addEventListener("change", showLists);
-$("start").onclick = guarded(() => (context ? closeMicrophone() : start()));
+changes.addEventListener("change", () => {
+  if (live?.redone && !state.recordings.some((r) => r.name === live.redone.name)) {
+    closeMicrophone();
+    say("Stopped, since that take was deleted.");
+  }
+  showStage();
+});
+$("start").onclick = guarded(() => (live ? live.pause() : start()));
 $("play-last").onclick = guarded(() => listen(last));
-$("redo-last").onclick = guarded(() => redo(last));
+$("redo-last").onclick = guarded(() => start(last));
 $("delete-last").onclick = guarded(async () => {
   await update("delete", { name: last.name });
   say("Deleted. The list at the foot of the page can bring it back.");
 });
-$("headphones").onchange = guarded(keepNoise);
-$("record-noise").onclick = guarded(() => recordSound("noise", 15));
-$("record-other").onclick = guarded(() => recordSound("other", 30));
+$("headphones").onchange = () => {
+  showStage();
+  $("start").focus(); // or Space would clear the box again
+};
+$("record-noise").onclick = guarded(() => recordSound("noise"));
+$("record-other").onclick = guarded(() => recordSound("other"));

@@ -1,6 +1,6 @@
 // Step 3: the progress of training, and how well each command does.
 
-import { $, button, changes, guarded, make, play, refill, state, update } from "./common.js";
+import { $, button, changes, counted, guarded, make, play, refill, showProblem, state, update } from "./common.js";
 
 const bare = (text) => text.normalize().toLowerCase().replace(/[.,!?;。！？]+(?=\s|$)/g, "").replace(/\s+/g, " ");
 const isRight = (take) => bare(take.said) === bare(take.heard);
@@ -9,31 +9,61 @@ let shown = "";
 
 function players(takes) {
   const one = (take, i) => make("li", {}, button(`▶ ${i + 1}`, `Play ${take.name}`, () => play(take.name)));
-  return make("ul", { className: "chips" }, ...takes.map(one));
+  const present = takes.filter((take) => state.recordings.some((r) => r.name === take.name));
+  return make("ul", { className: "chips" }, ...present.map(one));
 }
 
 function line(title, ...contents) {
   return make("div", { className: "line" }, make("bdi", {}, title), make("div", { className: "row" }, ...contents));
 }
 
-function score([command, takes]) {
+function score(takes) {
   const right = takes.filter(isRight).length;
-  const meter = make("meter", { value: right / takes.length, low: 0.5, high: 0.8, optimum: 1, ariaLabel: command });
-  return line(command, meter, `${right} of ${takes.length} right`);
+  const meter = make("meter", { value: right / takes.length, low: 0.5, high: 0.8, optimum: 1, ariaLabel: takes[0].said });
+  return line(takes[0].said, meter, `${right} of ${takes.length} right`);
 }
 
-function report({ takes, note, stale }) {
-  const mistakes = Map.groupBy(takes.filter((take) => !isRight(take)), (take) => JSON.stringify([take.said, take.heard]));
+/** A line for each command of which no take was tested. */
+function untested({ takes, known, unfinished }) {
+  return state.commands.flatMap((command, i) => {
+    if (takes.some((take) => bare(take.said) === bare(command))) return [];
+    const hasTakes = state.recordings.some((r) => r.command === command);
+    const isKnown = known?.includes(state.spoken[i]) ?? hasTakes;
+    const why = isKnown ? `not tested${unfinished ? "" : ": it needs two takes"}` : `not in the model${hasTakes ? "" : ": it has no takes"}`;
+    return [line(command, make("span", { className: "warn" }, why))];
+  });
+}
+
+function report({ takes, note, stale, unfinished }) {
+  const mistakes = Map.groupBy(takes.filter((take) => !isRight(take)), (take) => JSON.stringify([bare(take.said), take.heard]));
   const mistake = (own) => line(own[0].said, own[0].heard ? `was heard as “${own[0].heard}”` : "was missed", players(own));
-  const summary = `${takes.filter(isRight).length} of ${takes.length} takes were right.`;
-  return [
-    make("p", { className: "warn" }, note, stale ? " The recordings have changed since this model was trained." : ""),
-    make("h2", {}, takes.length ? summary : "It takes two takes of a command to test it."),
-    ...[...Map.groupBy(takes, (take) => take.said)].map(score),
-    make("h2", {}, mistakes.size ? "Listen to these" : "No commands were confused."),
-    ...[...mistakes.values()].sort((a, b) => b.length - a.length).map(mistake),
-    make("p", {}, mistakes.size ? "Redo a take that sounds wrong. If two commands sound alike, rename one. " : "", make("a", { href: "#try" }, "Try the model.")),
+  const [tested, left] = [[...Map.groupBy(takes, (take) => bare(take.said)).values()], untested(state.report)];
+  const but = left.length ? `, with ${counted(left.length, "command")} not tested` : "";
+  const summary = `${takes.filter(isRight).length} of ${takes.length} takes were right${but}.`;
+  const verdict = mistakes.size ? "Listen to these" : tested.length > 1 && !left.length && !unfinished && "No commands were confused.";
+  const warnings = [
+    note,
+    stale && "The recordings have changed since this model was trained.",
+    unfinished && "The model is ready, but its test was cut short. Train again for a whole report.",
   ];
+  const advice = mistakes.size ? "Redo a take that sounds wrong. If two commands sound alike, rename one in step 1, and redo its takes. " : "";
+  return [
+    ...warnings.filter(Boolean).map((text) => make("p", { className: "warn" }, text)),
+    make("h2", {}, takes.length ? summary : "No take was tested."),
+    ...tested.map(score),
+    ...left,
+    verdict ? make("h2", {}, verdict) : "",
+    ...[...mistakes.values()].sort((a, b) => b.length - a.length).map(mistake),
+    make("p", {}, advice, make("a", { href: "#try" }, "Try the model.")),
+  ];
+}
+
+function poll() {
+  update("state").catch((error) => {
+    showProblem(error.message);
+    state.training = {};
+    show();
+  });
 }
 
 function show() {
@@ -42,11 +72,11 @@ function show() {
   $("start-training").textContent = running ? "Training…" : state.model ? "Train again" : "Train";
   Object.assign($("trained"), { hidden: !running, value: share ?? 0 });
   Object.assign($("step"), { textContent: running ? step : (error ?? ""), className: running ? "" : "warn" });
-  const wanted = JSON.stringify(running ? null : state.report);
+  const wanted = JSON.stringify(running ? null : [state.report, state.commands, state.recordings]);
   if (wanted !== shown) refill($("report"), running || !state.report ? [] : report(state.report));
   shown = wanted;
   clearTimeout(timer);
-  if (running) timer = setTimeout(guarded(() => update("state")), 700);
+  if (running) timer = setTimeout(poll, 700);
 }
 
 changes.addEventListener("change", show);

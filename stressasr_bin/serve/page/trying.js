@@ -1,18 +1,36 @@
 // Step 4: listens live, and learns from what the user says each sound was.
 
-import { $, ask, button, changes, guarded, make, showProblem, state, update } from "./common.js";
+import { $, ask, button, changes, guarded, make, reported, state, update } from "./common.js";
 import { closeMicrophone, Endpointer, openMicrophone } from "./microphone.js";
 
 const KEPT = 3000; // blocks of 20 ms
 const MARGIN = 0.3; // seconds on each side of a command
-const WAIT = 3.5; // seconds after a sound, by when the server has said all that it will of it
+const PAUSE = 28; // blocks that end a sound
+const WAIT = 1.2; // seconds after a sound, by when the server has mostly answered; a later answer still replaces the entry
 const MOST_SHOWN = 12;
 let context = null;
 
-function addEntry(title, note, isTaken, blocks, rate) {
+function playBlocks(blocks, sampleRate) {
+  closeMicrophone(); // or it would hear itself
+  const samples = Float32Array.from(blocks.flatMap((block) => [...block]), (x) => x / 32768);
+  const [audio, buffer] = [new AudioContext(), new AudioBuffer({ length: samples.length, sampleRate })];
+  buffer.copyToChannel(samples, 0);
+  const source = new AudioBufferSourceNode(audio, { buffer });
+  source.onended = () => audio.close();
+  source.connect(audio.destination);
+  source.start();
+}
+
+/** The buttons that say what a sound was. Only one of them counts. */
+function corrections(blocks, rate) {
   const choices = make("div", { className: "row quiet" }, "It was:");
+  let isSaving = false;
   const teach = (query, outcome) => async () => {
-    await update("save", { ...query, rate }, new Blob(blocks));
+    if (isSaving) return;
+    isSaving = true;
+    await update("save", { ...query, rate }, new Blob(blocks)).finally(() => {
+      isSaving = false;
+    });
     choices.replaceChildren(`${outcome} `, make("a", { href: "#train" }, "Train again to use it."));
     choices.lastChild.focus();
   };
@@ -20,59 +38,89 @@ function addEntry(title, note, isTaken, blocks, rate) {
     choices.append(button(name, `Save as a take of ${name}`, teach({ name }, `Saved as a take of “${name}”.`)));
   }
   choices.append(button("no command", "Save as a counter-example", teach({ kind: "other" }, "Saved as a counter-example.")));
-  const heading = [make("strong", { dir: "auto" }, title), make("span", { className: "quiet" }, note)];
-  $("heard").prepend(make("li", { className: isTaken ? "taken" : "" }, ...heading, choices));
-  $("heard").children[MOST_SHOWN]?.remove();
+  return choices;
 }
 
-function stopped() {
-  context = null;
-  $("listen").firstChild.textContent = "Listen";
+/** The list is in the order in which the sounds were made, the latest first, whenever their answers came. */
+function addEntry(time, title, note, isTaken, blocks, rate) {
+  const player = Object.assign(button("▶", "Play this sound", () => playBlocks(blocks, rate)), { className: "play" });
+  const clock = make("time", { className: "quiet", dateTime: time.toISOString() }, time.toLocaleTimeString());
+  const heading = [clock, player, make("strong", { dir: "auto" }, title), make("span", { className: "quiet" }, note)];
+  const entry = make("li", { className: isTaken ? "taken" : "" }, ...heading, corrections(blocks, rate));
+  const earlier = [...$("heard").children].find((other) => other.firstChild.dateTime <= clock.dateTime);
+  $("heard").insertBefore(entry, earlier ?? null);
+  $("heard").children[MOST_SHOWN]?.remove();
+  return entry;
 }
 
 async function listen() {
-  const [name, endpointer, recent] = [crypto.randomUUID(), new Endpointer(), []];
-  let [unsent, unanswered, isSending] = [[], [], false];
-  let answered = []; // the commands of the last minute
+  const [name, endpointer, recent] = [crypto.randomUUID(), new Endpointer(PAUSE), []];
+  const overlap = (a, b) => a.start < b.end && b.start < a.end;
+  let [unsent, sending, began, rate] = [[], null, 0, 0];
+  let [answered, unanswered] = [[], []]; // the latest commands, and the latest sounds that have none
+  const timeOf = (seconds) => new Date(began + 1000 * seconds);
 
-  async function send(rate) {
-    const blocks = unsent;
-    [unsent, isSending] = [[], true];
-    const { heard, threshold } = await ask("listen", { name, rate }, new Blob(blocks));
-    for (const command of heard) {
-      const place = (seconds) => Math.max(Math.round(50 * seconds) - endpointer.count + recent.length, 0);
-      const isTaken = command.confidence >= threshold;
-      const note = `confidence ${command.confidence.toFixed(2)}${isTaken ? "" : `, under the threshold of ${threshold.toFixed(2)}`}`;
-      const audio = recent.slice(place(command.start - MARGIN), place(command.end + MARGIN));
-      addEntry(isTaken ? command.text : `Ignored: ${command.text}?`, note, isTaken, audio, rate);
+  function showCommand(command) {
+    const place = (seconds) => Math.max(Math.round(50 * seconds) - endpointer.count + recent.length, 0);
+    const note = `${command.rejected ? `${command.rejected}, ` : ""}confidence ${command.confidence.toFixed(2)}`;
+    const audio = recent.slice(place(command.start - MARGIN), place(command.end + MARGIN));
+    for (const sound of unanswered.filter((one) => overlap(one, command))) sound.entry.remove();
+    addEntry(timeOf(command.start), command.rejected ? `Ignored: ${command.text}?` : command.text, note, !command.rejected, audio, rate);
+    answered = [...answered.slice(-20), command];
+  }
+
+  function showSound(sound) {
+    if (!sound || answered.some((command) => overlap(command, sound))) return;
+    const entry = addEntry(timeOf(sound.onset), "…", "", false, sound.blocks, rate);
+    unanswered = [...unanswered.slice(-MOST_SHOWN), { ...sound, entry }];
+  }
+
+  function settle(until, title, note) {
+    for (const { entry } of unanswered.filter((sound) => sound.end < until)) {
+      const heading = entry.querySelector("strong");
+      if (heading.textContent === "…") [heading.textContent, heading.nextSibling.textContent] = [title, note];
     }
-    answered = [...answered.slice(-20), ...heard];
-    isSending = false;
+  }
+
+  async function send(more) {
+    const [blocks, sent] = [unsent, endpointer.count / 50];
+    unsent = [];
+    try {
+      (await ask("listen", { name, rate, ...more }, new Blob(blocks))).heard.forEach(showCommand);
+    } catch (error) {
+      settle(Infinity, "No answer", "the server did not judge this sound");
+      throw error;
+    }
+    settle(more ? Infinity : sent - WAIT, "Ignored", "no command was heard in this sound");
+    sending = null;
   }
 
   function hear(block, decibels) {
-    if (!context) return;
-    const sound = endpointer.push(block, decibels);
+    began ||= Date.now();
     if (recent.push(block) > KEPT) recent.shift();
-    if (sound) unanswered.push(sound);
-    unanswered = unanswered.filter((one) => !answered.some((c) => c.start < one.end && one.start < c.end));
-    if (unanswered[0]?.end + WAIT < endpointer.count / 50) {
-      addEntry("Ignored", "no command was heard in this sound", false, unanswered.shift().blocks, context.sampleRate);
-    }
-    if (unsent.push(block) < 4 || isSending) return;
-    send(context.sampleRate).catch((error) => {
-      closeMicrophone();
-      showProblem(error.message);
-    });
+    showSound(endpointer.push(block, decibels));
+    if (unsent.push(block) < 4 || sending) return;
+    sending = send();
+    sending.catch(closeMicrophone);
   }
 
-  context = await openMicrophone($("live-level"), hear, stopped);
+  async function stopped() {
+    context = null;
+    $("listen").firstChild.textContent = "Listen";
+    await sending; // whose failure is shown from here
+    await send({ last: 1 });
+  }
+
+  context = await openMicrophone($("live-level"), hear, () => reported(stopped()));
+  if (!context) return;
+  rate = context.sampleRate;
   $("listen").firstChild.textContent = "Stop";
 }
 
 changes.addEventListener("change", () => {
   $("no-model").hidden = Boolean(state.model);
   $("with-model").hidden = !state.model;
+  $("stale").hidden = !state.report?.stale;
   if (!state.model) return;
   $("shell").textContent = `stressasr recognize --mic ${state.model.shell}`;
   $("python").textContent = `import sounddevice, stressasr_bin
