@@ -1,5 +1,7 @@
 """From the takes that a user has listed to those that can be used, each with a key and one spelling."""
 
+import contextlib
+import functools
 import os
 import re
 import unicodedata
@@ -13,8 +15,9 @@ from stressasr_bin import log
 from stressasr_bin.acoustics.base import NEUTRAL
 from stressasr_bin.dsp.level import above_background, block_powers
 from stressasr_bin.errors import InputError, OnError, UtteranceError
-from stressasr_bin.kaldi.audio import Wave, read_audio
+from stressasr_bin.kaldi.audio import Wave, mono, open_audio
 from stressasr_bin.kaldi.samples import as_wave
+from stressasr_bin.takes._length import check_length, check_packets, longest_speech, time_to_say
 from stressasr_bin.takes.sources import Take
 
 _ENOUGH_TAKES = 5  # of a word; with fewer, the user is warned
@@ -70,20 +73,42 @@ def _audio(take: Take, channel: int) -> Wave:
     if not take.transcript.strip():
         raise UtteranceError("it has no transcript")
     if take.audio is not None:
-        return as_wave(*take.audio, channel)
+        wave = as_wave(*take.audio, channel)
+        check_length(len(wave.samples) / wave.rate, take.transcript)
+        return wave
     if re.search(r"[\n\r\ud800-\udfff]", str(take.path)):
         raise UtteranceError("its path is not one line of UTF-8; rename it")
     if not os.path.isfile(take.path):
         raise UtteranceError(f"there is no file {take.path}")
-    return read_audio(take.path, channel)
+    check_packets(take.path, take.transcript)
+    recording = open_audio(take.path)
+    check_length(recording.length / recording.rate, take.transcript)
+    return Wave(mono(recording.read().samples, channel), recording.rate)
+
+
+def _spoken_seconds(wave: Wave) -> float:
+    start, end = speech_span(wave)
+    return end - start
+
+
+def _shortest_take(takes: list[Take], channel: int, transcript: str) -> float:
+    """In seconds of speech."""
+    lengths = []
+    for take in (take for take in takes if take.transcript == transcript):
+        with contextlib.suppress(InputError):
+            lengths.append(_spoken_seconds(_audio(take, channel)))
+    return min(lengths, default=0.0)
 
 
 def usable(takes: list[Take], root: Path, channel: int, on_error: OnError) -> Iterator[tuple[str, Take, Wave]]:
-    """Each take that holds speech, with its audio, and a key made from its path below the root."""
+    """Each take that holds speech and does not run on, with its audio, and a key from its path below the root."""
     keys: set[str] = set()
+    shortest = functools.cache(functools.partial(_shortest_take, takes, channel))
     for take in log.progress(takes, "Takes", len(takes)):
         try:
-            speech_span(wave := _audio(take, channel))
+            seconds, text = _spoken_seconds(wave := _audio(take, channel)), take.transcript
+            if seconds > time_to_say(text) and seconds > longest_speech(text, shortest(text)):
+                raise UtteranceError(f"its sound lasts {seconds:.0f} s, too long for {text!r}: cut it to the command")
         except InputError as problem:
             on_error(take.place, str(problem).removeprefix(f"{take.path}: "))
             continue
