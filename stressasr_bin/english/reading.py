@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from stressasr_bin.english import numbers
+from stressasr_bin.english import _shorthand, numbers
 from stressasr_bin.english.dictionary import Phones, guess, look_up
 from stressasr_bin.errors import InputError
 
@@ -16,10 +16,15 @@ _SHORTEST_PART = 4  # letters in each half of a compound
 _SIGNS = {"&": "and", "+": "plus", "%": "percent", "@": "at", "#": "number", "°": "degrees", "=": "equals"}
 _MONEY = {"$": "dollar", "£": "pound", "€": "euro"}
 _FOLDED = str.maketrans(dict(zip("’‘ʼ−øØłŁđ", "'''-oOlLd", strict=True)) | {"ß": "ss", "æ": "ae", "œ": "oe", "Æ": "Ae"})
+_SIGNS_FOLDED = str.maketrans({"№": "#", "⁄": "/", "™": "", "℠": ""})
 _PART = re.compile(
     r"""(?P<time>\d\d?:\d\d(?!\d))
     |(?P<ordinal>\d+(?i:st|nd|rd|th)(?![a-z]))
-    |(?P<minus>^-)?(?P<money>[$£€])?(?P<number>\d{1,3}(?:,\d{3})+|\d+)(?:\.(?P<decimals>\d+))?
+    |(?P<numbered>(?<![A-Za-z])[Nn]o\.(?=\d))
+    |(?<![\d/])(?P<above>\d+)/(?P<below>\d+)(?![\d/]|\.\d)
+    |(?P<listed>(?<=\d,)\d+(?=,\d))
+    |(?P<minus>^[-–])?(?P<money>[$£€])?(?:(?P<number>\d{1,3}(?:,\d{3})+(?!\d)|\d+)|(?<![A-Za-z.])(?=\.\d))
+        (?:(?P<point>\.|,(?=\d+(?!,?\d)))(?P<decimals>\d+))?
     |(?P<letters>[A-Z]+(?:'?s(?![a-z])|(?![a-z']))|[A-Z]*?[A-Z]?[a-z]*(?:'[A-Za-z]+|[a-z])|[A-Z]+)
     |(?P<sign>[&+%@\#°=])""",
     re.VERBOSE,
@@ -93,6 +98,34 @@ def _phrases(phrases: Iterable[str]) -> Reading:
     return _either(_joined(map(_plain, phrase.split())) for phrase in phrases)
 
 
+def _amount(part: re.Match[str]) -> Iterator[Reading]:
+    whole, decimals = (part["number"] or "").replace(",", ""), part["decimals"]
+    if part["minus"]:
+        yield _plain("minus")
+    if whole:
+        yield _phrases(numbers.readings(whole))
+    endings = [""]
+    if decimals:
+        points = ["point", *["comma"] * (part["point"] == ","), *["zero point"] * (not whole)]
+        endings = [f"{point} {figures}" for point in points for figures in numbers.one_by_one(decimals)]
+    if part["money"]:
+        money = _MONEY[part["money"]] + "s" * (whole != "1")
+        endings = [f"{ending} {_MONEY[part['money']]}s" if ending else money for ending in endings]
+        if whole and decimals and len(decimals) == 2:
+            cents, small = numbers.readings(str(int(decimals)))[0], "pence" if part["money"] == "£" else "cents"
+            usual = [money] if cents == "zero" else [f"{money} {cents}", cents, f"{money} and {cents} {small}"]
+            endings = usual + endings
+    if endings != [""]:
+        yield _phrases(endings)
+
+
+def _fraction(part: re.Match[str]) -> Reading:
+    after_whole = bool(re.search(r"\d[ -]$", part.string[: part.start()]))
+    if names := _shorthand.fraction_names(part["above"], part["below"], after_whole=after_whole):
+        return _phrases(f"{'minus ' * (part.string[: part.start()] == '-')}{name}" for name in names)
+    return _joined(_phrases(numbers.readings(figures)) for figures in (part["above"], part["below"]))
+
+
 def _parts(text: str) -> Iterator[Reading]:
     for part in _PART.finditer(text):
         if part["letters"]:
@@ -105,19 +138,50 @@ def _parts(text: str) -> Iterator[Reading]:
             hour, minute = (numbers.readings(str(int(figures)))[0] for figures in part[0].split(":"))
             minutes = ["", "o'clock", "hundred"] if minute == "zero" else ["oh " * (part[0][-2] == "0") + minute]
             yield _phrases(f"{hour} {ending}" for ending in minutes)
+        elif part["listed"]:
+            yield _phrases(numbers.readings(part[0]))
+        elif part["numbered"]:
+            yield _plain("number")
+        elif part["above"]:
+            yield _fraction(part)
         else:
-            if part["minus"]:
-                yield _plain("minus")
-            yield _phrases(numbers.readings(part["number"].replace(",", "")))
-            if part["decimals"]:
-                yield _phrases(f"point {reading}" for reading in numbers.one_by_one(part["decimals"]))
-            if part["money"]:
-                yield _plain(_MONEY[part["money"]] + "s" * (part[0][1:] != "1"))
+            yield from _amount(part)
+
+
+def _folded(word: str) -> str:
+    """Without accents, and with plain figures. A space parts a whole number from its fraction."""
+    if word.isascii():
+        return word
+    text = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", word).translate(_FOLDED)
+    text = unicodedata.normalize("NFKD", text.translate(_SIGNS_FOLDED)).translate(_SIGNS_FOLDED)
+    return "".join(c for c in text if not unicodedata.combining(c))
+
+
+def _unit_in(text: str) -> Reading | None:
+    """Of a number with its unit, as `10km` is, or of a unit that can be nothing else, as `km/h` is."""
+    found = re.fullmatch(r"([-–]?[\d.,/ ]*\d)-?(\D.*)|(°.|[a-z]+/[a-z])", text)
+    if not found or not (names := _shorthand.unit_names(found[2] or found[3])):
+        return None
+    return _joined([*_parts(found[1] or ""), _phrases(names)])
+
+
+def _after_number(word: str) -> list[Phones]:
+    """The further ways to say a word that follows a number: `km` is then a unit, and `½` is "and a half"."""
+    above, _, below = (text := _folded(word)).partition("/")
+    names = _shorthand.fraction_names(above, below, after_whole=True) or _shorthand.unit_names(text)
+    return _phrases(names).pronunciations if names else []
+
+
+def _is_shorthand(word: str, ways: Iterable[Phones]) -> bool:
+    """Whether it is said with words that its letters and figures do not spell."""
+    if re.search(r"\d[/,]\d{1,2}(?!\d)|(?<!\w)\.\d|[Nn]o\.(\d|$)|[$£€]\d+\.\d", text := _folded(word)):
+        return text not in ("No.", "no.") or not set(look_up("number")).isdisjoint(ways)
+    return bool(_unit_in(text)) or not set(_after_number(word)).isdisjoint(ways)
 
 
 def read(word: str) -> Reading:
     """A word is anything between spaces."""
-    text = "".join(c for c in unicodedata.normalize("NFKD", word.translate(_FOLDED)) if not unicodedata.combining(c))
+    text = _folded(word)
     if any(c.isalnum() and not c.isascii() for c in text):
         raise InputError(
             f"the word {word!r} is not in the Latin script, and typed commands are English: "
@@ -130,4 +194,6 @@ def read(word: str) -> Reading:
         look_up(whole) or look_up(whole.replace("-", "")) if len(parts) > 1 and not re.search(r"\d", whole) else []
     )  # as iPhone and wi-fi are
     in_parts = _joined(parts)
+    if unit := _unit_in(text):
+        return _either([unit, in_parts._replace(guessed=False)])
     return Reading(known) if known and in_parts.guessed else _either([Reading(known), in_parts])

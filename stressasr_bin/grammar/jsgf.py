@@ -1,147 +1,27 @@
 """Java Speech Grammar Format: alternatives, groups, optional parts, `+`, `*`, weights, imports, right recursion."""
 
 import itertools
-import math
-import re
 from collections.abc import Callable, Container
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
+from stressasr_bin.english._doubts import doubt_about, is_silent
 from stressasr_bin.errors import InputError
+from stressasr_bin.grammar._lists import commands_in
+from stressasr_bin.grammar._syntax import MAX_DEPTH, _Node, _Parser
+from stressasr_bin.grammar._vocabulary import OpenVocabulary, is_listed
+from stressasr_bin.grammar._warnings import Warnings
 from stressasr_bin.grammar.automaton import MAX_ARCS, Automaton, Grammar
 from stressasr_bin.grammar.imports import Library, RuleSet
 from stressasr_bin.grammar.meanings import Node
 
 NUMBERS = Path(__file__).parent.parent / "english" / "numbers.jsgf"  # any grammar may use it
-MAX_DEPTH = 100
 MAX_LENGTH = 2_000_000
-
-_TOKEN = re.compile(
-    r"""(?P<skip>\s+|//[^\n]*|/\*.*?\*/|\#JSGF[^;\n]*;?)
-    |(?P<tag>\{(?:\\.|[^}\\])*\})
-    |(?P<weight>/\s*(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?f?\s*/)
-    |(?P<rule><[^<>\s]+>)
-    |(?P<quoted>"(?:\\.|[^"\\\n])*"|“[^”\n]*”)
-    |(?P<mark>[=;|()\[\]+*])
-    |(?P<word>[^\s=;|()\[\]+*<>{}/"]+)""",
-    re.VERBOSE | re.DOTALL,
-)
 
 
 class _PlacedError(InputError):
     """Its message has the file and the line already."""
-
-
-class _Token(NamedTuple):
-    kind: str  # a group of _TOKEN, the mark itself, or "end"
-    text: str
-    line: int
-
-
-class _Node(NamedTuple):
-    kind: str  # "word", "rule", "sequence", "choice", "repeat" or "tag"
-    line: int
-    text: str = ""
-    parts: tuple["_Node", ...] = ()
-    weights: tuple[float, ...] = ()  # of a choice's parts, as logs against the heaviest; none if they are alike
-
-
-def _optional(node: _Node) -> _Node:
-    return _Node("choice", node.line, parts=(node, _Node("sequence", node.line)))
-
-
-def _repeated(node: _Node, marks: str) -> _Node:
-    node = _Node("repeat", node.line, parts=(node,)) if marks else node
-    return _optional(node) if "*" in marks else node
-
-
-class _Parser:
-    def __init__(self, text: str, name: str) -> None:
-        self.name, self.tokens = name, []
-        position, line = 0, 1
-        while position < len(text):
-            if not (match := _TOKEN.match(text, position)):
-                self.fail(line, f"cannot read {text[position : position + 20].splitlines()[0]!r}: is it closed?")
-            if (kind := str(match.lastgroup)) != "skip":
-                self.tokens.append(_Token(match[0] if kind == "mark" else kind, match[0], line))
-            position, line = match.end(), line + match[0].count("\n")
-        self.tokens.append(_Token("end", "the end of the file", self.tokens[-1].line if self.tokens else 1))
-        self.tokens.reverse()
-
-    def fail(self, line: int, cause: str) -> NoReturn:
-        raise InputError(f"{self.name}:{line}: {cause}")
-
-    def accept(self, *kinds: str) -> _Token | None:
-        while self.tokens[-1].kind == "tag" and "tag" not in kinds:  # one that follows no item is ignored
-            self.tokens.pop()
-        return self.tokens.pop() if self.tokens[-1].kind in kinds else None
-
-    def expect(self, kind: str, what: str) -> _Token:
-        return self.accept(kind) or self.fail(self.tokens[-1].line, f"expected {what}, found {self.tokens[-1].text}")
-
-    def rules(self) -> RuleSet[_Node]:
-        found = RuleSet[_Node](self.name)
-        while not self.accept("end"):
-            keyword = self.accept("word")
-            if keyword and keyword.text == "grammar":
-                found.name = self.expect("word", "the grammar's name").text
-            elif keyword and keyword.text == "import":
-                found.imports.append((keyword.line, self.expect("rule", "<grammar.rule> or <grammar.*>").text[1:-1]))
-            elif keyword and keyword.text != "public":
-                self.fail(keyword.line, f"expected a rule such as `public <command> = yes | no;`, found {keyword.text}")
-            else:
-                head = self.expect("rule", "a rule's name in <>")
-                if head.text[1:-1] in found.rules:
-                    self.fail(head.line, f"{head.text} is defined twice")
-                self.expect("=", "=")
-                found.rules[head.text[1:-1]] = self.choice(0)
-                found.public += [head.text[1:-1]] if keyword else []
-            self.expect(";", ";")
-        if not found.public:
-            self.fail(1, "no rule is public")
-        return found
-
-    def choice(self, depth: int) -> _Node:
-        line, parts, weights = self.tokens[-1].line, [], []
-        if depth > MAX_DEPTH:
-            self.fail(line, f"nested more than {MAX_DEPTH} deep")
-        while True:
-            weight, part = self.accept("weight"), self.sequence(depth)
-            if value := float(weight.text[1:-1].strip().rstrip("f")) if weight else 1.0:
-                parts.append(part)
-                weights.append(math.log(min(value, 1e300)))
-            if not self.accept("|"):
-                logs = tuple(value - max(weights) for value in weights) if len(set(weights)) > 1 else ()
-                return parts[0] if len(parts) == 1 else _Node("choice", line, parts=tuple(parts), weights=logs)
-
-    def sequence(self, depth: int) -> _Node:
-        parts = []
-        while token := self.accept("word", "quoted", "rule", "(", "["):
-            node, marks = self.item(token, depth), ""
-            while mark := self.accept("+", "*", "tag"):
-                if mark.kind == "tag":
-                    text = re.sub(r"\\(.)", r"\1", mark.text[1:-1])
-                    node, marks = _Node("tag", mark.line, text, (_repeated(node, marks),)), ""
-                    if (depth := depth + (node.parts[0].kind == "tag")) > MAX_DEPTH:
-                        self.fail(mark.line, f"nested more than {MAX_DEPTH} deep")
-                else:
-                    marks += mark.text
-            parts.append(_repeated(node, marks))
-        if not parts:
-            self.expect("word", "a word, a rule or a group")
-        return parts[0] if len(parts) == 1 else _Node("sequence", parts[0].line, parts=tuple(parts))
-
-    def item(self, token: _Token, depth: int) -> _Node:
-        if token.kind == "quoted":
-            words = re.sub(r"\\(.)", r"\1", token.text[1:-1]).split()
-            return _Node("sequence", token.line, parts=tuple(_Node("word", token.line, word) for word in words))
-        if token.kind in ("word", "rule"):
-            special = {"<NULL>": "sequence", "<VOID>": "choice"}
-            return _Node(special.get(token.text, token.kind), token.line, token.text)
-        inner, closing = self.choice(depth + 1), ")" if token.kind == "(" else "]"
-        self.expect(closing, closing)
-        return inner if token.kind == "(" else _optional(inner)
 
 
 class _Expander:
@@ -151,6 +31,8 @@ class _Expander:
         self.library, self.rules, self.vocabulary = library, rules, vocabulary  # `rules` is the file being expanded
         self.automaton, self.steps = Automaton(), 0
         self.open: dict[tuple[str, str], tuple[int, int]] = {}
+        self.warnings, self.silent = Warnings(), set[str]()
+        self.starts = {0}  # the states at which a whole command begins
 
     def fail(self, line: int, cause: str) -> NoReturn:
         raise _PlacedError(f"{self.rules.file}:{line}: {cause}")
@@ -162,20 +44,14 @@ class _Expander:
         if self.steps > MAX_ARCS:
             self.fail(node.line, f"the grammar is too large: it expands to more than {MAX_ARCS} parts")
         if node.kind == "word":
-            try:
-                is_known = self.vocabulary is None or node.text in self.vocabulary
-            except InputError as problem:
-                self.fail(node.line, str(problem))
-            if is_known:
-                net.arc(start, node.text, end)
-            elif self.rules.file != str(NUMBERS):
-                self.fail(node.line, f"the word {node.text!r} is not in the vocabulary")
+            self.word(node, start, end)
         elif node.kind == "rule":
             self.rule(node, start, end, depth)
         elif node.kind == "choice":
             for part, weight in itertools.zip_longest(node.parts, node.weights):
                 if weight:
                     net.arc(start, None, entry := net.state(), weight)
+                    self.starts.update([entry] * (start in self.starts))
                 self.expand(part, entry if weight else start, end, depth + 1)
         elif node.kind == "repeat":
             first, last = net.state(), net.state()
@@ -183,11 +59,33 @@ class _Expander:
                 net.arc(source, None, target)
             self.expand(node.parts[0], first, last, depth + 1)
         elif node.parts:
+            for one, other in itertools.pairwise(node.parts):
+                if one.kind == other.kind == "word" and one.text in ("-", "–", "−") and other.text[0].isdigit():
+                    hint = "is not spoken: if it means 'minus' or 'to', write that"
+                    self.warnings.add("words", self.rules.file, one.line, f"the dash before {other.text} {hint}")
             states = [start, *(net.state() for _ in node.parts[1:]), end]
             for part, source, target in zip(node.parts, states, states[1:], strict=False):
                 self.expand(part, source, target, depth + 1)
         else:
             net.arc(start, None, end)
+
+    def word(self, node: _Node, start: int, end: int) -> None:
+        """A dash or an emoji is passed over, unless it is all of a command."""
+        is_literal = self.vocabulary is None or is_listed(node.text, self.vocabulary)
+        if not is_literal and is_silent(node.text) and not (start in self.starts and end == 1):
+            self.silent.add(node.text)
+            self.automaton.arc(start, None, end)
+        else:
+            try:
+                is_known = self.vocabulary is None or node.text in self.vocabulary
+            except InputError as problem:
+                self.fail(node.line, str(problem))
+            if is_known:
+                self.automaton.arc(start, node.text, end)
+            elif self.rules.file != str(NUMBERS):
+                self.fail(node.line, f"the word {node.text!r} is not in the vocabulary")
+        if isinstance(self.vocabulary, OpenVocabulary) and not is_literal and (doubt := doubt_about(node.text)):
+            self.warnings.add("words", self.rules.file, node.line, doubt)
 
     def rule(self, node: _Node, start: int, end: int, depth: int) -> None:
         try:
@@ -201,13 +99,14 @@ class _Expander:
             return
         self.open[name] = (self.automaton.state(), end)
         self.automaton.arc(start, None, self.open[name][0])
+        self.starts.update([self.open[name][0]] * (start in self.starts))
         self.rules = home
         self.expand(home.rules[rule], *self.open[name], depth + 1)
         self.rules = user
         del self.open[name]
 
 
-def _kept(library: Library[_Node], main: RuleSet[_Node]) -> tuple[Node, ...]:
+def _kept(library: Library[_Node], main: RuleSet[_Node], silent: Container[str]) -> tuple[Node, ...]:
     """The rules as `meanings` takes them. They have been expanded, so every name in them is known."""
     places, homes = dict[tuple[str, str], int](), list[tuple[RuleSet[_Node], str]]()
 
@@ -218,8 +117,10 @@ def _kept(library: Library[_Node], main: RuleSet[_Node]) -> tuple[Node, ...]:
                 homes.append((other, name))
             reference = "rule", places.setdefault((other.file, name), len(homes)), ()
             return ("number", "", (reference,)) if other.file == str(NUMBERS) != home.file else reference
+        if node.kind == "word" and node.text in silent:
+            return "sequence", "", ()
         order = sorted(range(len(node.parts)), key=lambda i: -node.weights[i] if node.weights else 0)
-        text = node.text if node.kind in ("word", "tag") else ""
+        text = node.text if node.kind in ("word", "tag", "value") else ""
         return node.kind, text, tuple(converted(node.parts[i], home) for i in order)
 
     intents = tuple(("intent", name, (converted(_Node("rule", 1, f"<{name}>"), main),)) for name in main.public)
@@ -231,21 +132,18 @@ def _compiled(library: Library[_Node], rules: RuleSet[_Node], vocabulary: Contai
     expander, public = _Expander(library, rules, vocabulary), (_Node("rule", 1, f"<{r}>") for r in rules.public)
     try:
         expander.expand(_Node("choice", 1, parts=tuple(public)), 0, 1, 0)
-        return replace(expander.automaton.compile(), rules=_kept(library, rules))
+        return replace(expander.automaton.compile(), rules=_kept(library, rules, expander.silent))
     except InputError as problem:
         raise InputError(str(problem) if isinstance(problem, _PlacedError) else f"{rules.file}: {problem}") from None
 
 
 def parse_commands(text: str, name: str, vocabulary: Container[str] | None = None) -> Grammar:
-    """A command on each line, which is its own intent. Punctuation after a word is dropped, and so is a # comment."""
-    found = RuleSet[_Node](name)
-    for number, line in enumerate(text.split("\n"), 1):
-        written = re.sub(r"(^|\s)#(?!\d).*", "", line).split()
-        if marks := re.search(r"[|<>{}\[\]]", " ".join(written)):
-            raise InputError(
-                f"{name}:{number}: a plain list of commands has no {marks[0]}; JSGF starts with #JSGF V1.0;"
-            )
-        if words := [bare for word in written if (bare := re.sub(r'^["“]+|[.,;:!?"”]+$', "", word))]:
+    """A command on each line, which is its own intent. Bullets, numbering, punctuation and # comments are dropped."""
+    found, warnings = RuleSet[_Node](name), Warnings()
+    for number, words in commands_in(text, name):
+        if vocabulary is not None and all(is_silent(word) and not is_listed(word, vocabulary) for word in words):
+            warnings.add("lines", name, number, f"{' '.join(words)!r} has nothing to pronounce, and is left out")
+        else:
             found.rules.setdefault(
                 " ".join(words), _Node("sequence", number, "", tuple(_Node("word", number, w) for w in words))
             )
@@ -273,7 +171,7 @@ def parse_jsgf(
     def parsed(text: str, name: str) -> RuleSet[_Node]:
         if len(text) > MAX_LENGTH:
             raise InputError(f"{name}: the grammar is longer than {MAX_LENGTH} characters")
-        return _Parser(text, name).rules()
+        return _Parser(text, name, vocabulary).rules()
 
     def load(grammar: str, beside: str) -> RuleSet[_Node]:
         try:

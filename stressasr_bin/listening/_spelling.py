@@ -77,7 +77,7 @@ class Speller:
         plain = unicodedata.normalize("NFKD", word.translate(reading._FOLDED)).encode("ascii", "ignore").decode()
         plain = re.sub(r"(?<=\d)\.(?=\d)", " point ", re.sub(r"(?<=\d),(?=\d{3})|:00", "", plain))
         parts = _PART.findall(plain)
-        if not parts or not _sounds_as_written(word, ways):
+        if not parts or not _sounds_as_written(word, ways) or reading._is_shorthand(word, ways):
             return None
         tokens = [token for part in parts for token in self._written(part)]
         same = {token for way in ways for token in self._by_sound.get(way, ())}

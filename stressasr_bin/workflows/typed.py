@@ -1,6 +1,5 @@
 """A model for typed English commands, from no recordings."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -11,16 +10,17 @@ from stressasr_bin.acoustics.base import HmmSet
 from stressasr_bin.acoustics.phones._inventory import phone_inventory
 from stressasr_bin.acoustics.phones.model import PhonePosteriors
 from stressasr_bin.arrays import Floats
+from stressasr_bin.english._shorthand import is_number
 from stressasr_bin.english.dictionary import PHONES, Phones
-from stressasr_bin.english.likeness import Sentence, alike
-from stressasr_bin.english.reading import read
+from stressasr_bin.english.reading import _after_number, read
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.encoder.feature import PHONE_HEAD
 from stressasr_bin.features.encoder.logmel import RATE
 from stressasr_bin.features.frontend import FrontEnd, FrontEndStage
+from stressasr_bin.grammar._alike import warn_of_alike
+from stressasr_bin.grammar._vocabulary import OpenVocabulary
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.grammar.jsgf import parse_commands
-from stressasr_bin.grammar.meanings import meaning_of
 from stressasr_bin.kaldi.stored import read_grammar_file
 from stressasr_bin.kaldi.vocabulary import read_lexicon
 from stressasr_bin.listening import _shipped
@@ -31,10 +31,10 @@ from stressasr_bin.recognition.model import Model
 from stressasr_bin.search.graph import build_graph
 
 _PRIOR_WEIGHT = 0.3  # the power of a state's share in training by which its posterior is divided
-_MOST_SHOWN = 10  # guessed words, and pairs of commands that sound alike
+_MOST_SHOWN = 10  # guessed words
 
 
-class Pronouncer:
+class Pronouncer(OpenVocabulary):
     """The vocabulary of a typed grammar. It holds any word that it can pronounce, and says why it cannot."""
 
     def __init__(self, lexicon: str | Path = "") -> None:
@@ -42,6 +42,9 @@ class Pronouncer:
         self._caseless = {word.casefold(): ways for word, ways in self._own.items()}
         self.found: dict[str, Sequence[Phones]] = {}
         self.guessed: set[str] = set()
+
+    def _lists(self, word: str) -> bool:
+        return word.casefold() in self._caseless
 
     def __contains__(self, word: object) -> bool:
         if (word := str(word)) in self.found:
@@ -57,19 +60,27 @@ class Pronouncer:
         return True
 
 
-def _warn(grammar: Grammar, words: Pronouncer) -> None:
-    def differ(*pair: Sentence) -> bool:
-        one, other = (meaning_of(grammar.rules, sentence) for sentence in pair)
-        return one != other or not one.slots
+def _read_in_context(grammar: Grammar, words: Pronouncer) -> None:
+    """A word has the same pronunciations everywhere, so it gains those that its neighbours call for anywhere."""
+    numbers = set(filter(is_number, words.found))
+    after = {target for _, word, target in grammar.arcs if word in numbers}
+    before = {source for source, word, _ in grammar.arcs if word in numbers}
+    further = {word: _after_number(word) for word in {word for source, word, _ in grammar.arcs if source in after}}
+    if any(word == "No." and target in before for _, word, target in grammar.arcs):
+        further["No."] = read("number").pronunciations
+    for word, ways in further.items():
+        if ways and not words._lists(word):
+            words.found[word] = list(dict.fromkeys([*ways, *words.found[word]]))
+            words.guessed.discard(word)
 
+
+def _warn_of_guesses(words: Pronouncer) -> None:
     guessed = sorted(words.guessed)
     for word in guessed[:_MOST_SHOWN]:
         log.warning(f"Guessed from its letters: {word} {' '.join(words.found[word][0])}")
     if guessed:
         more = f"So were {len(guessed) - _MOST_SHOWN} more. " * (len(guessed) > _MOST_SHOWN)
         log.info(f"{more}To correct a guess, give such a line in a file with --lexicon")
-    for pair in itertools.islice(alike(grammar.arcs, grammar.finals, words.found, differ), _MOST_SHOWN):
-        log.warning("These sound alike, and will be confused: {!r} and {!r}".format(*map(" ".join, pair)))
 
 
 def _typed_model(
@@ -93,7 +104,9 @@ def compile_with(grammar: str | Path | Sequence[str], words: Pronouncer, *, read
         sentences = read_grammar_file(grammar, words)
     else:
         sentences = parse_commands("\n".join(map(str, grammar)), "the commands", words)
-    _warn(sentences, words)
+    _read_in_context(sentences, words)
+    _warn_of_guesses(words)
+    warn_of_alike(sentences, words.found)
     ways = {word: words.found[word] for word in sentences.words}
     return _typed_model(sentences, ways, _shipped.networks("typed"), reader)
 

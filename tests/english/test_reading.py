@@ -39,6 +39,22 @@ from stressasr_bin.grammar.jsgf import parse_commands
         ("I’d", "eyed"),
         ("thermostat's", "thermostats"),
         ("Café", "cafe"),
+        (".5", "point five"),
+        ("-.5", "minus point five"),
+        ("1,5", "one point five"),
+        ("1,2,3", "one two three"),
+        ("3/4", "three quarters"),
+        ("2/3", "two thirds"),
+        ("½", "a half"),
+        ("2¼", "two and a quarter"),
+        ("24/7", "twenty four seven"),
+        ("No.5", "number five"),
+        ("№5", "number five"),
+        ("10km", "ten kilometers"),
+        ("20°C", "twenty degrees celsius"),
+        ("km/h", "kilometers per hour"),
+        ("$5.50", "five dollars fifty"),
+        ("Hue™", "hue"),
     ],
 )
 def test_words_are_read_as_a_person_would(written, said):
@@ -59,7 +75,7 @@ def test_another_script_points_to_recording(word):
         read(word)
 
 
-@given(st.text("abAZhs019'-.:,$%é_ß", min_size=1, max_size=20) | st.text(min_size=1, max_size=5))
+@given(st.text("abAZhs0129'-.:,$%é_ß/½°", min_size=1, max_size=20) | st.text(min_size=1, max_size=5))
 def test_any_word_gets_phones_or_a_message(word):
     try:
         ways = read(word).pronunciations
@@ -73,4 +89,5 @@ def test_commands_that_sound_alike_are_found_once():
     grammar = parse_commands("go right\ngo write\nstop right\nstop write\nbat\npat\ncat\nice cream\nI scream", "list")
     lexicon = {word: read(word).pronunciations for word in grammar.words}
     found = [tuple(map(" ".join, pair)) for pair in alike(grammar.arcs, grammar.finals, lexicon, lambda *_: True)]
-    assert found == [("bat", "pat"), ("go right", "go write"), ("I scream", "ice cream")]
+    assert found[:3] == [("bat", "pat"), ("I scream", "ice cream"), ("go right", "go write")]
+    assert list(map(set, found[3:])) == [{"bat", "cat"}, {"pat", "cat"}]
