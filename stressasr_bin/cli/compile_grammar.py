@@ -1,3 +1,7 @@
+import contextlib
+import fcntl
+import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +13,17 @@ from stressasr_bin.cli._tool import tool
 from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.stored import write_object
 from stressasr_bin.workflows.typed import Pronouncer, compile_with
+
+
+@contextlib.contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """Wait for any other compile that is writing there. The lock ends with its process, however that ends."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # some file systems have no locks, and a bad folder is named on writing
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
 
 
 @tool
@@ -26,10 +41,11 @@ def main(
       compile-grammar --write-guessed=guessed.txt commands.jsgf final.mdl
     """
     words = Pronouncer(lexicon)
-    write_object(model, compile_with(grammar, words, reader=reader))
-    for file, chosen in ((write_lexicon, words.found), (write_guessed, words.guessed)):
-        if file:
-            write_text(
-                file, "".join(f"{word} {' '.join(way)}\n" for word in sorted(chosen) for way in words.found[word])
-            )
+    compiled = compile_with(grammar, words, reader=reader)
+    with _alone_in(model.parent):
+        write_object(model, compiled)
+        for file, chosen in ((write_lexicon, words.found), (write_guessed, words.guessed)):
+            if file:
+                lines = (f"{word} {' '.join(way)}\n" for word in sorted(chosen) for way in words.found[word])
+                write_text(file, "".join(lines))
     log.info(f"Compiled {len(words.found)} words, of which {len(words.guessed)} were guessed")

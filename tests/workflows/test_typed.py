@@ -1,6 +1,9 @@
 """Typed commands, from the grammar to real speech."""
 
+import contextlib
+import fcntl
 import json
+import os
 import re
 
 import numpy as np
@@ -10,6 +13,7 @@ from support import ROOT, run, write_data
 
 import stressasr_bin
 from stressasr_bin import InputError, Recognizer
+from stressasr_bin.cli import compile_grammar
 from stressasr_bin.features.encoder.feature import Encoder
 from stressasr_bin.features.encoder.foreground import favour_pauses
 
@@ -101,6 +105,25 @@ def test_guesses_and_alike_commands_are_told_and_the_lexicon_wins(encoder, tmp_p
         "steps/compile.sh", "--lexicon", tmp_path / "m/guessed.txt", tmp_path / "g.jsgf", tmp_path / "m", ok=False
     )
     assert "would be overwritten" in again.err
+
+
+def test_a_compile_keeps_others_out_of_its_folder_while_it_writes(encoder, tmp_path, monkeypatch):
+    def write(path, _):
+        with pytest.raises(BlockingIOError):
+            fcntl.flock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        written.append(os.path.basename(path))
+
+    (tmp_path / "g").write_text("stop")
+    other, written = os.open(tmp_path, os.O_RDONLY), []
+    monkeypatch.chdir(tmp_path)
+    for name in ("write_object", "write_text"):
+        monkeypatch.setattr(compile_grammar, name, write)
+    monkeypatch.setattr("sys.argv", ["compile-grammar", "--reader=false", "--write-lexicon=said", "g", "final.mdl"])
+    with contextlib.suppress(SystemExit):
+        compile_grammar.main()
+    fcntl.flock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    os.close(other)
+    assert written == ["final.mdl", "said"]
 
 
 @pytest.mark.parametrize(
