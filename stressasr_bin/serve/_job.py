@@ -41,18 +41,19 @@ class Job:
         self._follower.join()
 
 
-def _end_with_the_server() -> None:
+def _end_with_the_server(folder: Recordings) -> None:
     os.read(0, 1)  # which returns only when the server's end of the pipe closes
+    _drop_copy(folder)
     os._exit(1)
 
 
-def _work(folder: str, system: str) -> None:
-    log.tool, error = "record", ""
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
+def _work(path: str, system: str) -> None:
+    log.tool, error, folder = "record", "", Recordings(Path(path))
+    threading.Thread(target=_end_with_the_server, args=[folder], daemon=True).start()
     with open(os.dup(1), "w") as server:
         os.dup2(2, 1)  # what a library prints is not for the server
         try:
-            for share, step in run_training(Recordings(Path(folder)), system):
+            for share, step in run_training(folder, system):
                 print(json.dumps({"share": share, "step": step}), file=server, flush=True)
         except Exception as problem:  # the page must say why
             error = str(problem) or repr(problem)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 from serve.record_client import WORD, Client, copy_takes, opened
-from support import needs
+from support import needs, wait_until
 
 from stressasr_bin import Recognizer
 
@@ -89,6 +89,26 @@ def test_a_redo_replaces_one_take_and_leaves_nothing_pending(page, tmp_path):
         tab.keyboard.press("Space")
         says(tab, "Now for a raised voice")
         assert set(kept) < set(names(page)) and len(page("state")["deleted"]) == 1
+
+
+def test_space_after_the_word_ends_a_redo_and_starts_no_other(page, tmp_path):
+    first, second = sorted(page.save()["saved"] for _ in range(2))
+    with browser(page.address, *playing(tmp_path, tones(1))) as tab:
+        tab.evaluate("""async () => {
+            const { prototype } = (await import("./microphone.js")).Endpointer;
+            const push = prototype.push;
+            prototype.push = function (...block) {
+                this.pause = Infinity;
+                window.hasEnded = this.quiet > 20;
+                return push.apply(this, block);
+            };
+        }""")
+        tab.get_by_label("Redo go, take 1").click()
+        wait_until(lambda: tab.evaluate("() => window.hasEnded"))
+        tab.keyboard.press("Space")
+        says(tab, "Replaced")
+        assert tab.locator("#stage.live").count() == 0
+    assert len(names(page)) == 2 and first not in names(page) and second in names(page)
 
 
 def test_a_clipped_redo_on_the_right_channel_is_heard_and_refused(page, tmp_path):
@@ -184,13 +204,14 @@ def test_trying_lists_sounds_in_their_order_and_saves_a_correction_once(page, tm
         )
         tab.keyboard.press("Space")
         tab.wait_for_selector("#heard > li:nth-child(3)")
+        tab.get_by_label("Save as a take of go").last.dblclick()
+        tab.wait_for_selector("text=Saved as a take")
         tab.keyboard.press("Space")
         tab.wait_for_selector("text=unclear word")
         assert tab.locator("#heard strong").all_inner_texts() == ["Ignored", "go", "Ignored: go?"]
         assert all(tab.locator("#heard time").all_inner_texts())
         tab.get_by_label("Play this sound").last.click()
-        tab.get_by_label("Save as a take of go").first.dblclick()
-        tab.wait_for_selector("text=Saved as a take")
+        assert "Saved as a take" in tab.locator("#heard > li").last.inner_text()
         looked_at(tab, "ignored")
         assert len(names(page)) == 1 and tab.is_hidden("#problem")
 
@@ -237,7 +258,7 @@ def test_from_an_empty_folder_to_live_commands_by_the_keyboard(start, corpus, en
         tab.keyboard.press("4")
         tab.wait_for_selector("#listen:focus")
         tab.keyboard.press("Space")
-        tab.wait_for_selector("#heard > li:nth-child(3)")
+        tab.wait_for_selector("#heard > .taken ~ .taken ~ .taken")
         tab.keyboard.press("Space")
         assert tab.locator("#heard .taken strong").all_inner_texts()[::-1][:2] == ["ноль", "<i>seven"]
         looked_at(tab, "try")

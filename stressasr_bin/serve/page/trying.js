@@ -24,12 +24,12 @@ function playBlocks(blocks, sampleRate) {
 /** The buttons that say what a sound was. Only one of them counts. */
 function corrections(blocks, rate) {
   const choices = make("div", { className: "row quiet" }, "It was:");
-  let isSaving = false;
   const teach = (query, outcome) => async () => {
-    if (isSaving) return;
-    isSaving = true;
-    await update("save", { ...query, rate }, new Blob(blocks)).finally(() => {
-      isSaving = false;
+    if (choices.dataset.chosen) return;
+    choices.dataset.chosen = "yes";
+    await update("save", { ...query, rate }, new Blob(blocks)).catch((error) => {
+      choices.dataset.chosen = "";
+      throw error;
     });
     choices.replaceChildren(`${outcome} `, make("a", { href: "#train" }, "Train again to use it."));
     choices.lastChild.focus();
@@ -64,8 +64,13 @@ async function listen() {
     const place = (seconds) => Math.max(Math.round(50 * seconds) - endpointer.count + recent.length, 0);
     const note = `${command.rejected ? `${command.rejected}, ` : ""}confidence ${command.confidence.toFixed(2)}`;
     const audio = recent.slice(place(command.start - MARGIN), place(command.end + MARGIN));
-    for (const sound of unanswered.filter((one) => overlap(one, command))) sound.entry.remove();
-    addEntry(timeOf(command.start), command.rejected ? `Ignored: ${command.text}?` : command.text, note, !command.rejected, audio, rate);
+    const title = command.rejected ? `Ignored: ${command.text}?` : command.text;
+    const entry = addEntry(timeOf(command.start), title, note, !command.rejected, audio, rate);
+    for (const { entry: old } of unanswered.filter((sound) => overlap(sound, command))) {
+      if (old.lastChild.dataset.chosen) entry.lastChild.replaceWith(old.lastChild); // it is not asked for twice
+      old.remove();
+    }
+    unanswered = unanswered.filter((sound) => !overlap(sound, command));
     answered = [...answered.slice(-20), command];
   }
 
