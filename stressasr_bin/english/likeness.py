@@ -13,6 +13,7 @@ _Heard = dict[str, list[Sentence]]  # by their sounds, with a character for each
 _MOST_WAYS = 4  # of saying each sentence
 _MOST_SOUNDS = 1_000_000  # in all the ways of all the sentences
 _MOST_RIVALS = 4  # sentences that are kept for the same sounds
+_MOST_PAIRS = 1000  # whose meanings are compared
 # The phones of each group differ by one feature that noise soon covers.
 _ALIKE = ("P B", "T D", "K G", "F V TH DH", "S Z", "SH ZH", "CH JH", "M N NG", "AA AO", "IH IY", "UH UW")
 # One of these may pass for another of its group, if nothing else tells two sentences apart.
@@ -81,3 +82,5 @@ def alike(
             told.add(cause)
             if differ(one, other):
                 yield one, other
+            if len(told) == _MOST_PAIRS:
+                return

@@ -8,6 +8,7 @@ from stressasr_bin.english.likeness import alike
 from stressasr_bin.english.reading import read
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar.jsgf import parse_commands
+from stressasr_bin.listening._spelling import Speller
 
 
 @pytest.mark.parametrize(
@@ -91,3 +92,10 @@ def test_commands_that_sound_alike_are_found_once():
     found = [tuple(map(" ".join, pair)) for pair in alike(grammar.arcs, grammar.finals, lexicon, lambda *_: True)]
     assert found[:3] == [("bat", "pat"), ("I scream", "ice cream"), ("go right", "go write")]
     assert list(map(set, found[3:])) == [{"bat", "cat"}, {"pat", "cat"}]
+
+
+@pytest.mark.parametrize(
+    ("word", "is_spelled"), [("½", False), (".5", False), ("10km", False), ("2.5", True), ("No.", True)]
+)
+def test_the_reader_is_not_asked_about_a_short_form(word, is_spelled):
+    assert (Speller({})(word, read(word).pronunciations) is not None) == is_spelled
