@@ -1,4 +1,4 @@
-"""Has a typed model hear a word in each kind of file that PyAV reads. The arguments are the demo's folder and another."""
+"""Has a typed model hear each kind of file that PyAV reads. The arguments are the demo's folder and another."""
 
 import sys
 from pathlib import Path

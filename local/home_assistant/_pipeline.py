@@ -16,7 +16,7 @@ from typing import Any
 
 from homeassistant import auth, bootstrap, config_entries, const, core, loader, setup
 from homeassistant.components import assist_pipeline as assist
-from homeassistant.components import stt
+from homeassistant.components import conversation, stt
 
 _CHUNK = 0.032  # seconds, as from an ESPHome satellite
 _AUDIO = stt.SpeechMetadata("en", stt.AudioFormats.WAV, stt.AudioCodecs.PCM, 16, 16000, 1)
@@ -76,20 +76,18 @@ async def _outcome(hass: core.HomeAssistant, path: str) -> dict[str, Any]:
 
 
 async def _understands(hass: core.HomeAssistant, text: str) -> bool:
-    from homeassistant.components import conversation
-
     said = conversation.ConversationInput(text, core.Context(), None, None, None, "en", "")
-    found = await conversation.async_get_agent(hass).async_recognize_intent(said, strict_intents_only=True)
-    return bool(found and not found.unmatched_entities)
+    found = await conversation.async_get_agent(hass).async_recognize_intents(said, strict_intents_only=True)
+    return any(not one.unmatched_entities for one in found)
 
 
 async def main(port: str, wake: str, trials: str, outcomes: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         hass, found = await _assistant(folder, int(port), wake), json.loads(Path(trials).read_bytes())
-        for trial in found["spoken"]:
-            trial |= await _outcome(hass, trial["path"])
         for trial in found["written"]:
             trial["understood"] = [await _understands(hass, text) for text in trial["texts"]]
+        for trial in found["spoken"]:
+            trial |= await _outcome(hass, trial["path"])
         Path(outcomes).write_text(json.dumps(found | {"version": const.__version__}))
         await hass.async_stop(force=True)
 

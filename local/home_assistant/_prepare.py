@@ -12,13 +12,16 @@ from stressasr_bin.dsp.resample import resample
 from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.audio import Wave, read_audio, write_audio
 from stressasr_bin.kaldi.datadir import read_data_dir
-from stressasr_bin.serve._assist import for_assist
 from stressasr_bin.takes.checking import speech_span
 
 _RATE, _TRIALS, _LEAD = 16000, 12, 0.6
 _CONDITIONS = {"50 ms": 0.05, "250 ms": 0.25, "1 s": 1.0, "250 ms, with others talking": 0.25}
 _DIGITS = "zero | one | two | three | four | five | six | seven | eight | nine"
-_WRITTEN = ("set a timer for a hundred seconds", "set a timer for one hundred and five seconds", "cancel_all_timers")
+_WRITTEN = {  # and as the server sends each
+    "set a timer for a hundred seconds": "set a timer for one hundred seconds",
+    "set a timer for a hundred and five seconds": "set a timer for one hundred five seconds",
+    "cancel_all_timers": "cancel all timers",
+}
 
 
 def _speech(path: str) -> Floats:
@@ -52,7 +55,7 @@ def main(data: Path) -> None:
             write_audio(path := data.absolute() / "trials" / f"{number}-{take}.wav", Wave(sound, _RATE))
             text, ends = " ".join(digits["text"][key] for key in keys), [len(first) / _RATE, len(said) / _RATE]
             spoken.append({"condition": name, "path": str(path), "said": text, "ends": ends})
-    written = [{"texts": [text, for_assist(text)]} for text in _WRITTEN]
+    written = [{"texts": texts} for texts in _WRITTEN.items()]
     write_text(data / "trials.json", json.dumps({"spoken": spoken, "written": written}))
     write_text(
         data / "grammar.jsgf", f"#JSGF V1.0;\npublic <wake> = computer;\npublic <pair> = <d> <d>;\n<d> = {_DIGITS};\n"

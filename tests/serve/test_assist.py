@@ -36,7 +36,7 @@ def service(model):
 @pytest.fixture(scope="module")
 def said(corpus):
     def read(word):
-        number = "zero one two three four five six seven eight nine".split(" ").index(word)
+        number = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"].index(word)
         return soundfile.read(corpus("fsdd") / "recordings" / f"{number}_jackson_30.wav", dtype="int16")[0]
 
     return lambda text: np.concatenate([read(word) for word in text.replace("_", " ").split()])
