@@ -43,7 +43,7 @@ class Tail:
         for place in np.flatnonzero(kept[: max(len(kept) - shared + 1, 0)] == first[0]):
             again = kept[place : place + len(first)]
             if np.array_equal(again, first[: len(again)]) and again.min() < again.max():
-                return kept[self._start : place], max(self._start - place, 0)
+                return kept[self._start : place], max(self._start - int(place), 0)
         return kept[self._start :], 0
 
 
