@@ -19,7 +19,6 @@ _CONDITIONS = {"50 ms": 0.05, "250 ms": 0.25, "1 s": 1.0, "250 ms, with others t
 _DIGITS = "zero | one | two | three | four | five | six | seven | eight | nine"
 _WRITTEN = {  # and as the server sends each
     "set a timer for a hundred seconds": "set a timer for one hundred seconds",
-    "set a timer for a hundred and five seconds": "set a timer for one hundred five seconds",
     "cancel_all_timers": "cancel all timers",
 }
 

@@ -49,7 +49,7 @@ def main(
     if phrases:
         own = {phrase: commands._thresholds[phrase] for phrase in phrases if phrase in commands._thresholds}
         own |= dict.fromkeys(phrases if wake_confidence >= 0 else (), wake_confidence)
-        waker = Recognizer(trained, phrases, thresholds=own, **options)._as_waker()
+        waker = Recognizer(trained, phrases, thresholds=own, rejected=True, **options)._as_waker()
     trained.frontend(np.arange(8000) % 50, trained.frontend.rate)  # loads the networks now, not for the first client
     commands.stream(trained.frontend.rate)
     asyncio.run(serve(Service(model.resolve().name, languages, commands, waker, phrases), uri, idle_seconds, zeroconf))

@@ -9,8 +9,10 @@ from wyoming.asr import Transcript
 from wyoming.event import Event
 from wyoming.wake import Detection, NotDetected
 
+from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
+from stressasr_bin.listening._doubts import SURE
 from stressasr_bin.listening.commands import Command
 from stressasr_bin.recognizer import Stream
 from stressasr_bin.serve._assist import for_assist
@@ -34,6 +36,11 @@ class Detecting:
         """The time is the client's own for its last chunk. If it gives none, it is the end of the phrase in ms."""
         found = []
         for command in (command for command in heard if command.text in self._names):
+            if command.rejected:
+                if command.confidence >= SURE:
+                    name, confidence = self._names[command.text], f"{command.confidence:.2f}"
+                    log.info(f"Not woken: {name!r} had a confidence of only {confidence}; see --wake-confidence")
+                continue
             start = max(round(command.end * self._rate) - (self._count - self._held), 0)
             self._tail = Tail(np.concatenate(self._recent), start, self._rate)
             self._leave(self._tail)

@@ -105,7 +105,7 @@ def test_text_and_languages_are_as_assist_knows_them(tiny):
 
 @pytest.mark.parametrize(("option", "wakes", "hears"), [("--wake-confidence=1", False, True), (None, True, False)])
 def test_the_wake_phrase_and_single_commands_have_their_own_thresholds(
-    model, said, tmp_path, monkeypatch, option, wakes, hears
+    model, said, tmp_path, monkeypatch, capsys, option, wakes, hears
 ):
     async def serve(service, *_):
         served.append(service)
@@ -123,6 +123,7 @@ def test_the_wake_phrase_and_single_commands_have_their_own_thresholds(
         main()
     assert bool(first_answer(Session(served[0]), Transcribe(), spaced(1, said("two four"), 2))[0]) == hears
     assert bool(first_answer(Session(served[0]), Detect(), spaced(1, said(WAKE), 1))[0]) == wakes
+    assert ("Not woken: 'zero_seven' had a confidence of only 0." in capsys.readouterr().err) != wakes
 
 
 def test_zeroconf_announces_the_port_and_withdraws_it(monkeypatch, tiny):
