@@ -11,10 +11,7 @@ work=$downloads/listening
 # shellcheck source=local/benchmark/common.sh
 . "$local/benchmark/common.sh"
 
-for name in speech_commands librispeech barista; do
-  folder=$(find_corpus $name "$downloads")
-  stressasr python "$local/$name/prepare.py" "$folder" "$data/$name"
-done
+prepare_corpora "$downloads" speech_commands librispeech barista
 subset-data-dir --count=200 "$data/speech_commands/test" "$data/words"
 subset-data-dir --count=100 "$data/barista/clean" "$data/orders"
 subset-data-dir --count=200 "$data/librispeech/test" "$data/sentences"

@@ -15,3 +15,11 @@ measure_step() {
 # measure_peer NAME PEER DATA
 measure_peer() { measure "$1" stressasr python "$STRESSASR_ROOT/local/benchmark/peers.py" "$2" "$data/$3" "$exp/$1"; }
 lengthen() { stressasr python "$STRESSASR_ROOT/local/benchmark/lengthen.py" "$@"; }
+# prepare_corpora DOWNLOADS NAME... runs each corpus's own preparation, into <data>/NAME.
+prepare_corpora() {
+  local name folder
+  for name in "${@:2}"; do
+    folder=$(find_corpus "$name" "$1")
+    stressasr python "$STRESSASR_ROOT/local/$name/prepare.py" "$folder" "$data/$name"
+  done
+}

@@ -10,10 +10,7 @@ work=$(absolute "${args[0]}") local=$STRESSASR_ROOT/local
 # shellcheck source=local/benchmark/common.sh
 . "$local/benchmark/common.sh"
 
-for name in speech_commands librispeech arabic; do
-  folder=$(find_corpus $name "$work")
-  stressasr python "$local/$name/prepare.py" "$folder" "$data/$name"
-done
+prepare_corpora "$work" speech_commands librispeech arabic
 subset-data-dir --count=1500 "$data/speech_commands/test" "$data/commands"
 subset-data-dir --count=200 "$data/librispeech/test" "$data/sentences"
 lengthen --seconds=120 "$data/sentences" "$data/small_talk"

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 
-from stressasr_bin.english.numbers import SMALL
+from stressasr_bin.english.numbers import _TENS, SMALL
 from stressasr_bin.errors import InputError
 
-_NUMBER = "|".join([*SMALL, "twenty|thirty|forty|fifty|sixty|seventy|eighty|ninety"])
+_NUMBER = "|".join([*SMALL, *_TENS.values()])
 
 
 def language_code(given: str) -> str:

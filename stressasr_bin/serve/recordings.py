@@ -13,6 +13,7 @@ from stressasr_bin.files import atomic_open
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import Wave
 from stressasr_bin.serve._faults import fault_of
+from stressasr_bin.takes.checking import _without_stop
 from stressasr_bin.takes.sources import HIDDEN, _is_audio, recordings_in
 
 OWN = ".stressasr"  # holds what is no take; egs/custom passes over it
@@ -41,7 +42,7 @@ def _checked_name(line: str) -> str:
 def _spoken(name: str) -> str:
     """Training makes one command of names that differ only in case, or in the stops that close their words."""
     words = unicodedata.normalize("NFC", name).casefold().split()
-    return " ".join(word.rstrip(".,!?;。！？") or word for word in words)
+    return " ".join(map(_without_stop, words))
 
 
 def _unused(path: Path) -> Path:

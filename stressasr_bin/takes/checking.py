@@ -30,11 +30,15 @@ def _token(text: str) -> str:
     return "_".join(unicodedata.normalize("NFC", re.sub(r"[\x00-\x1f]", " ", text)).split())
 
 
+def _without_stop(word: str) -> str:
+    return word.rstrip(".,!?;。！？") or word
+
+
 def _one_spelling(texts: list[str]) -> list[str]:
     """Words that differ only in case or in a closing stop, as a spreadsheet's AutoCorrect leaves them, become one."""
 
     def bare(word: str) -> str:
-        return word.lower().rstrip(".,!?;。！？") or word
+        return _without_stop(word.lower())
 
     lines = [[_token(word) for word in text.split()] for text in texts]
     counts, usual = Counter(word for line in lines for word in line), dict[str, str]()
