@@ -1,0 +1,66 @@
+/* What every part of the core uses. Unless a name says otherwise, times are counted in frames of 20 ms. */
+#ifndef SA_COMMON_H
+#define SA_COMMON_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "stressasr.h"
+
+/* These size the buffers or shape the networks' inputs, so they belong to the format. tuning.h has all the others. */
+enum {
+    FRAME_RATE = 50, /* a second */
+    RATE = 16000,    /* Hz, of what the networks hear */
+    LEAST_RATE = 1000,
+    MOST_RATE = 768000,
+    CONTEXT = 30,       /* frames on each side of a command that bear on it */
+    MOST_HELD = 1500,   /* frames in the longest command */
+    MOST_PIECE = 768,   /* frames that the encoder hears at one go, when it catches up with the scout */
+    MOST_FRAMES = 2304, /* that a search holds: the longest command, and one more piece */
+    MOST_WORDS = 256,   /* in a command */
+    NONE = -1
+};
+
+#define PI 3.14159265358979323846
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define CLIP(x, low, high) MIN(MAX(x, low), high)
+#define ROW(matrix, row, width) ((matrix) + (size_t)(row) * (size_t)(width))
+#define COPY(to, from, count) memmove(to, from, (size_t)(count) * sizeof *(to))
+#define ZERO(to, count) memset(to, 0, (size_t)(count) * sizeof *(to))
+
+typedef int64_t Frame; /* counted from the start of a stream, which may run for years */
+
+/* A function that needs a network must return to the host, and go on later from the same place. Its body lies between
+ * BEGIN and END, it keeps that place in an int, and it returns false until it is done. Its local variables do not
+ * outlive an AWAIT or an ASK, so what it needs afterwards is kept in its struct. */
+/* clang-format off */
+#define BEGIN(place) switch (place) { default:
+#define AWAIT(place, call) do { (place) = __LINE__; if (0) { case __LINE__:; } if (!(call)) return false; } while (0)
+#define ASK(place) do { (place) = __LINE__; return false; case __LINE__:; } while (0)
+#define FINISH(place) do { (place) = 0; return true; } while (0)
+#define END(place) } FINISH(place)
+/* clang-format on */
+
+/* Blocks of memory that are freed together. They are not cleared, so a page that is never used costs nothing. */
+typedef struct {
+    void *last;
+    bool has_failed;
+} Pool;
+
+void *sa_take(Pool *pool, size_t count, size_t size);
+void sa_release(Pool *pool);
+#define TAKE(pool, pointer, count) ((pointer) = sa_take(pool, (size_t)(count), sizeof *(pointer)))
+
+/* The value that would stand at `rank` if they were sorted. It reorders them. */
+float sa_select(float *values, int count, int rank);
+double sa_percentile(float *values, int count, double percent);
+double sa_log_add(double a, double b);
+double sa_mean(const float *values, int count);
+bool sa_is_constant(const float *values, int count);
+
+/* Whether the text is these words with spaces between them. */
+bool sa_is_text_of(const char *text, const char *const *words, int count);
+
+#endif

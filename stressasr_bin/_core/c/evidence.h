@@ -1,0 +1,78 @@
+/* The evidence on a hypothesis: a row for each of its words, and one for each gap before, between and after them.
+ *
+ * A wrong command is mostly right, so nothing is judged by the mean alone. Each row also ends in the evidence on the
+ * whole command, which says how much can be expected of this voice in this noise. Small networks weigh the rows.
+ */
+#ifndef SA_EVIDENCE_H
+#define SA_EVIDENCE_H
+
+#include "model.h"
+
+/* Of one word, or of the end of a sentence. A lead is the log probability by which a token beats its best rival. */
+enum {
+    FIRST_LEAD,
+    LEAST_LEAD,
+    LOG_PROBABILITY,
+    TOKEN_COUNT, /* its log */
+    RARITY,      /* the log of the rank of its rarest token. A rare word is unexpected even when it was said */
+    RIVAL_RARITY /* the same for the rival at the least lead */
+};
+
+typedef struct {
+    Path path;
+    double choices[MOST_WORDS]; /* log10 of the words that the grammar offered in the place of each */
+    bool is_article[MOST_WORDS];
+    double lead;    /* log likelihood over the best hypothesis of another meaning */
+    uint64_t sense; /* sentences that mean the same have the same */
+    bool is_own;    /* the grammar has it, and not only the model */
+
+    bool is_read;
+    double reading[MOST_WORDS + 1][READING], reading_lead;
+
+    double inhuman; /* log odds by which it falls short of being surely a voice */
+    /* The log odds that each word is what was said there, and that nothing was said in each gap. */
+    double words[MOST_WORDS], gaps[MOST_WORDS + 1];
+    int gap_count; /* the last is that after the command */
+} Candidate;
+
+/* A path's visit to one state of a word. */
+typedef struct {
+    int start, length, state, source;
+    double stretch;         /* the log of its length over the usual one */
+    double fits[MOST_FITS]; /* measures of how well its frames suit its state */
+} Stay;
+
+typedef struct {
+    const Verifier *verifier;
+    const float *heard, *levels; /* for each frame of the stretch, the scorer's row and the dB */
+    int length, set;
+    int offset; /* the frame at which paths start */
+
+    Stay *stays;
+    int count, edges[MOST_WORDS + 1]; /* word i has the stays edges[i] up to edges[i + 1] */
+    float *relative, *spare, *leads;
+    uint8_t *is_visited;
+
+    /* The rows that were last weighed, and the word that follows each gap. */
+    float rows[2][MOST_WORDS + 1][MOST_EVIDENCE];
+    int following[MOST_WORDS + 1];
+} Evidence;
+
+void sa_evidence_init(Evidence *evidence, Pool *pool, const Verifier *verifier);
+
+/* Finds the stays. False if the path has no word, too many, or one with no state of speech. */
+bool sa_align(Evidence *evidence, const Path *path);
+
+/* Gives the candidate its odds. Each word is weighed by the networks of the source in which it was heard. */
+void sa_weigh(Evidence *evidence, Candidate *candidate);
+
+/* One wrong part makes a command wrong, so the odds against its parts add up. */
+double sa_odds(const Candidate *candidate, bool with_end);
+
+/* From 0 to 1, and 0.5 at even odds. It is flatter than a probability, so that it still ranks sure commands. */
+double sa_confidence(double odds);
+
+/* In fits.c: fills in the fits of a source's stays, and gives any traits that are known before anything is heard. */
+int sa_fit(Evidence *evidence, int source, double traits[2]);
+
+#endif

@@ -1,0 +1,146 @@
+#include "gate.h"
+
+#define SILENCE (-120.0)
+#define UNIT_PEAK 2.0f   /* samples on a scale of 1 stay under this, even after a resampler's overshoot */
+#define LEAST_SHARE 0.1  /* of a command's power that is its own, however steady the sound */
+#define NOISE_BEFORE 1.0 /* seconds before a command that show the noise under it */
+enum { VOICE_PERCENTILE = 90, NOISE_PERCENTILE = 10 };
+
+void sa_meter_reset(Meter *m, int rate) {
+    m->rate = rate, m->size = MAX(rate / FRAME_RATE, 2), m->filled = 0, m->blocks = 0, m->full_scale = 1;
+}
+
+void sa_meter_add(Meter *m, const float *samples, size_t count) {
+    for (size_t i = 0; i < count && m->full_scale == 1; i++)
+        if (fabsf(samples[i]) >= UNIT_PEAK) m->full_scale = 32768;
+    while (count) {
+        if (!m->filled) m->first = *samples, m->sum = m->squares = 0; /* so digital silence at any offset gives 0 */
+        int length = (int)MIN(count, (size_t)(m->size - m->filled));
+        double sum = m->sum, squares = m->squares;
+        for (int i = 0; i < length; i++)
+            sum += samples[i] - m->first, squares += (samples[i] - m->first) * (samples[i] - m->first);
+        m->sum = sum, m->squares = squares, m->filled += length, samples += length, count -= (size_t)length;
+        if (m->filled < m->size) continue;
+        m->powers[m->blocks++ % METERED] = (float)CLIP((squares - sum * sum / m->size) / m->size, 0, 1e38);
+        m->filled = 0;
+    }
+}
+
+double sa_meter_seconds(const Meter *m) {
+    return (double)(m->blocks * m->size + m->filled) / m->rate;
+}
+
+static int64_t block_at(const Meter *m, double seconds) {
+    double block = nearbyint(seconds * m->rate / m->size);
+    return (int64_t)CLIP(block, (double)MAX(m->blocks - METERED, 0), (double)m->blocks);
+}
+
+static double power_of(Meter *m, int64_t start, int64_t end, double percent) {
+    for (int64_t i = start; i < end; i++) m->spare[i - start] = m->powers[i % METERED];
+    return sa_percentile(m->spare, (int)(end - start), percent);
+}
+
+double sa_meter_level(Meter *m, double start, double end) {
+    int64_t first = block_at(m, start), last = MAX(block_at(m, end), first + 1);
+    if (last > m->blocks) return SILENCE;
+    double voice = power_of(m, first, last, VOICE_PERCENTILE);
+    double noise = power_of(m, block_at(m, start - NOISE_BEFORE), last, NOISE_PERCENTILE);
+    double power = MAX(voice - noise, LEAST_SHARE * voice) / (m->full_scale * m->full_scale);
+    return nearbyint(100 * log10(fmax(power, pow(10, SILENCE / 10)))) / 10;
+}
+
+void sa_thresholds_open(Thresholds *t, const Table *table) {
+    t->names = sa_strings(table, "names", ANY);
+    t->values = sa_doubles(table, "values", t->names.count);
+    t->guards = sa_int(table, "guards", 0, t->names.count);
+    t->wake = sa_strings(table, "wake", ANY);
+    sa_require(table, t->wake.count <= MOST_WORDS);
+}
+
+void sa_gate_reset(Gate *g) {
+    g->recent_count = 0, g->last = 0, g->was_unsure = false;
+    sa_gate_restart(g, 0);
+}
+
+void sa_gate_restart(Gate *g, double seconds) {
+    g->last -= seconds, g->awake_until = -1, g->front_end = -INFINITY, g->front_level = SILENCE;
+}
+
+/* How well a threshold's name fits: by the command's text, by its intent in brackets, by its intent, or not at all. */
+static int fit_of(const char *name, const Arrival *a) {
+    const char *rest = name;
+    for (int i = 0; rest && i < a->count; i++) {
+        size_t length = strlen(a->words[i].text);
+        rest = (!i || *rest++ == ' ') && !strncmp(rest, a->words[i].text, length) ? rest + length : NULL;
+    }
+    if (rest && !*rest) return 3;
+    if (!a->intent) return 0;
+    size_t length = strlen(a->intent);
+    if (*name == '<' && !strncmp(name + 1, a->intent, length) && !strcmp(name + 1 + length, ">")) return 2;
+    return !strcmp(name, a->intent);
+}
+
+static bool is_sure(Gate *g, const Arrival *a) {
+    const Thresholds *t = g->thresholds;
+    double least = g->options.min_confidence;
+    for (int i = least > 0 ? 0 : t->guards, best = 1; i < t->names.count; i++) {
+        int fit = fit_of(sa_string(t->names, i), a);
+        if (fit >= best) best = fit, least = t->values[i];
+    }
+    bool passes = a->confidence >= least && !a->is_guess;
+    g->was_unsure |= !passes;
+    return passes;
+}
+
+static bool is_too_faint(const Gate *g, const Arrival *a) {
+    const Tuning *t = g->tuning;
+    double start = a->words[0].start, level = g->options.wearer_level;
+    if (start < g->front_end + t->behind_seconds && a->level < g->front_level - t->behind) return true;
+    if (g->options.ignore_fainter == 0 || (level == 0 && !g->recent_count)) return false;
+    if (level == 0) {
+        float levels[RECENT];
+        COPY(levels, g->recent, g->recent_count);
+        level = sa_select(levels, g->recent_count, g->recent_count / 2) - t->forgetting * MAX(start - g->last, 0);
+    }
+    return a->level < level - g->options.ignore_fainter;
+}
+
+static void note_wearer(Gate *g, const Arrival *a) {
+    if (isnan(a->level)) return;
+    if (g->recent_count == RECENT) COPY(g->recent, g->recent + 1, --g->recent_count);
+    g->recent[g->recent_count++] = (float)a->level;
+    g->last = a->words[a->count - 1].end;
+    if (a->confidence >= g->tuning->sure) g->front_end = g->last, g->front_level = a->level;
+}
+
+/* A grammar that loops may hear the phrase and what follows it as one sentence. */
+static void take_wake_phrase(Gate *g, Arrival *a, Strings wake) {
+    for (int i = 0; i < wake.count; i++)
+        if (i == a->count || strcmp(a->words[i].text, sa_string(wake, i)) != 0) return;
+    Arrival phrase = *a;
+    phrase.count = wake.count, phrase.intent = NULL;
+    if (is_sure(g, &phrase) && !is_too_faint(g, &phrase)) {
+        g->awake_until = a->words[wake.count - 1].end + g->options.wake_seconds;
+        note_wearer(g, &phrase);
+    }
+    a->words += wake.count, a->count -= wake.count;
+}
+
+Cause sa_gate_admit(Gate *g, Arrival *a) {
+    bool needs_waking = g->thresholds->wake.count && !g->is_wake_alone;
+    if (needs_waking) take_wake_phrase(g, a, g->thresholds->wake);
+    if (!a->count) return NO_COMMAND;
+    if (!is_sure(g, a)) return a->doubt;
+    if (is_too_faint(g, a)) return TOO_FAINT;
+    if (needs_waking && a->words[0].start > g->awake_until) return NOT_WOKEN;
+    g->awake_until = -1;
+    note_wearer(g, a);
+    return PASSED;
+}
+
+const char *sa_cause_text(Cause cause) {
+    static const char TEXTS[][16] = {
+        "",          "no voice",  "no command", "extra speech", "missing word", "unclear word",
+        "ambiguous", "not woken", "too faint",  "unsure"};
+    return cause == PASSED ? NULL : TEXTS[cause];
+}

@@ -1,0 +1,119 @@
+/* A model and its grammars, as they are read from a table. They point into its bytes, and never change. */
+#ifndef SA_MODEL_H
+#define SA_MODEL_H
+
+#include "dsp.h"
+#include "meaning.h"
+#include "tuning.h"
+#include "wording.h"
+
+/* The scorer gives a row for each frame. It starts with these columns, and then come the states of each HMM set. */
+enum {
+    SPEECH, /* the log likelihood of any speech */
+    PAUSE,  /* and of any pause or noise */
+    TALK,   /* from 0 to 1: whether somebody speaks */
+    VOICE,  /* the log odds that the sound is a voice */
+    STATES
+};
+
+enum { PLAIN, READ }; /* stages: without the reader's evidence, and with it */
+enum { OF_WORDS, OF_GAPS };
+enum { MOST_FITS = 4, READING = 6, MOST_EVIDENCE = 80, MOST_SOURCES = 64 };
+
+/* One hidden layer. Each of the two has its biases last. */
+typedef struct {
+    const float *hidden, *output;
+    int size;
+} Perceptron;
+
+/* The states of the phones, or those of one batch of takes. */
+typedef struct {
+    bool is_recorded;
+    int first;          /* of its states among the model's */
+    int count;          /* of its own states. Except in the first source, the first is a pause that the model lacks */
+    int background;     /* the column of its own SPEECH, PAUSE and TALK */
+    int detail, width;  /* columns: the comparer's vector; or each state's log posterior, and then each sound's */
+    Ints columns, sets; /* for each of the model's HMM sets, the column of its states, and its own set */
+    Floats takes;       /* for each own set and state, the mean vector of its takes */
+    Floats agreement;   /* for each state, how well those takes agree */
+    Perceptron networks[2][2]; /* by stage, for words and for gaps */
+    double offset;             /* log odds */
+} Source;
+
+typedef struct {
+    Tuning tuning;
+    int states, sets, width;
+    Ints is_speech;     /* for each state, and for one more that is the scout's */
+    Floats stays;       /* the self-loop probabilities of each set */
+    double pause_bonus; /* that a pause gains when commands are looked for */
+    double overload;    /* log odds that heavily clipped speech is allowed */
+    bool is_mixed;
+    int source_count; /* 0 if the host judges */
+    Source sources[MOST_SOURCES];
+} Verifier;
+
+void sa_verifier_open(Verifier *verifier, const Table *table);
+int sa_evidence_width(const Source *source, int stage, int part);
+
+typedef struct {
+    Strings tokens;  /* of the decoder's table, in lower case and with no spaces. None if there is no reader */
+    Strings letters; /* all that a token may stand for, sorted */
+    Lists spelled;   /* the tokens that stand for each of those */
+    int room, bands; /* tokens in a sentence, at most */
+} Reader;
+
+typedef struct {
+    Pool pool;
+    Verifier verifier;
+    Reader reader;
+    Resampler resampler; /* to RATE */
+    int rate, dim, bands;
+    int shift, rounds; /* of the declipper */
+    double last_shrinkage, beam;
+    int scout_dim, scout_past; /* columns of its frames, and of what it keeps. 0 if there is no scout */
+    bool is_small;             /* the scout stands in for the encoder */
+    bool is_typed;
+    Floats quiet, quiet_heard; /* a frame that stands for those that are too quiet to encode, and the scorer's row */
+    Ints units;                /* the first state of each, and the end of the last */
+    Ints pauses;               /* the units that fill a pause */
+    const double *self_loop, *leave;
+} Model;
+
+void sa_core_model_open(Model *model, const Table *table);
+
+enum { BEFORE, AFTER, OTHER }; /* the labels of the scout's graph: the pauses round a command, and all else */
+
+typedef struct {
+    Pool pool;
+    Strings words; /* sorted */
+    Ints is_article, wake;
+    Ints ways;       /* word i has the pronunciations ways[i] up to ways[i + 1] */
+    Lists units;     /* of each pronunciation */
+    Lists spellings; /* of each word: the numbers of its tokens and of those that count for its first; those two lists;
+                        and the tokens that only start like it. The list is empty if the reader cannot spell it */
+    Automaton said;
+    Transcriber own, wider; /* the wider grammar also has the model's other words, as rivals */
+    Rules rules;
+    Graph spotting, quarry;     /* the second is the scout's, and may have no nodes */
+    Graph judged[2], rivals[2]; /* without polite words, and with them */
+    double quarry_beam;
+    int pause;     /* that ends a command */
+    bool is_waker; /* every sentence is a wake phrase, which is given as it ends, whatever follows it */
+} Grammar;
+
+void sa_grammar_open(Grammar *grammar, const Table *table, const Model *model);
+
+/* The written words for those that were said, as sa_transcribe gives them. It always finds some. */
+int sa_written(const Grammar *grammar, const Span *said, int count, Span *parts, bool *is_own);
+
+/* Beside the networks, a host inside stressasr may have arranged to be asked for these. */
+enum { ASK_VERDICT = SA_NETWORKS, ASK_SPELLINGS, ASK_ODDS, TELL_VERDICT };
+
+static inline void sa_ask(sa_request *request, int network, sa_matrix input, float *output, int rows, int columns) {
+    *request = (sa_request){network, 1, {input}, {"", output, rows, columns}};
+}
+
+/* Bounds what a network has given, so that no sum of it is NaN. */
+void sa_accept(sa_request *request);
+
+#endif

@@ -1,0 +1,111 @@
+#include "wording.h"
+
+enum { REMEMBERED = 509, MOST_STEPS = 20000 };
+
+void sa_automaton_open(Automaton *a, const Table *table, int words) {
+    a->words = sa_lists(table, "words", ANY, words);
+    if (!sa_require(table, a->words.count)) return;
+    a->targets = sa_ints(table, "targets", a->words.first[a->words.count], 0, a->words.count);
+    a->is_final = sa_ints(table, "is_final", a->words.count, 0, 2);
+}
+
+int sa_follow(const Automaton *a, int state, int word) {
+    for (int low = a->words.first[state], high = a->words.first[state + 1]; low < high;) {
+        int middle = (low + high) / 2;
+        if (a->words.items[middle] == word) return a->targets.at[middle];
+        if (a->words.items[middle] < word) low = middle + 1;
+        else high = middle;
+    }
+    return NONE;
+}
+
+int sa_follow_on(const Automaton *a, int state, int word) {
+    int next = sa_follow(a, state, word);
+    if (next == NONE && a->is_final.at[state]) next = sa_follow(a, 0, word);
+    return MAX(next, 0);
+}
+
+void sa_transcriber_open(Transcriber *t, const Table *table, int words) {
+    sa_automaton_open(&t->written, table, words);
+    t->readings = sa_lists(table, "readings", ANY, words);
+    t->numerals = sa_ints(table, "numerals", t->readings.count, 0, words);
+    t->polite = sa_lists(table, "polite", ANY, words);
+    t->longest = 1;
+    for (int i = 0; i < t->readings.count; i++) t->longest = MAX(t->longest, sa_list(t->readings, i).count);
+}
+
+typedef struct {
+    const Transcriber *transcriber;
+    const int32_t *said;
+    int count, steps;
+    Span *parts;
+    bool may_end[MOST_WORDS + 1]; /* only polite phrases follow */
+    bool was_started[MOST_WORDS + 1];
+    int64_t dead_ends[REMEMBERED];
+} Attempt;
+
+static int compared(Ints list, const int32_t *words, int count) {
+    for (int i = 0; i < MIN(list.count, count); i++)
+        if (list.at[i] != words[i]) return list.at[i] < words[i] ? -1 : 1;
+    return list.count - count;
+}
+
+static int first_reading(Lists readings, const int32_t *words, int count) {
+    int low = 0;
+    for (int high = readings.count; low < high;) {
+        int middle = (low + high) / 2;
+        if (compared(sa_list(readings, middle), words, count) < 0) low = middle + 1;
+        else high = middle;
+    }
+    return low;
+}
+
+/* The place after a polite phrase that is said from `start`, or NONE. */
+static int after_phrase(const Attempt *a, int phrase, int start) {
+    Ints words = sa_list(a->transcriber->polite, phrase);
+    bool is_said = words.count && words.count <= a->count - start && !compared(words, a->said + start, words.count);
+    return is_said ? start + words.count : NONE;
+}
+
+/* The number of all the parts, given so many `done`; or 0. */
+static int rest(Attempt *a, int state, int start, int done) {
+    const Transcriber *t = a->transcriber;
+    int64_t key = (int64_t)state * (MOST_WORDS + 1) + start + 1;
+    if (a->dead_ends[key % REMEMBERED] == key) return 0;
+    for (int end = MIN(start + t->longest, a->count); end > start; end--) {
+        int i = first_reading(t->readings, a->said + start, end - start);
+        for (bool is_itself = end == start + 1; ++a->steps < MOST_STEPS; is_itself = false) {
+            if (!is_itself &&
+                (i == t->readings.count || compared(sa_list(t->readings, i), a->said + start, end - start)))
+                break;
+            int word = is_itself ? a->said[start] : t->numerals.at[i++], next = sa_follow(&t->written, state, word);
+            int all = next == NONE ? 0 : rest(a, next, end, done + 1);
+            if (!all) continue;
+            a->parts[done] = (Span){word, start, end};
+            return all;
+        }
+    }
+    if (t->written.is_final.at[state] && a->may_end[start]) return done;
+    a->dead_ends[key % REMEMBERED] = key;
+    return 0;
+}
+
+static int from(Attempt *a, int start) {
+    if (start == NONE || a->was_started[start]) return 0;
+    a->was_started[start] = true;
+    int found = rest(a, 0, start, 0);
+    for (int i = 0; i < a->transcriber->polite.count && !found; i++) found = from(a, after_phrase(a, i, start));
+    return found;
+}
+
+int sa_transcribe(const Transcriber *t, const int32_t *said, int count, Span *parts) {
+    if (count > MOST_WORDS) return 0;
+    Attempt a = {.transcriber = t, .said = said, .count = count, .parts = parts};
+    a.may_end[count] = true;
+    for (int start = count - 1; start >= 0; start--)
+        for (int i = 0; i < t->polite.count; i++) {
+            int end = after_phrase(&a, i, start);
+            a.may_end[start] |= end != NONE && a.may_end[end];
+        }
+    return from(&a, 0);
+}
