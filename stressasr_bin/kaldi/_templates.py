@@ -1,0 +1,150 @@
+"""Reading Home Assistant's sentence templates, and the names of a home's devices and areas."""
+
+import json
+import re
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from stressasr_bin import log
+from stressasr_bin.errors import InputError
+from stressasr_bin.files import read_text
+from stressasr_bin.grammar._nodes import VOID, compiled
+from stressasr_bin.grammar.automaton import Grammar
+
+_SUFFIXES = (".yaml", ".yml", ".json")
+_LISTS = {"names": "name", "devices": "name", "entities": "name", "areas": "area", "floors": "floor"}
+
+
+def _load(path: Path, text: str) -> Any:
+    """Every scalar of YAML that is no number stays text, or `on` and `no` would become true and false."""
+    import yaml
+
+    class Loader(yaml.SafeLoader):
+        pass
+
+    Loader.add_constructor(
+        "tag:yaml.org,2002:bool", lambda _, n: {"true": True, "false": False}.get(n.value.lower(), n.value)
+    )
+    try:
+        return json.loads(text) if path.suffix.lower() == ".json" else yaml.load(text, Loader)
+    except json.JSONDecodeError as problem:
+        raise InputError(f"{path}:{problem.lineno}: {problem.msg}") from None
+    except (yaml.YAMLError, RecursionError, ValueError) as problem:
+        line = f":{mark.line + 1}" if (mark := getattr(problem, "problem_mark", None)) else ""
+        hint = "A template that starts with [ or { needs quotes"
+        raise InputError(f"{path}{line}: this is not YAML: {getattr(problem, 'problem', problem)}. {hint}") from None
+
+
+def _entries(key: str, given: Any, is_list: bool, place: str) -> Iterator[Any]:
+    """As hassil takes a list's values."""
+    for item in given if isinstance(given, list | tuple) else [] if given is None else [given]:
+        if isinstance(item, Mapping) and "in" in item:
+            yield dict(item)
+            continue
+        if not isinstance(name := item.get("name") if isinstance(item, Mapping) else item, str | int):
+            raise InputError(f"{place}: expected a list of names under {key!r}, found {item!r}")
+        domain = item.get("domain") or str(item.get("id", "")).rpartition(".")[0] if isinstance(item, Mapping) else ""
+        context = {"context": {"domain": domain}} if (domain := domain if is_list else key) else {}
+        yield {"in": re.sub(r"[][(){}<>|;]", " ", str(name)), "out": str(name), **context}
+
+
+def _names(names: str | Path | Mapping[str, object], templates: str) -> dict[str, Any]:
+    """The lists. A key that is no list of the templates is the domain of the devices under it."""
+    given: Any = names
+    if not isinstance(names, Mapping):
+        text = read_text(names)
+        lines = [line.strip() for line in text.split("\n") if line.strip()[:1] not in ("", "#")]
+        given = _load(Path(names), text) if re.search(r":(\s|$)|^\s*- |^\s*\{", text, re.MULTILINE) else lines
+    given, lists = given if isinstance(given, Mapping) else {"name": given}, dict[str, Any]()
+    for key, values in (given.get("lists") or given).items():
+        if isinstance(values, Mapping) and values.keys() & {"values", "range"}:
+            lists[key] = dict(values)
+        elif key != "language":
+            name = _LISTS.get(key, str(key))
+            is_list = name in _LISTS.values() or bool(re.search(rf"\{{@?{re.escape(name)}[:}}]", templates))
+            own = lists.setdefault(name if is_list else "name", {}).setdefault("values", [])
+            own += _entries(name, values, is_list, "the names" if isinstance(names, Mapping) else str(names))
+    return lists
+
+
+@dataclass(frozen=True)
+class Templates:
+    name: str
+    texts: dict[Path, str]
+    content: dict[str, Any]
+
+    @property
+    def language(self) -> str:
+        return str(self.content["language"])
+
+    @property
+    def skip_words(self) -> list[str]:
+        return [str(phrase) for phrase in self.content.get("skip_words") or ()]
+
+    def _place(self, part: str) -> str:
+        found = ((path, text.find(part)) for path, text in self.texts.items() if part and part in text)
+        return next((f"{path}:{self.texts[path].count(chr(10), 0, at) + 1}" for path, at in found), self.name)
+
+    def compile(self, vocabulary: Container[str]) -> Grammar:
+        from hassil import Intents, parse_sentence
+        from hassil.parser import ParseError
+
+        from stressasr_bin.grammar._hassil import Converter, with_signs_inside
+
+        template, sentences = "", []
+        try:
+            rules = dict[str, str]()
+            for name, template in (self.content.get("expansion_rules") or {}).items():
+                parse_sentence(rules.setdefault(name, with_signs_inside(template)))
+            template = ""
+            intents = Intents.from_dict(self.content | {"expansion_rules": rules})
+            converter = Converter(intents, vocabulary)
+            for name, data in ((name, data) for name, intent in intents.intents.items() for data in intent.data):
+                if isinstance(data.sentence_texts, str):
+                    raise InputError(f"the sentences of {name} must be a list")
+                for template in data.sentence_texts:
+                    parsed = parse_sentence(with_signs_inside(template))
+                    sentences.append(converter.sentence(name, data, parsed.expression))
+        except Exception as problem:  # hassil raises whatever a wrong shape of the file leads to
+            cause = f"{problem} is missing" if isinstance(problem, KeyError) else str(problem) or type(problem).__name__
+            cause = "its brackets do not match" if isinstance(problem, ParseError) else cause.removeprefix("it: ")
+            raise InputError(f"{self._place(str(template))}: {f'{template!r}: ' * bool(template)}{cause}") from None
+        kept = tuple(sentence for sentence in sentences if sentence != VOID)
+        lists = f"--names can give these lists, which have no values: {' '.join(sorted(converter.missing))}"
+        if not kept:
+            raise InputError(f"{self.name}: no template can be said. {lists * bool(converter.missing)}")
+        if len(kept) < len(sentences):
+            lost = f"Left out {len(sentences) - len(kept)} of {len(sentences)} templates, which no name or value suits"
+            log.warning(f"{lost}. {lists}" if converter.missing else lost)
+        try:
+            return compiled((("choice", "", kept), *converter.rules[1:]), vocabulary)
+        except InputError as problem:
+            raise InputError(f"{self.name}: {problem}; leave out the intents that you do not need") from None
+
+
+def read_templates(source: object, names: str | Path | Mapping[str, object]) -> Templates | None:
+    """From a file or a folder of files. None if the source is another kind of grammar."""
+    path = Path(source) if isinstance(source, str | Path) and not re.search("[\n;]", str(source)) else None
+    if path is None or not (path.suffix.lower() in _SUFFIXES or path.is_dir()):
+        if names:
+            raise InputError("--names is for Home Assistant's templates, which are YAML or JSON")
+        return None
+    from hassil.util import merge_dict
+
+    files = (
+        [file for file in sorted(path.rglob("[!.]*")) if file.suffix.lower() in _SUFFIXES] if path.is_dir() else [path]
+    )
+    texts, content = {file: read_text(file) for file in files}, dict[str, Any]()
+    for file, text in texts.items():
+        try:
+            merge_dict(content, _load(file, text) or {})
+        except (AssertionError, AttributeError, TypeError):
+            raise InputError(f"{file}: expected a mapping with language, intents, lists and expansion_rules") from None
+    if not content.get("intents"):
+        raise InputError(f"{path} holds no `intents`, so it is not Home Assistant's sentence templates")
+    if not isinstance(lists := content.get("lists") or {}, Mapping):
+        raise InputError(f"{path}: `lists` must be a mapping from each list's name to its values")
+    lists = {**lists, **(_names(names, "".join(texts.values())) if names else {})}
+    return Templates(str(path), texts, {"language": "en", **content, "lists": lists})
