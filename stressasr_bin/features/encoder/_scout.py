@@ -1,0 +1,74 @@
+"""The scout: a small network, distilled from the tuned encoder, that streams. `egs/encoder` trains it.
+
+It is a strided convolution, and then blocks of a depthwise convolution and a two-layer perceptron. It sees only the
+past, and gives each frame 240 ms late, so it has heard that much of what follows.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from stressasr_bin._core.binding import Scouting
+from stressasr_bin.arrays import Floats
+from stressasr_bin.features.encoder._graphs import END, GraphBuilder, Runnable
+
+SHIPPED = Path(__file__).with_name("scout.npz")
+BLOCKS = ((1, 2), (2, 2), (4, 4), (1, 2), (2, 2), (4, 0))  # the dilation of each, and the frames that it waits
+TAPS, BANDS = 9, 80
+WAIT, _REACH = sum(wait for _, wait in BLOCKS), (TAPS - 1) * max(dilation for dilation, _ in BLOCKS)
+
+# In powers of ten, as in the core, which makes its input.
+SILENT, LOWEST = -30.0, -20.0  # the energy of digital silence, and the least level
+
+_CREDIT = "stressasr's scout, distilled from whisper-tiny (OpenAI, MIT licence) on the speech of the tuning"
+
+
+@dataclass(frozen=True, eq=False)
+class ScoutNetwork(Runnable):
+    """Its tensors are named as in `Network`, which it can stand in for. `head.out` gives the English phone states."""
+
+    tensors: dict[str, Floats]
+    credit: str = _CREDIT
+    bands = BANDS
+
+    @classmethod
+    def shipped(cls, phones: bool) -> "ScoutNetwork":
+        with np.load(SHIPPED) as file:
+            names = (name for name in file.files if name.startswith("network.") and (phones or "head." not in name))
+            return cls({name.removeprefix("network."): file[name] for name in names})
+
+    @property
+    def width(self) -> int:
+        return len(self.tensors["front.bias"])
+
+    @property
+    def dim(self) -> int:
+        return len(self.tensors.get("head.out.bias", ())) + self.width
+
+    @property
+    def past(self) -> int:
+        """The values that it keeps of each frame: the inputs of all its blocks."""
+        return len(BLOCKS) * self.width
+
+    def _graph(self) -> bytes:
+        graph, inputs = GraphBuilder(self.tensors, 1), []
+        x = graph.node("Gelu", graph.linear(graph.beside(graph.rows("pairs", 0, -1), graph.rows("pairs", 1)), "front"))
+        places = graph.node("Unsqueeze", graph.places(x), [1])
+        for number, (dilation, wait) in enumerate(BLOCKS):
+            inputs.append(x)
+            past = graph.columns("past", number * self.width, (number + 1) * self.width)
+            both = graph.node("Concat", past, x, axis=0)
+            taps = graph.node("Gather", both, graph.node("Add", places, _REACH + dilation * np.arange(1 - TAPS, 1)))
+            mixed = graph.node("ReduceSum", graph.node("Mul", taps, self.tensors[f"{number}.taps"]), [1], keepdims=0)
+            hidden = graph.node("Gelu", graph.linear(graph.norm(mixed, f"{number}.norm"), f"{number}.fc1"))
+            late = graph.rows(both, _REACH - wait, -wait or END)
+            x = graph.node("Add", late, graph.linear(hidden, f"{number}.fc2"))
+        x = graph.node("LayerNormalization", x, np.ones(self.width, np.float32))
+        phones = [graph.node("LogSoftmax", graph.linear(x, "head.out"))] if self.dim > self.width else []
+        return graph.finish(["pairs", "past"], graph.beside(*phones, x, *inputs))
+
+    def __call__(self, log_mel: Floats) -> Floats:
+        """The frames of a whole sound, from its energies on Whisper's scale."""
+        stream = Scouting(self.dim, self.past, len(log_mel) // 2)
+        return stream.advance(4 * log_mel[: len(log_mel) // 2 * 2] - 4, WAIT, self._run)[WAIT:]
