@@ -27,9 +27,11 @@ class BuildWithLayout(build_py):
 
 
 def extension(source: Path) -> Extension:
-    headers = [str(header) for header in source.parent.glob("*.h")]
-    name = ".".join(source.with_suffix("").parts)
-    return Extension(name, [str(source)], include_dirs=[str(source.parent)], depends=headers, extra_compile_args=FLAGS)
+    """With the C library in the folder `c` beside it, if there is one."""
+    folders, name = [source.parent, source.parent / "c"], ".".join(source.with_suffix("").parts)
+    headers = [str(header) for folder in folders for header in folder.glob("*.h")]
+    sources = [str(path) for path in (source, *sorted(folders[1].glob("*.c")))]
+    return Extension(name, sources, include_dirs=[*map(str, folders)], depends=headers, extra_compile_args=FLAGS)
 
 
 # Cython's support for memory views is compiled once, not into every module, which halves the time of a build.

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from stressasr_bin.listening.commands import Command, Word
     from stressasr_bin.recognition.model import Model
     from stressasr_bin.recognizer import Recognizer, Stream
+    from stressasr_bin.workflows._evaluation import evaluate
     from stressasr_bin.workflows.counter_examples import calibrate
     from stressasr_bin.workflows.signals import compute_features, enhance
     from stressasr_bin.workflows.training import adapt, train
@@ -28,6 +29,7 @@ __all__ = [
     "compile_grammar",
     "compute_features",
     "enhance",
+    "evaluate",
     "train",
 ]
 
@@ -44,6 +46,7 @@ _HOMES = {
     "compute_features": "workflows.signals",
     "compile_grammar": "workflows.typed",
     "enhance": "workflows.signals",
+    "evaluate": "workflows._evaluation",
     "train": "workflows.training",
 }
 

@@ -33,7 +33,8 @@ def option(
     `since` is the version of the stored format that brought a field of a stored class.
     """
     bounds = {"low": low, "high": high, "of": tuple(of)}
-    return dataclasses.field(default=default, kw_only=since > 1, metadata={"help": help, "since": since, **bounds})
+    kw_only: Any = since > 1 or dataclasses.MISSING  # which leaves it to the class
+    return dataclasses.field(default=default, kw_only=kw_only, metadata={"help": help, "since": since, **bounds})
 
 
 def flag(name: str) -> str:

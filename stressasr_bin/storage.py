@@ -59,6 +59,11 @@ _SINCE_2 = {
 _SINCE_3 = {
     "comparison": "listening._sounds:Comparison",
     "fitted-verifier": "listening._fitted:FittedVerifier",
+    "mixed": "listening._mixed:Mixed",
+    "mixed-verifier": "listening._mixed:MixedVerifier",
+    "phrasing": "grammar._phrasing:Phrasing",
+    "scout": "listening._shipped:Scout",
+    "scout-network": "features.encoder._scout:ScoutNetwork",
     "reader": "listening._reader:Reader",
 }
 KINDS |= _SINCE_2 | _SINCE_3

@@ -11,6 +11,7 @@ import pytest
 from safetensors.numpy import save_file
 
 ROOT = Path(__file__).resolve().parent.parent
+DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 
 
 def run(*command, ok=True, stdin=b"", **keywords):

@@ -15,7 +15,7 @@ PACKAGE = ROOT / "stressasr_bin"
 # A part may import from the layers before its own.
 LAYERS = [
     {"arrays", "errors", "log", "processes", "released", "renaming"},
-    {"files", "plugins"},
+    {"files", "plugins", "_core"},
     {"options"},
     {"dsp", "english", "storage"},
     {"enhancement"},
@@ -27,8 +27,9 @@ LAYERS = [
     {"augmentation"},
     {"listening"},
     {"kaldi"},
+    {"_dialogue"},
     {"jobs", "report", "recognizer", "takes"},
-    {"workflows"},
+    {"workflows", "_export"},
     {"serve"},
     {"__init__"},
     {"cli"},

@@ -10,6 +10,7 @@ from support import ROOT
 from stressasr_bin import Recognizer, storage
 from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi.stored import read_object
+from stressasr_bin.listening._scouting import Losses
 from stressasr_bin.recognition.decoder import Decoder
 
 FORMATS = ROOT / "tests" / "formats"
@@ -93,5 +94,18 @@ def test_a_stored_fitted_verifier_and_its_reader_give_the_same_confidence():
     assert (model.verifier.threshold, model.verifier.thresholds) == (0.25, {"low": 0.6})
     (command,) = Recognizer(model, ["high"]).recognize(tone(2000), 8000)
     assert (command.text, command.confidence) == ("high", pytest.approx(0.784, abs=0.003))
-    reading = model.verifier.reader(tone(2000), [["high"]])[0]
-    np.testing.assert_allclose(reading[:, :3], [[-1.35, -1.35, -1.85], [2.64, 2.64, -0.13]], atol=0.05)
+
+
+def test_a_stored_model_keeps_its_takes_and_its_phrasing():
+    model = read_object(FORMATS / "model-mixed-3", "model")
+    assert (model._phrasing.polite, model._phrasing.lexicon) == ((("oh",),), {"hi": (("AY",),)})
+    (command,) = Recognizer(model, min_confidence=0).recognize(tone(2000), 8000)
+    assert (command.text, command.confidence) == ("high", pytest.approx(0.452, abs=0.003))
+
+
+def test_a_stored_scout_gives_the_same_losses():
+    losses = Losses(read_object(FORMATS / "model-mixed-3", "model"))
+    frames = losses.scout.network(np.linspace(0, 1, 1600, dtype="f").reshape(20, 80))
+    np.testing.assert_allclose(
+        losses(frames)[-1, :-1], [-1.25, 0.0, -0.68, -0.12, -0.17, -6.0, -6.0, -6.0, -6.0], atol=0.1
+    )

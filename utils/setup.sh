@@ -3,7 +3,7 @@
 #
 # Usage: utils/setup.sh [extra]...
 # Extras: quality (PESQ and STOI), peers and whisper (for egs/benchmark), rooms (simulates them),
-# zeroconf (for serve-wyoming), test, lint.
+# zeroconf (for serve-wyoming), export (a compiler for export-model --to=web), test, lint.
 # PYTHON names the interpreter; the default is python3.
 set -euo pipefail
 if [[ ${1:-} == -* ]]; then sed -n '2,/^set /s/^# \{0,1\}//p' "$0"; exit; fi
@@ -20,7 +20,7 @@ fi
 state=$({
   pwd -P
   ls stressasr_bin/cli/*.py
-  find stressasr_bin \( -name '*.pyx' -o -name '*.h' \) -exec cksum {} + | LC_ALL=C sort
+  find stressasr_bin \( -name '*.pyx' -o -name '*.px[di]' -o -name '*.[ch]' \) -exec cksum {} + | LC_ALL=C sort
   cat pyproject.toml setup.py
 } | cksum)
 current() {

@@ -1,7 +1,7 @@
 """Drawing the changes that make one copy of a recording."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from stressasr_bin.dsp.filters import without_offset
 from stressasr_bin.dsp.level import peak_level
 from stressasr_bin.dsp.noise import Noise, generator
 from stressasr_bin.dsp.resample import resample
+from stressasr_bin.enhancement.declipping import _THOROUGH, _declip
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.pitch import Pitch
 from stressasr_bin.options import Options, option
@@ -23,6 +24,7 @@ _OWN = 0.5  # the share of the noises, and of the rooms, that are the user's own
 _UNPADDED = 0.3  # the chance of no margin at one end, which teaches how a word looks at the very edge
 _FLOOR_DB = (45.0, 75.0)  # under the loudest part: faint noise, so that no copy has digital silence
 _PEAK = 30000.0  # of a copy, in sample units
+_HEAVY_OVERLOAD = (22.0, 36.0)  # dB
 
 
 class Surroundings(NamedTuple):
@@ -55,6 +57,8 @@ class Augmenter(Options):
     clipping: float = option(0.1, "Share of the copies that are clipped.", low=0, high=1)
     pad: float = option(0.4, "The most seconds that are added on each side.", low=0, high=60)
     seed: int = option(0, "Seed of the random numbers.", low=0)
+    _: KW_ONLY
+    overloaded: int = option(0, "Further copies that are only clipped, and restored as in listening.", low=0, high=1000)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -67,15 +71,16 @@ class Augmenter(Options):
             raise UtteranceError("it is digital silence")
         samples = without_offset(samples)
         f0 = Pitch()(samples, rate)[:, 0] if self.stress else samples[:0]
-        for name in (f"{key}-copy{number}" for number in range(1, self.copies + 1)):
-            random = generator(name, self.seed)
+        for number in range(1, self.copies + self.overloaded + 1):
+            random = generator(name := f"{key}-copy{number}", self.seed)
             voice = Change.drawn(random)(samples, rate, f0) if random.random() < self.stress else samples
             voice = resample(voice, rate * self.speed ** random.uniform(-1, 1), rate)
             before, after = (round(random.uniform(0, self.pad) * rate) * (random.random() > _UNPADDED) for _ in "ab")
             dry = np.pad(voice, (before, after))
             floor = peak_level(voice, rate) * 10 ** (-random.uniform(*_FLOOR_DB) / 20)
             dry += np.float32(floor) * random.standard_normal(len(dry), np.float32)
-            yield Copy(name, self.spoil(dry, voice, rate, own, random), dry, (before, after))
+            sound = self.spoil(dry, voice, rate, own, random) if number <= self.copies else _restored(dry, rate, random)
+            yield Copy(name, sound, dry, (before, after))
 
     def spoil(self, dry: Floats, voice: Floats, rate: int, own: Surroundings, random: np.random.Generator) -> Floats:
         """A room, noise and a channel, in the order in which sound meets them. The SNR is that of `voice`."""
@@ -99,7 +104,15 @@ class Augmenter(Options):
             sound = channels.clip(sound, random)
         if random.random() < self.telephone:
             sound = channels.telephone(sound, rate, random)
-        return (sound * (_PEAK / max(np.abs(sound).max(), 1e-20))).astype(np.float32)
+        return _at_peak(sound)
+
+
+def _restored(dry: Floats, rate: int, random: np.random.Generator) -> Floats:
+    return _at_peak(_declip(channels._overload(dry, random.uniform(*_HEAVY_OVERLOAD)), rate, *_THOROUGH))
+
+
+def _at_peak(sound: Floats) -> Floats:
+    return (sound * (_PEAK / max(np.abs(sound).max(), 1e-20))).astype(np.float32)
 
 
 def _at_level(sound: Floats, rms: float) -> Floats:

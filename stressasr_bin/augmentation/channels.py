@@ -14,7 +14,10 @@ _OVERLOAD = (3.0, 36.0)  # dB
 
 def synthetic_room(rate: int, random: np.random.Generator) -> Floats:
     """A response after Polack's model: the direct sound, a few reflections, and noise that decays exponentially."""
-    seconds = random.uniform(*np.sqrt(_REVERBERATION)) ** 2
+    return _room_of(random.uniform(*np.sqrt(_REVERBERATION)) ** 2, rate, random)
+
+
+def _room_of(seconds: float, rate: int, random: np.random.Generator) -> Floats:
     times = np.arange(int(0.8 * seconds * rate) + 2, dtype=np.float32) / rate
     low = coloured(random.standard_normal(len(times), np.float32), rate, random.uniform(-4, -1), 3, random)
     high = random.standard_normal(len(times), np.float32) * low.std() * random.uniform(0.2, 1)
@@ -51,5 +54,9 @@ def telephone(samples: Floats, rate: int, random: np.random.Generator) -> Floats
 
 
 def clip(samples: Floats, random: np.random.Generator) -> Floats:
-    limit = np.abs(samples).max() * 10 ** (-random.uniform(*_OVERLOAD) / 20)
+    return _overload(samples, random.uniform(*_OVERLOAD))
+
+
+def _overload(samples: Floats, decibels: float) -> Floats:
+    limit = np.abs(samples).max() * 10 ** (-decibels / 20)
     return np.clip(samples, -limit, limit)

@@ -18,7 +18,12 @@ GRAMMAR_HELP = "`word` for one word, `loop` for any number, a JSGF file, or a fi
 
 
 def read_feats(
-    rspecifier: str, model: Model, channel: int, on_error: OnError, on_silence: Callable[[str], None] | None = None
+    rspecifier: str,
+    model: Model,
+    channel: int,
+    on_error: OnError,
+    on_silence: Callable[[str], None] | None = None,
+    _is_done: Callable[[str, Wave], bool] | None = None,
 ) -> Iterator[tuple[str, Floats, float]]:
     """Yield each key, its features and its length in seconds. Audio goes through the model's front end.
 
@@ -41,5 +46,5 @@ def read_feats(
                 yield key, feats, value.length / value.rate
         elif on_silence and len(value.samples) > value.rate / 20 and value.samples.min() == value.samples.max():
             on_silence(key)
-        else:
+        elif not (_is_done and _is_done(key, value)):
             yield key, model.frontend(*value), len(value.samples) / value.rate

@@ -13,7 +13,8 @@ from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.stored import read_object, write_object
 from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.kaldi.vocabulary import read_words
-from stressasr_bin.stress.adaptation import ADAPTERS, Adapter, Group, StyledUtterance, adapt
+from stressasr_bin.stress.adaptation import ADAPTERS, Adapter, Group, StyledUtterance
+from stressasr_bin.workflows._takes import adapted as adapt
 
 
 @tool
@@ -33,7 +34,7 @@ def main(
       adapt-hmm --utt2spk=data/adapt/utt2spk exp/robust data:data/adapt data/adapt/text data/adapt/utt2style new.mdl
     """
     trained = read_object(model, "model")
-    transcripts = read_words(text, trained.inventory.words, f"the vocabulary of {model}")
+    transcripts = read_words(text, None if trained._typed else trained.inventory.words, f"the vocabulary of {model}")
     styles, speakers = read_map(utt2style), read_map(utt2spk) if utt2spk else {}
 
     def takes(tally: Tally) -> Iterator[StyledUtterance]:

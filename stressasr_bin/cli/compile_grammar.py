@@ -8,11 +8,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from stressasr_bin import log
-from stressasr_bin.cli._arguments import Reader
+from stressasr_bin.cli._arguments import Channel, Reader
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.stored import write_object
-from stressasr_bin.workflows.typed import Pronouncer, compile_with
+from stressasr_bin.workflows.typed import _compile
 
 
 @contextlib.contextmanager
@@ -28,20 +28,25 @@ def _alone_in(folder: Path) -> Iterator[None]:
 
 @tool
 def main(
-    grammar: Annotated[str, Argument(help="A JSGF file, or a file with a command on each line.")],
+    grammar: Annotated[str, Argument(help="JSGF, a command on each line, or Home Assistant's templates.")],
     model: Annotated[Path, Argument(help="The model file to write.")],
     lexicon: Annotated[str, Option(help="Lines of `word phone phone ...` that win over the dictionary.")] = "",
     write_lexicon: Annotated[str, Option(help="File for the pronunciations of all the words.")] = "",
     write_guessed: Annotated[str, Option(help="File for those that were guessed from their letters.")] = "",
     reader: Reader = True,
+    takes: Annotated[str, Option(help="Recordings of some commands or words: a folder, CSV or data directory.")] = "",
+    language: Annotated[str, Option(help="A code of eSpeak NG, such as de; by default, English.")] = "",
+    names: Annotated[str, Option(help="File with the names of the devices and areas, for templates.")] = "",
+    polite: Annotated[str, Option(help="File of the phrases that may stand round a command, or none.")] = "",
+    channel: Channel = -1,
+    small: Annotated[bool, Option(help="Make a less accurate model of 1 MB, with no download.")] = False,
 ) -> None:
-    """Make a model for typed English commands, from no recordings.
+    """Make a model for typed commands. It needs no recordings, and learns from any that you give.
 
     Example:
       compile-grammar --write-guessed=guessed.txt commands.jsgf final.mdl
     """
-    words = Pronouncer(lexicon)
-    compiled = compile_with(grammar, words, reader=reader)
+    compiled, words = _compile(grammar, lexicon, reader, takes, language, names, polite or None, channel, small=small)
     with _alone_in(model.parent):
         write_object(model, compiled)
         for file, chosen in ((write_lexicon, words.found), (write_guessed, words.guessed)):

@@ -7,6 +7,7 @@ from stressasr_bin.cli._arguments import AudioOrFeatsIn, Channel, ModelIn
 from stressasr_bin.cli._models import GRAMMAR_HELP, read_feats
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.files import write_text
+from stressasr_bin.kaldi.audio import Wave
 from stressasr_bin.kaldi.ctm import read_ctm
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.objects import TOKEN, WORDS
@@ -31,6 +32,7 @@ def main(
     endpoints: Annotated[
         str, Option(help="CTM of where the words lie, for the papers' systems; labels are ignored.")
     ] = "",
+    scout: Annotated[bool, Option(help="Skip the encoder for a file of which the model's scout is sure.")] = True,
 ) -> None:
     """Recognise each utterance: one word, a loop of words, or a sentence of a JSGF grammar.
 
@@ -39,7 +41,12 @@ def main(
       decode --grammar=commands.jsgf --nbest=3 --write-nbest=ark,t:nbest.txt exp/robust ark:feats.ark ark,t:-
     """
     trained = read_object(model, "model")
-    decoder = Decoder(trained, search, read_grammar(grammar, trained.inventory.words))
+    sentences = read_grammar(grammar, trained.inventory.words) or trained.grammar
+    decoder, shortcut = Decoder(trained, search, sentences), None
+    if scout and trained.verifier and not (write_nbest or endpoints) and search == SearchOptions():
+        from stressasr_bin.listening._shortcut import Shortcut
+
+        shortcut = Shortcut(trained, sentences) if Shortcut.suits(trained, sentences) else None
     styles, seconds = read_map(utt2style) if utt2style else {}, 0.0
     times = read_ctm(endpoints, channel) if endpoints else {}
     with (
@@ -49,12 +56,20 @@ def main(
         Tally() as tally,
     ):
 
-        def silent(key: str) -> None:
+        def known(key: str, words: tuple[str, ...] = ()) -> None:
             with tally.attempt(key):
-                words_out.write(key, ())
+                words_out.write(key, words)
                 styles_out.write(key, trained.hmm_sets[0].style)
 
-        for key, feats, length in read_feats(rspecifier, trained, channel, tally.skip, silent):
+        def scouted(key: str, wave: Wave) -> bool:
+            nonlocal seconds
+            if shortcut and (words := shortcut(*wave)):
+                seconds += len(wave.samples) / wave.rate
+                known(key, words)
+                return True
+            return False
+
+        for key, feats, length in read_feats(rspecifier, trained, channel, tally.skip, known, scouted):
             with tally.attempt(key):
                 if endpoints:
                     result = decoder.decode_between(feats, [word[1:] for word in times.get(key, ())], bool(write_nbest))

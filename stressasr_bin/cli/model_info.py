@@ -36,7 +36,13 @@ def main(
         for command, threshold in {"(any command)": trained.verifier.threshold, **trained.verifier.thresholds}.items():
             print("threshold", command, f"{threshold:.3g}")
         if reader := getattr(trained.verifier, "reader", None):
-            print("reader", f"for {len(reader.spellings)} of the {len(inventory.words)} words")
+            count = len(reader.spellings.keys() & inventory.words)
+            print("reader", f"for {count} of the {len(inventory.words)} words")
+    if phrasing := trained._phrasing:
+        print("language", phrasing.language or "en")
+        print("polite", ", ".join(map(" ".join, phrasing.polite)) or "(none)")
+        for recorded in getattr(trained.hmm_sets[0].acoustics, "recorded", ()):
+            print("recorded", *recorded.inventory.words)
     if trained.frontend:
         print("sample-frequency", trained.frontend.rate)
         for stage in trained.frontend.stages:

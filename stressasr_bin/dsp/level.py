@@ -8,6 +8,9 @@ import numpy as np
 from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.options import Options, option
 
+_FULL_SCALE = 32768
+_UNIT_PEAK = 2.0  # floats that stay under this are on the ±1 scale, with room for a resampler's overshoot
+
 
 def block_powers(samples: Floats, length: int) -> Floats:
     """The variance of each whole block of `length` samples."""

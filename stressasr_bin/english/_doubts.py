@@ -8,7 +8,7 @@ from stressasr_bin.english import _shorthand, reading
 _UNSAID = "-‐‑‒–—―_'\"“”„«».,;:!?¡¿()•·◦▪‣ "
 _HINTS = (
     (r"^\$[A-Za-z]", "is read as a word, and not as a list of values: write the values as a JSGF rule"),
-    (r"\d\.\.\d", "is not read as a range: use <numbers.number> in JSGF, or list the values"),
+    (r"\d\.\.\d", "is not read as a range: only JSGF has ranges, such as (1..99) or (0..100,5)"),
     (r"[^\d:]:\w|\d:[^\W\d]|^:\w", "is spoken whole: only JSGF can give a word a value, as said:value"),
     (r"\w!\w", "is spoken on both sides of its !, since there are no converters"),
     (r"(?<![\d,])(?!\d{1,3}(,\d{3})+(?![\d,]))\d+,\d+(?!,?\d)", "is read as a decimal: if it is one, write a point"),

@@ -4,6 +4,7 @@ Both come with the package gruut-lang-en (MIT licence), whose dictionary derives
 """
 
 import base64
+import bisect
 import contextlib
 import functools
 import sqlite3
@@ -32,18 +33,33 @@ def _arpabet(symbols: Iterable[str]) -> Phones:
 
 
 @functools.cache
+def _table() -> tuple[list[str], list[str]]:
+    """The sorted words, and a pronunciation for each. They come as two texts, which is far quicker than by rows."""
+    address, rows = (
+        f"{(_folder() / 'lexicon.db').as_uri()}?immutable=1",
+        "SELECT * FROM word_phonemes ORDER BY word, id",
+    )
+    with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+        texts = database.execute(
+            f"SELECT group_concat(word, '\n'), group_concat(phonemes, '\n') FROM ({rows})"
+        ).fetchone()
+    return texts[0].split("\n"), texts[1].split("\n")
+
+
+@functools.cache
 def entries() -> dict[str, list[str]]:
     """Each word with its pronunciations in the IPA."""
-    found, address = defaultdict(list), f"{(_folder() / 'lexicon.db').as_uri()}?immutable=1"
-    with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
-        for word, phonemes in database.execute("SELECT word, phonemes FROM word_phonemes"):
-            found[word].append(phonemes)
+    found = defaultdict(list)
+    for word, phonemes in zip(*_table(), strict=True):
+        found[word].append(phonemes)
     return dict(found)
 
 
 def look_up(word: str) -> list[Phones]:
     """The word is in lower case. The list is empty if the dictionary lacks it."""
-    return list(dict.fromkeys(_arpabet(phonemes.split()) for phonemes in entries().get(word, ())))
+    words, sounds = _table()
+    own = sounds[bisect.bisect_left(words, word) : bisect.bisect_right(words, word)]
+    return list(dict.fromkeys(_arpabet(phonemes.split()) for phonemes in own))
 
 
 @functools.cache

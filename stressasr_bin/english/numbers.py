@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from stressasr_bin._core.binding import number_of
+
 _SMALL = "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen"
 SMALL = (*_SMALL.split(), "sixteen", "seventeen", "eighteen", "nineteen")
 _TENS = dict(
@@ -10,6 +12,7 @@ _TENS = dict(
 _SCALES = {10**9: "billion", 10**6: "million", 1000: "thousand", 100: "hundred"}
 _ORDINALS = {"one": "first", "two": "second", "three": "third", "five": "fifth", "eight": "eighth", "nine": "ninth"}
 _VALUES = {name: value for value, name in {**dict(enumerate(SMALL)), **_TENS}.items()} | {"oh": 0, "niner": 9, "a": 1}
+_BY_NAME = {name: scale for scale, name in _SCALES.items()}
 _LONGEST = 12  # figures in a number that is read as a whole
 
 
@@ -50,20 +53,5 @@ def ordinal(figures: str) -> str:
 
 
 def value_of(words: Sequence[str]) -> int | float:
-    """The number in a sentence of one of the rules of `numbers.jsgf`."""
-    if words[0] in ("minus", "negative"):
-        return -value_of(words[1:])
-    if "point" in words:
-        place = words.index("point")
-        return float(
-            f"{value_of(words[:place]) if place else 0}.{''.join(str(_VALUES[w]) for w in words[place + 1 :])}"
-        )
-    if all(_VALUES.get(word, 10) < 10 for word in words):
-        return int("".join(str(_VALUES[word]) for word in words))
-    total = group = 0
-    for word in words:
-        if word == "thousand":
-            total, group = 1000 * group, 0
-        else:
-            group = group * 100 if word == "hundred" else group + _VALUES.get(word, 0)
-    return total + group
+    """The number in a sentence of one of the rules of `numbers.jsgf`, or of a range."""
+    return number_of(words)

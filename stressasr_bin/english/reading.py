@@ -184,8 +184,9 @@ def read(word: str) -> Reading:
     text = _folded(word)
     if any(c.isalnum() and not c.isascii() for c in text):
         raise InputError(
-            f"the word {word!r} is not in the Latin script, and typed commands are English: "
-            "record it with egs/custom/run.sh, or give its English phones with --lexicon"
+            f"the word {word!r} is not in the Latin script, and the model is English: "
+            "name its language with --language, give its English phones with --lexicon, "
+            "or record it with egs/custom/run.sh or for --takes"
         )
     if not (parts := list(_parts(text))):
         raise InputError(f"the word {word!r} has nothing to pronounce: remove it, or give its phones with --lexicon")

@@ -6,6 +6,7 @@ from collections.abc import Container
 from typing import NamedTuple, NoReturn
 
 from stressasr_bin.errors import InputError
+from stressasr_bin.grammar._ranges import RANGE
 from stressasr_bin.grammar._vocabulary import is_listed
 from stressasr_bin.grammar._warnings import Warnings
 from stressasr_bin.grammar.imports import RuleSet
@@ -32,7 +33,7 @@ class _Token(NamedTuple):
 
 
 class _Node(NamedTuple):
-    kind: str  # "word", "rule", "sequence", "choice", "repeat", "tag" or "value"
+    kind: str  # "word", "rule", "sequence", "choice", "repeat", "tag", "value" or "range"
     line: int
     text: str = ""
     parts: tuple["_Node", ...] = ()
@@ -137,6 +138,12 @@ class _Parser:
         return _Node("value", node.line, value, (node,))
 
     def item(self, token: _Token, depth: int) -> _Node:
+        if token.kind == "word" and RANGE.fullmatch(token.text) and not is_listed(token.text, self.vocabulary):
+            step = re.fullmatch(r"(?:step|by) (-?[0-9]+) \)", " ".join(next.text for next in self.tokens[:-4:-1]))
+            if "," in token.text or not step:
+                return _Node("range", token.line, token.text)
+            del self.tokens[-2:]
+            return _Node("range", token.line, f"{token.text},{step[1]}")
         found = _VALUED.fullmatch(token.text) if token.kind == "word" else None
         if found and self.vocabulary is not None and not is_listed(token.text, self.vocabulary):
             return self.valued(_Node("word", token.line, found[1]), found[2])

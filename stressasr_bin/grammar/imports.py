@@ -59,7 +59,10 @@ class Library(Generic[T]):
         }
         if grammar and not imported and not _is_named(user.name, grammar):  # a full name needs no import
             imported[grammar] = self._grammar(grammar, user, line)
-        if len(found := [name for name, rules in imported.items() if rule in rules.public]) != 1:
+        found = [name for name, rules in imported.items() if rule in rules.public]
+        if rule == "code" and len(found) > 1 and "numbers" in found:  # a user's own rule may be older than ours
+            found.remove("numbers")
+        if len(found) != 1:
             cause = f"could be that of {' or '.join(found)}" if found else "is not defined"
             raise InputError(f"{user.file}:{line}: the rule <{reference}> {cause}")
         return imported[found[0]], rule

@@ -1,7 +1,7 @@
 """Java Speech Grammar Format: alternatives, groups, optional parts, `+`, `*`, weights, imports, right recursion."""
 
 import itertools
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
@@ -9,8 +9,10 @@ from typing import NoReturn
 from stressasr_bin.english._doubts import doubt_about, is_silent
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar._lists import commands_in
+from stressasr_bin.grammar._nodes import Writer
+from stressasr_bin.grammar._ranges import range_node
 from stressasr_bin.grammar._syntax import MAX_DEPTH, _Node, _Parser
-from stressasr_bin.grammar._vocabulary import OpenVocabulary, is_listed
+from stressasr_bin.grammar._vocabulary import OpenVocabulary, is_english, is_listed
 from stressasr_bin.grammar._warnings import Warnings
 from stressasr_bin.grammar.automaton import MAX_ARCS, Automaton, Grammar
 from stressasr_bin.grammar.imports import Library, RuleSet
@@ -33,6 +35,7 @@ class _Expander:
         self.open: dict[tuple[str, str], tuple[int, int]] = {}
         self.warnings, self.silent = Warnings(), set[str]()
         self.starts = {0}  # the states at which a whole command begins
+        self.ranges = dict[str, Node]()
 
     def fail(self, line: int, cause: str) -> NoReturn:
         raise _PlacedError(f"{self.rules.file}:{line}: {cause}")
@@ -47,6 +50,8 @@ class _Expander:
             self.word(node, start, end)
         elif node.kind == "rule":
             self.rule(node, start, end, depth)
+        elif node.kind == "range":
+            self.range(node, start, end)
         elif node.kind == "choice":
             for part, weight in itertools.zip_longest(node.parts, node.weights):
                 if weight:
@@ -84,14 +89,27 @@ class _Expander:
                 self.automaton.arc(start, node.text, end)
             elif self.rules.file != str(NUMBERS):
                 self.fail(node.line, f"the word {node.text!r} is not in the vocabulary")
-        if isinstance(self.vocabulary, OpenVocabulary) and not is_literal and (doubt := doubt_about(node.text)):
+        is_read = isinstance(self.vocabulary, OpenVocabulary) and is_english(self.vocabulary) and not is_literal
+        if is_read and (doubt := doubt_about(node.text)):
             self.warnings.add("words", self.rules.file, node.line, doubt)
+
+    def range(self, node: _Node, start: int, end: int) -> None:
+        try:
+            if node.text not in self.ranges:
+                self.ranges[node.text] = range_node(node.text, self.vocabulary)
+            self.automaton.arc(
+                start, None, Writer(self.automaton, (), self.vocabulary).start_of(self.ranges[node.text], end)
+            )
+        except InputError as problem:
+            self.fail(node.line, str(problem))
 
     def rule(self, node: _Node, start: int, end: int, depth: int) -> None:
         try:
             home, rule = self.library.resolve(node.text[1:-1], user := self.rules, node.line)
         except InputError as problem:
             raise _PlacedError(problem) from None
+        if home.file == str(NUMBERS) and not is_english(self.vocabulary):
+            self.fail(node.line, f"{node.text} is English: use a range, such as (0..9) or (1..99)")
         if (name := (home.file, rule)) in self.open:
             if self.open[name][1] != end:
                 self.fail(node.line, f"<{rule}> refers to itself other than at its end: use + or *")
@@ -106,7 +124,9 @@ class _Expander:
         del self.open[name]
 
 
-def _kept(library: Library[_Node], main: RuleSet[_Node], silent: Container[str]) -> tuple[Node, ...]:
+def _kept(
+    library: Library[_Node], main: RuleSet[_Node], silent: Container[str], ranges: Mapping[str, Node]
+) -> tuple[Node, ...]:
     """The rules as `meanings` takes them. They have been expanded, so every name in them is known."""
     places, homes = dict[tuple[str, str], int](), list[tuple[RuleSet[_Node], str]]()
 
@@ -116,15 +136,19 @@ def _kept(library: Library[_Node], main: RuleSet[_Node], silent: Container[str])
             if (other.file, name) not in places:
                 homes.append((other, name))
             reference = "rule", places.setdefault((other.file, name), len(homes)), ()
-            return ("number", "", (reference,)) if other.file == str(NUMBERS) != home.file else reference
+            if other.file == str(NUMBERS) and (name == "casual" or home.file != other.file):
+                return name if name in ("casual", "code") else "number", "", (reference,)
+            return reference
+        if node.kind == "range":
+            return ranges[node.text]
         if node.kind == "word" and node.text in silent:
             return "sequence", "", ()
         order = sorted(range(len(node.parts)), key=lambda i: -node.weights[i] if node.weights else 0)
-        text = node.text if node.kind in ("word", "tag", "value") else ""
+        text = node.text if node.kind in ("word", "tag", "value") else tuple(sorted(node.weights)[::-1]) or ""
         return node.kind, text, tuple(converted(node.parts[i], home) for i in order)
 
     intents = tuple(("intent", name, (converted(_Node("rule", 1, f"<{name}>"), main),)) for name in main.public)
-    return ("choice", "", intents), *[converted(home.rules[name], home) for home, name in homes]
+    return ("choice", "", intents), *[("sequence", name, (converted(home.rules[name], home),)) for home, name in homes]
 
 
 def _compiled(library: Library[_Node], rules: RuleSet[_Node], vocabulary: Container[str] | None) -> Grammar:
@@ -132,7 +156,7 @@ def _compiled(library: Library[_Node], rules: RuleSet[_Node], vocabulary: Contai
     expander, public = _Expander(library, rules, vocabulary), (_Node("rule", 1, f"<{r}>") for r in rules.public)
     try:
         expander.expand(_Node("choice", 1, parts=tuple(public)), 0, 1, 0)
-        return replace(expander.automaton.compile(), rules=_kept(library, rules, expander.silent))
+        return replace(expander.automaton.compile(), rules=_kept(library, rules, expander.silent, expander.ranges))
     except InputError as problem:
         raise InputError(str(problem) if isinstance(problem, _PlacedError) else f"{rules.file}: {problem}") from None
 

@@ -4,12 +4,15 @@ from pathlib import Path
 
 # A recipe's folder also holds what it generates, so only these parts of it are taken.
 _PATTERNS = ("path.sh", "egs/*/run.sh", "egs/*/*.md", "egs/*/*/RESULTS.md", "egs/*/*/*.svg", "egs/*/conf/**/*")
+_PROGRAMS = "egs/*/*.py"
 _WHOLE = ("steps", "utils", "local")
 
 
 def layout_files(root: Path) -> list[Path]:
     """Relative to the root."""
-    found = (path for pattern in (*_PATTERNS, *(f"{name}/**/*" for name in _WHOLE)) for path in root.glob(pattern))
+    found = (
+        path for pattern in (*_PATTERNS, _PROGRAMS, *(f"{name}/**/*" for name in _WHOLE)) for path in root.glob(pattern)
+    )
     return sorted(path.relative_to(root) for path in found if path.is_file() and path.suffix != ".pyc")
 
 

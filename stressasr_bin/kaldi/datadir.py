@@ -49,6 +49,11 @@ class DataDir:
             return "segments" not in self.tables
         return not _by_speaker(name)
 
+    def _rows(self) -> dict[str, dict[str, str]]:
+        """What `from_rows` takes: each utterance's value in each of the files that have a line for it."""
+        names = list(filter(self.by_utterance, self.tables))
+        return {key: {name: self.tables[name][key] for name in names} for key in self.utterances}
+
     def subset(self, keys: Iterable[str]) -> "DataDir":
         kept = set(keys)
         segments = self.tables.get("segments", {})

@@ -6,13 +6,12 @@ import numpy as np
 
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
+from stressasr_bin.dsp.level import _FULL_SCALE, _UNIT_PEAK
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.kaldi import _live, wav
 from stressasr_bin.kaldi.audio import Wave, mono
 
 BYTES = bytes | bytearray | memoryview
-_FULL_SCALE = 32768
-_UNIT_PEAK = 2.0  # floats that stay under this are on the ±1 scale, with room for a resampler's overshoot
 _MOST_CHANNELS = 32  # a side of a matrix that is longer than this is time, unless the other is far longer still
 _FAR_LONGER = 8
 _USUAL_CHANNELS = 8  # in a small block, a side that is longer than this is time, if the other is not

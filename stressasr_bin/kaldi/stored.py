@@ -1,7 +1,9 @@
 """Models, other trained things and grammars as files."""
 
+import os
 import re
 import sys
+import unicodedata
 from collections.abc import Collection, Container
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ from stressasr_bin.files import open_file, read_text
 from stressasr_bin.grammar.automaton import Grammar, one_word, word_loop
 
 MODEL_FILE = storage.MODEL_FILE
+_JSGF = re.compile(r"#JSGF|<[^<>\s]+>\s*=|^\s*grammar\s+\S+\s*;", re.MULTILINE)
 
 
 def read_object(path: str | Path, *kinds: str) -> Any:
@@ -36,9 +39,18 @@ def read_grammar_file(path: str | Path, words: Container[str]) -> Grammar:
     from stressasr_bin.grammar.jsgf import parse_commands, parse_jsgf
 
     text = _grammar_text(path)
-    if re.search(r"#JSGF|<[^<>\s]+>\s*=|^\s*grammar\s+\S+\s*;", text, re.MULTILINE):
+    if _JSGF.search(text):
         return parse_jsgf(text, str(path), words, _find_grammar)
     return parse_commands(text, str(path), words)
+
+
+def _read_file_or_text(grammar: str | Path, words: Container[str]) -> Grammar:
+    """A string that holds a rule is JSGF itself."""
+    from stressasr_bin.grammar.jsgf import parse_jsgf
+
+    if isinstance(grammar, Path) or not _JSGF.search(grammar) or os.path.exists(grammar):
+        return read_grammar_file(grammar, words)
+    return parse_jsgf(unicodedata.normalize("NFC", grammar.lstrip("\ufeff")), "the grammar", words)
 
 
 def _grammar_text(path: str | Path) -> str:

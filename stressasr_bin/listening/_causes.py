@@ -7,4 +7,5 @@ MISSING_WORD = "missing word"
 UNCLEAR_WORD = "unclear word"
 AMBIGUOUS = "ambiguous"
 NOT_WOKEN = "not woken"
+TOO_FAINT = "too faint"
 UNSURE = "unsure"  # from a model that cannot tell more

@@ -18,8 +18,8 @@ from stressasr_bin.search.graph import build_graph
 from stressasr_bin.search.trellis import Trellis
 
 # Log probability by which a word's states trail the likeliest ones, in the best third of its takes and their copies.
-# English by learners reached 1.6 on development speakers, and nine in ten Arabic words with English names lay over 2.
-_MOST_LAG = 2.0
+# English by learners reached 1.9 on development speakers. Six in seven Arabic words with English names lay over 2.4.
+_MOST_LAG = 2.4
 _MOST_FOREIGN = 0.25  # the share of the words that may fail. Past it, those that pass do so by chance
 
 

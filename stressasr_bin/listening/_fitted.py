@@ -1,46 +1,62 @@
-"""The verifier. Small networks, which `egs/encoder` fits on near misses, give odds for each word and each gap."""
+"""The verifier. Small networks, which `egs/encoder` fits on near misses, give odds for each word and each gap.
+
+The core gathers their evidence and runs them. Here they are stored, and handed to it.
+"""
 
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
+from stressasr_bin._core import binding, tuning
+from stressasr_bin._core.table import Arrays, pack, within
 from stressasr_bin.acoustics.base import Hmms
 from stressasr_bin.arrays import Floats
+from stressasr_bin.features.encoder._graphs import GraphBuilder, Runnable
+from stressasr_bin.grammar._phrasing import ARTICLES
 from stressasr_bin.grammar.inventory import Inventory
-from stressasr_bin.listening._evidence import Aligned, Evidence, evidence_on
 from stressasr_bin.listening._reader import Reader
-from stressasr_bin.listening._sounds import Comparison, Heard, RecordedSounds, Sounds, TypedSounds, Visits
-from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Scores
-from stressasr_bin.search.path import Path, Span
+from stressasr_bin.listening._shipped import Scout
+from stressasr_bin.listening._sounds import FIRST_STATE, Comparison, RecordedSounds, Sounds, TypedSounds
+from stressasr_bin.listening._verifier import REACH, BaseVerifier, Hypothesis, Scores
 
-NO_RIVAL = 100.0  # log likelihood by which a hypothesis leads, at most, and when the grammar has nothing else
 _USUAL_SNR = 25.0  # dB
+_SURELY_A_VOICE = 100.0  # log odds, for a model that cannot tell
 
 
-class Odds(NamedTuple):
-    """The log odds that each word is what was said there, and that nothing was said in each gap."""
+class Scorer(Runnable):
+    """From frames to all that the core needs of them. `voice` is as in `BaseVerifier`."""
 
-    words: Floats
-    gaps: Floats
+    def __init__(self, sounds: Sounds, voice: tuple[Floats, ...] = ()) -> None:
+        self._sounds, self._voice = sounds, voice
+        self.detail = FIRST_STATE + sounds.num_sets * sounds.num_states  # the column at which that starts
+        self.width = self.detail + sounds.detail
 
-    @property
-    def whole(self) -> float:
-        """One wrong part makes a command wrong, so the odds against its parts add up."""
-        return -float(np.logaddexp.reduce(-np.concatenate(self)))
+    def _odds_of_voice(self, graph: GraphBuilder) -> str:
+        """The layers hear the encoder's own frame `in_context`. That frame comes after any phones."""
+        if not self._voice:
+            return graph.affine(graph.columns("frames", 0, 1), np.array([[0], [_SURELY_A_VOICE]]))
+        (hidden, output), span = self._voice, 2 * REACH + 1
+        frames = graph.columns("frames", -(width := len(hidden) // 2))
+        mapped = graph.node("MatMul", frames, graph.floats(hidden[width:-1] / span))
+        sums = graph.node("CumSum", graph.node("Pad", mapped, [REACH + 1, 0, REACH, 0], mode="edge"), 0)
+        context = graph.node("Sub", graph.rows(sums, span), graph.rows(sums, 0, -span))
+        own = graph.affine(frames, np.vstack([hidden[:width], hidden[-1]]))
+        return graph.affine(graph.node("Relu", graph.node("Add", own, context)), output.reshape(-1, 1))
 
-    @property
-    def alone(self) -> float:
-        return Odds(self.words, self.gaps[:-1]).whole
+    def _graph(self) -> bytes:
+        heard = self._sounds.heard(graph := GraphBuilder({}, 1), "frames")
+        columns = heard.speech, heard.pause, heard.talk, self._odds_of_voice(graph), *heard.states, *heard.detail
+        return graph.finish(["frames"], graph.beside(*columns))
 
+    def __call__(self, frames: Floats) -> Floats:
+        if not len(frames):
+            return np.zeros((0, self.width), np.float32)
+        return self._run({"frames": np.ascontiguousarray(frames, np.float32)})
 
-class Candidate(NamedTuple):
-    path: Path
-    aligned: Aligned
-    inhuman: float  # log odds by which it falls short of being surely a voice
-    evidence: Evidence
+    def states(self, heard: Floats) -> Floats:
+        """By frame, HMM set and state."""
+        return heard[:, FIRST_STATE : self.detail].reshape(len(heard), self._sounds.num_sets, self._sounds.num_states)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +64,14 @@ class FittedVerifier(BaseVerifier):
     """`networks` has `<stage>.<part>.hidden` and `.output`, each with its biases as a last row.
 
     The parts are `words` and `gaps`. The stages are `plain`, and `read` for evidence that includes the reader's.
+    `overload`, if it is there, holds the log odds that heavily clipped speech is allowed.
     """
 
     networks: dict[str, Floats]
     comparison: Comparison | None = None  # of a recorded model
     reader: Reader | None = None
     offset: float = 0.0  # log odds
+    scout: Scout | None = None
 
     def _for_model(self, model: Hmms) -> "FittedVerifier":
         """A `Model` calls this, so that its verifier always has its HMM sets."""
@@ -65,48 +83,49 @@ class FittedVerifier(BaseVerifier):
         hmm_sets = vars(self)["hmm_sets"]
         return RecordedSounds(hmm_sets, self.comparison) if self.comparison else TypedSounds(hmm_sets)
 
+    @functools.cached_property
+    def _scorer(self) -> Scorer:
+        return Scorer(self._sounds, self.voice)
+
+    @property
+    def _weighers(self) -> list["FittedVerifier"]:
+        """For each source of the sounds, the verifier that has its networks."""
+        return [self]
+
     @property
     def bonus(self) -> float:  # type: ignore[override]
         return self._sounds.bonus
 
     def scores(self, frames: Floats) -> Scores:
         """Each state as in the HMM set that suits it best."""
-        heard = self._sounds(frames)
-        return Scores(heard.states.max(axis=0), heard.speech, heard.pause + self._sounds.pause_bonus)
+        heard = self._scorer(frames)
+        return Scores(self._scorer.states(heard).max(axis=1), heard[:, 0], heard[:, 1] + self._sounds.pause_bonus)
 
-    def _candidate(
-        self,
-        path: Path,
-        first: int,
-        inventory: Inventory,
-        sound: tuple[Floats, Heard, int, Floats],
-        choices: Sequence[float],
-        lead: float,
-    ) -> Candidate:
-        """The path starts at frame `first` of the `sound`: the frames, their scores, the HMM set and the levels."""
-        frames, heard, hmm_set, levels = sound
-        spoken = np.flatnonzero(inventory.is_speech[path.states])
-        firsts = np.flatnonzero(path.entered[spoken])
-        visits = Visits(first + spoken, firsts, path.states[spoken[firsts]], np.diff(firsts, append=len(spoken)))
-        stretches = np.log(visits.lengths * (1 - vars(self)["hmm_sets"][hmm_set].self_loop_probs[visits.states]))
-        words = [Span(name, first + start, first + end) for name, start, end in path.word_spans(inventory)]
-        aligned = Aligned(words, visits, self._sounds.fits(heard, hmm_set, visits), stretches, choices)
-        width = len(self.voice[0]) // 2 if self.voice else 0  # of the encoder's own frame
-        inhuman = self._inhuman(frames[:, :width] if self.comparison else frames[:, -width:], visits.frames)
-        others = [np.log1p(inhuman), np.arcsinh(lead), *self._sounds.traits(visits)]
-        return Candidate(path, aligned, inhuman, evidence_on(aligned, levels, heard.talk, others))
-
-    def _weigh(self, stage: str, evidence: Evidence) -> Odds:
-        def network(part: str, rows: Floats) -> Floats:
-            hidden, output = (self.networks[f"{stage}.{part}.{layer}"] for layer in ("hidden", "output"))
-            return np.tanh(rows @ hidden[:-1] + hidden[-1]) @ output[:-1] + output[-1] + self.offset
-
-        return Odds(network("words", evidence.words), network("gaps", evidence.gaps))
+    def _arrays(self, inventory: Inventory) -> Arrays:
+        sounds, sources = self._sounds, self._sounds.sources(self._scorer.detail)
+        stays = np.array([one.self_loop_probs for one in vars(self)["hmm_sets"][: sounds.num_sets]], np.float32)
+        arrays = common_arrays(inventory, stays) | {"width": self._scorer.width, "sources": len(sources)}
+        arrays |= {"pause_bonus": sounds.pause_bonus, "overload": float(self.networks.get("overload", [0])[0])}
+        for number, (source, own) in enumerate(zip(sources, self._weighers, strict=True)):
+            networks = {name: np.asarray(matrix, np.float32) for name, matrix in own.networks.items()}
+            arrays |= within(f"source.{number}", source | networks | {"offset": own.offset})
+        return arrays | {"is_mixed": len(sources) > 1}
 
     def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:
-        """From the frames alone. With no audio there is no reading, and the level is guessed from who speaks."""
+        """From the frames alone. With no audio there is no reading, and the level is guessed from who speaks.
+
+        They are −∞ for a hypothesis that has no word, or is longer than any command.
+        """
         frames, path, choices = hypothesis
-        heard, count = self._sounds(frames), len(path.words)
-        sound = frames, heard, 0, _USUAL_SNR * heard.talk
-        candidate = self._candidate(path, 0, inventory, sound, [choices / count] * count, NO_RIVAL)
-        return self._weigh("plain", candidate.evidence).whole
+        heard, spans = self._scorer(frames), path.word_spans(inventory)
+        words = [(start, end, choices / len(spans), word.lower() in ARTICLES) for word, start, end in spans]
+        core = binding.Model(pack(self._arrays(inventory)), is_whole=False)
+        odds = core.odds(heard, _USUAL_SNR * heard[:, 2], path.states, path.entered, words)
+        return -np.inf if odds is None else odds
+
+
+def common_arrays(inventory: Inventory, stays: Floats) -> Arrays:
+    """What the core needs of any verifier. They are all that it needs of one that judges in Python."""
+    sizes = {"sets": len(stays), "states": inventory.num_states, "width": FIRST_STATE + stays.size, "sources": 0}
+    own = {"is_speech": np.append(inventory.is_speech, True), "stays": stays.astype(np.float32)}
+    return tuning.ARRAYS | sizes | own | {"pause_bonus": 0, "overload": 0, "is_mixed": 0}

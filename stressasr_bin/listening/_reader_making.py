@@ -1,7 +1,9 @@
 """Making the reader for a vocabulary, from Whisper's files."""
 
+import functools
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +43,35 @@ def _token_numbers(folder: Path) -> dict[str, int]:
         cause = f"{folder / whisper._TOKENS} is not Whisper's list of tokens ({problem})"
         raise InputError(f"{cause}. {whisper._REPAIR}") from None
     return numbers
+
+
+@functools.lru_cache(2)
+def _own_speller(tokens: tuple[str, ...]) -> tuple[Speller, dict[str, int]]:
+    columns = {token: column for column, token in enumerate(tokens)}
+    return Speller(columns), columns
+
+
+class _Spellings(dict[str, tuple[tuple[int, ...], ...]]):
+    """It spells a new word when that is first read, since few of a long list ever are."""
+
+    def __init__(self, reader: Reader, words: Mapping[str, Sequence[Phones]]) -> None:
+        super().__init__(reader.spellings)
+        self._new, (self._speller, self._columns) = words, _own_speller(reader.tokens)
+
+    def __contains__(self, word: object) -> bool:
+        if not super().__contains__(word) and word in self._new:
+            spelling = self._speller(word := str(word), self._new[word])
+            if spelling and all(token in self._columns for token in spelling.tokens):
+                self[word] = tuple(tuple(map(self._columns.__getitem__, part)) for part in spelling)
+        return super().__contains__(word)
+
+
+def with_new_words(reader: Reader, words: Mapping[str, Sequence[Phones]]) -> Reader:
+    """They are written with the tokens that it has, so it needs no file. The two readers share their networks."""
+    reader.prepare()
+    _ = reader.arrays
+    vars(copy := replace(reader)).update(vars(reader), spellings=_Spellings(reader, words))
+    return copy
 
 
 def make_reader(words: Mapping[str, Sequence[Phones]]) -> Reader | None:

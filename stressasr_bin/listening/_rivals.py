@@ -1,12 +1,12 @@
 """The sentences that a command is set against. Narrowing a grammar must not make the model forget its other words."""
 
 import functools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from stressasr_bin.grammar.automaton import Grammar
 
-_MOST_MATES = 100  # words in a slot; a longer list would make narrowing slow
+_MOST_MATES, _MOST_ARCS = 100, 5000  # words in a slot, and arcs that are added. More would make narrowing slow
 
 
 def acceptor(grammar: Grammar) -> Callable[[Iterable[str]], bool]:
@@ -15,21 +15,26 @@ def acceptor(grammar: Grammar) -> Callable[[Iterable[str]], bool]:
     return lambda words: functools.reduce(lambda state, word: arcs.get((state, word), -1), words, 0) in finals
 
 
+def _slots(grammar: Grammar) -> Counter[frozenset[str]]:
+    slots = defaultdict[tuple[int, int], list[str]](list)
+    for source, word, target in grammar.arcs:
+        slots[source, target].append(word)
+    return Counter(frozenset(words) for words in slots.values() if len(words) <= _MOST_MATES)
+
+
 def widened(narrow: Grammar, own: Grammar) -> Grammar:
     """`narrow`, where each word may also be any that shares a slot with it in the model's `own` grammar."""
     if narrow.arcs == own.arcs:
         return narrow
-    slots, mates = defaultdict[tuple[int, int], list[str]](list), defaultdict[str, set[str]](set)
-    for source, word, target in own.arcs:
-        slots[source, target].append(word)
-    for words in {tuple(words) for words in slots.values() if len(words) <= _MOST_MATES}:
+    mates = defaultdict[str, set[str]](set)
+    for words in _slots(own) - _slots(narrow):  # one that is still whole has lost no rival
         for word in words:
             mates[word].update(words)
     arcs = {(source, word): (target, weight) for source, word, target, weight in narrow.weighted_arcs}
     for source, word, target, weight in narrow.weighted_arcs:
         for mate in sorted(mates[word]):
             arcs.setdefault((source, mate), (target, weight))
-    if len(arcs) == len(narrow.arcs):
+    if not 0 < len(arcs) - len(narrow.arcs) <= _MOST_ARCS:
         return narrow
     weights = (*(weight for _, weight in arcs.values()), *(weight for _, weight in narrow.weighted_finals))
     return Grammar(

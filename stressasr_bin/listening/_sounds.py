@@ -1,68 +1,53 @@
 """The one set of scores by which the listener finds commands, tells them apart and verifies them.
 
-They come from the model's own HMM sets, so whatever `adapt` learns reaches all three.
+They come from the model's own HMM sets, so whatever `adapt` learns reaches all three. They are computed by an ONNX
+graph, the scorer, whose columns the core's `model.h` describes.
 """
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, cast
 
 import numpy as np
 
+from stressasr_bin._core.table import Arrays
 from stressasr_bin.acoustics.base import HmmSet
 from stressasr_bin.acoustics.hybrid import model as hybrid
 from stressasr_bin.acoustics.phones import model as phones
-from stressasr_bin.arrays import Floats, Ints
+from stressasr_bin.arrays import Floats
+from stressasr_bin.features.encoder._graphs import GraphBuilder
+
+FIRST_STATE = 4  # the scorer's column. Before it come the three of a `Heard`, and the log odds of a voice
 
 _LEEWAY = 2.0  # log probability a frame by which a typed command may trail the likeliest phones, and still be proposed
-_WORST_PHONE = -12.0  # log probability
 
 # Of the Gaussians' scores and the comparer's cosines. On development strangers their sum beat either alone.
 _GAUSSIAN_WEIGHT, _COSINE_WEIGHT = 0.5, 20.0
-_SPLICE = 4  # states in a row that are taken from another word, as a rival to as many of the command's
-_MOST_LEAD = 15.0  # log likelihood a frame; it also stands for the lead when the model has no other word
 _CLEAR_VOICE = 2.0  # log likelihood by which speech beats a pause at odds of e to 1
 
 
 class Heard(NamedTuple):
-    """Each array has a row for each frame. The first three hold log likelihoods."""
+    """Nodes of the scorer, each with a row for each frame."""
 
-    states: Floats  # for each HMM set, a matrix with a column for each state
-    speech: Floats  # of any speech
-    pause: Floats  # of any pause or noise
-    talk: Floats  # from 0 to 1: whether somebody speaks
-    detail: Floats  # what `fits` needs
-
-
-class Visits(NamedTuple):
-    """The visits of a path to the states of its words."""
-
-    frames: Ints  # of them all
-    firsts: Ints  # where each begins among those
-    states: Ints
-    lengths: Ints
-
-    def means(self, values: Floats) -> Floats:
-        """Of values that have a row for each frame. Each state then counts alike, however a wrong word hurries."""
-        return (np.add.reduceat(values[self.frames], self.firsts).T / self.lengths).T
+    speech: str  # the log likelihood of any speech
+    pause: str  # and of any pause or noise
+    talk: str  # from 0 to 1: whether somebody speaks
+    states: list[str]  # for each HMM set, a log likelihood for each state
+    detail: list[str]  # what the evidence needs
 
 
 class Sounds:
     # A doubtful command must still be proposed, so the first frames of each state gain this much log likelihood each.
     bonus: ClassVar[float]
     pause_bonus = 0.0  # log likelihood a frame that a pause gains when commands are looked for
+    num_sets, num_states, detail = 1, 0, 0  # the last is a number of columns
 
-    def __call__(self, frames: Floats) -> Heard:
+    def heard(self, graph: GraphBuilder, frames: str) -> Heard:
         raise NotImplementedError
 
-    def fits(self, heard: Heard, hmm_set: int, visits: Visits) -> Floats:
-        """A row for each visit, and a column for each measure of how well its frames suit its state."""
+    def sources(self, detail: int) -> list[Arrays]:
+        """Where the core finds each group of states, if the detail starts at that column."""
         raise NotImplementedError
-
-    def traits(self, visits: Visits) -> list[float]:
-        """What is known of these states before anything is heard."""
-        return []
 
 
 class TypedSounds(Sounds):
@@ -71,23 +56,29 @@ class TypedSounds(Sounds):
     bonus = 3.0
 
     def __init__(self, hmm_sets: Sequence[HmmSet]) -> None:
-        self._acoustics = cast(phones.PhonePosteriors, hmm_sets[0].acoustics)
-        priors = self._acoustics.log_priors
-        self.pause_bonus = phones.SCALE * float(priors[0] - priors[1:].mean())  # as if it were as rare as a phone
+        self._priors = cast(phones.PhonePosteriors, hmm_sets[0].acoustics).log_priors
+        self.pause_bonus = phones.SCALE * float(self._priors[0] - self._priors[1:].mean())  # as if as rare as a phone
+        self.num_states = len(self._priors)
+        self.detail = self.num_states + self.num_states // 2 + 1
 
-    def __call__(self, frames: Floats) -> Heard:
-        states = self._acoustics.score(frames)
-        speech = states[:, 1:].max(axis=1) - phones.SCALE * _LEEWAY
-        return Heard(states[None], speech, states[:, 0], 1 - np.exp(frames[:, 0]), frames[:, : states.shape[1]])
+    def heard(self, graph: GraphBuilder, frames: str) -> Heard:
+        own, pause = graph.columns(frames, 0, self.num_states), graph.columns(frames, 0, 1)
+        states = graph.node("Mul", graph.node("Sub", own, graph.floats(self._priors)), graph.floats(phones.SCALE))
+        speech = graph.node("Sub", graph.most(graph.columns(states, 1)), graph.floats(phones.SCALE * _LEEWAY))
+        talk = graph.node("Sub", graph.floats(1), graph.node("Exp", pause))
+        sounds = _log_sum(graph, [graph.columns(own, first, step=2) for first in (1, 2)])
+        return Heard(speech, graph.columns(states, 0, 1), talk, [states], [own, pause, sounds])
 
-    def fits(self, heard: Heard, hmm_set: int, visits: Visits) -> Floats:
-        """Its phone against the likeliest sound; its state's own probability; its phone against any other phone."""
-        rows, states = heard.detail[visits.frames], np.repeat(visits.states, visits.lengths)
-        sounds, own = np.column_stack([rows[:, 0], np.logaddexp(rows[:, 1::2], rows[:, 2::2])]), (states + 1) // 2
-        each = np.arange(len(rows))
-        phone, best, sounds[each, own] = sounds[each, own], sounds.max(axis=1), -np.inf
-        fits = np.column_stack([phone - best, rows[each, states], phone - sounds[:, 1:].max(axis=1)])
-        return visits._replace(frames=each).means(np.maximum(fits, _WORST_PHONE))
+    def sources(self, detail: int) -> list[Arrays]:
+        return [{"is_recorded": 0, "count": self.num_states, "background": 0, "detail": detail}]
+
+
+def _log_sum(graph: GraphBuilder, terms: Sequence[str]) -> str:
+    if len(terms) == 1:
+        return terms[0]
+    top = graph.node("Max", *terms)
+    total = graph.node("Sum", *(graph.node("Exp", graph.node("Sub", term, top)) for term in terms))
+    return graph.node("Add", top, graph.node("Log", total))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,55 +103,69 @@ def directions(rows: Floats, matrix: Floats) -> Floats:
     return mapped / np.maximum(np.linalg.norm(mapped, axis=1, keepdims=True), 1e-12)
 
 
+def compared(graph: GraphBuilder, frames: str, comparer: Floats) -> str:
+    """The `directions` of the frames `with_neighbours`, in a graph."""
+    padded = graph.node("Pad", frames, [2, 0, 2, 0], mode="edge")
+    pairs = graph.node("Mul", graph.node("Add", graph.rows(padded, 0, -1), graph.rows(padded, 1)), graph.floats(0.5))
+    mapped = graph.affine(graph.beside(frames, graph.rows(pairs, 0, -3), graph.rows(pairs, 3)), comparer)
+    return graph.node("Div", mapped, graph.node("Max", graph.node("ReduceL2", mapped, [1]), graph.floats(1e-12)))
+
+
 class RecordedSounds(Sounds):
     """A state and a sound of the background are scored alike: by a Gaussian, and by the comparer's cosine."""
 
     bonus = 6.0
 
     def __init__(self, hmm_sets: Sequence[HmmSet], comparison: Comparison) -> None:
-        self._sets = [cast(hybrid.Hybrid, hmm_set.acoustics) for hmm_set in hmm_sets]
-        self._comparer, self._speech = comparison.comparer.astype(np.float32), len(comparison.speech)
+        self._sets, self._comparison = [cast(hybrid.Hybrid, one.acoustics) for one in hmm_sets], comparison
         means = [part.gaussians.merged().means.astype(np.float32) for part in self._sets]
-        self._takes = np.array([directions(part, comparison.lift) for part in means])
+        self.takes = np.array([directions(part, comparison.lift) for part in means], np.float32)
         self._agreement = np.linalg.norm(means[0] @ comparison.lift[:-1] + comparison.lift[-1], axis=1)
-        self._sounds = np.vstack([comparison.speech, comparison.pauses], dtype=np.float32)
-        self._variances = self._sets[0].gaussians.variances.mean(axis=0).astype(np.float32)
+        self.num_sets, self.num_states, self.detail = self.takes.shape
 
-    @functools.cached_property
-    def _background(self) -> tuple[Floats, Floats]:
-        """log N(x; μ) is x·μ/σ² − |μ/σ|² / 2, and a term that all these Gaussians share."""
-        means, scale = self._sets[0].projected(self._sounds), _GAUSSIAN_WEIGHT * hybrid.SCALE
-        cosines = _COSINE_WEIGHT * directions(np.tile(self._sounds, 3), self._comparer)
-        return np.hstack([scale * means / self._variances, cosines]).T, -scale / 2 * (means**2 @ (1 / self._variances))
+    def background(self) -> tuple[Floats, Floats]:
+        """The frames of its sounds, and the comparer's vectors for them."""
+        sounds = np.vstack([self._comparison.speech, self._comparison.pauses], dtype=np.float32)
+        return sounds, directions(np.tile(sounds, 3), self._comparison.comparer.astype(np.float32))
 
-    def __call__(self, frames: Floats) -> Heard:
-        projected, vectors = self._sets[0].projected(frames), directions(with_neighbours(frames), self._comparer)
-        gaussians = np.array([part.score(frames) - part._costs for part in self._sets])
-        states = _GAUSSIAN_WEIGHT * gaussians + _COSINE_WEIGHT * vectors @ self._takes.transpose(0, 2, 1)
-        shared = projected**2 @ (1 / self._variances) + np.log(2 * np.pi * self._variances).sum()
-        sounds = np.hstack([projected, vectors]) @ self._background[0] + self._background[1]
+    def _states(self, graph: GraphBuilder, number: int, projected: str, vectors: str) -> str:
+        """A state of pause pays its cost twice: once as in decoding, and once more against the background."""
+        part, scale = self._sets[number], _GAUSSIAN_WEIGHT * hybrid.SCALE
+        gmm, centred = part.gaussians, graph.node("Sub", projected, graph.floats(part.gaussians.centre))
+        expanded, counts, terms = graph.beside(graph.node("Mul", centred, centred), centred), np.diff(gmm.first), []
+        for rank in range(counts.max()):  # a state that has fewer Gaussians gets one that never counts
+            matrix = gmm._terms[gmm.first[:-1] + np.minimum(rank, counts - 1)].T
+            matrix[-1, rank >= counts] -= 1e6
+            terms.append(graph.affine(expanded, matrix))
+        cosines = np.vstack([_COSINE_WEIGHT * self.takes[number].T, -2 * _GAUSSIAN_WEIGHT * part._costs])
+        gaussians = graph.node("Mul", _log_sum(graph, terms), graph.floats(scale))
+        return graph.node("Add", gaussians, graph.affine(vectors, cosines))
+
+    def _rest(self, graph: GraphBuilder, projected: str, vectors: str) -> tuple[str, str]:
+        """The best speech and the best pause. log N(x; μ) is x·μ/σ² − |μ/σ|² / 2, and a term that they all share."""
+        (sounds, own), scale = self.background(), _GAUSSIAN_WEIGHT * hybrid.SCALE
+        means, variances = self._sets[0].projected(sounds), self._sets[0].gaussians.variances.mean(axis=0)
+        terms = np.column_stack(
+            [scale * means / variances, _COSINE_WEIGHT * own, -scale / 2 * means**2 @ (1 / variances)]
+        )
+        common = -scale / 2 * np.append(1 / variances, np.log(2 * np.pi * variances).sum())[:, None]
+        shared, both = graph.affine(graph.node("Mul", projected, projected), common), graph.beside(projected, vectors)
         speech, pause = (
-            part.max(axis=1) - _GAUSSIAN_WEIGHT * hybrid.SCALE / 2 * shared
-            for part in np.split(sounds, [self._speech], axis=1)
+            graph.node("Add", graph.most(graph.affine(both, part.T)), shared)
+            for part in np.split(terms, [len(self._comparison.speech)])
         )
-        return Heard(states, speech, pause, 0.5 + 0.5 * np.tanh((speech - pause) / (2 * _CLEAR_VOICE)), vectors)
+        return speech, pause
 
-    def fits(self, heard: Heard, hmm_set: int, visits: Visits) -> Floats:
-        """Its state against the background; its cosine; against any other word's state; against a spliced rival."""
-        scores, each = visits.means(heard.states[hmm_set]), np.arange(len(visits.states))
-        own, scores[:, visits.states] = scores[each, visits.states], -np.inf
-        leads = own[:, None] - scores
-        rows, columns = (size - min(_SPLICE, *leads.shape) + 1 for size in leads.shape)
-        spliced = np.mean([leads[i : i + rows, i : i + columns] for i in range(len(leads) - rows + 1)], axis=0)
-        return np.column_stack(
-            [
-                np.clip(own - visits.means(np.maximum(heard.speech, heard.pause)), -2 * _MOST_LEAD, _MOST_LEAD),
-                np.sum(visits.means(heard.detail) * self._takes[hmm_set, visits.states], axis=1),
-                np.clip(leads.min(axis=1), -_MOST_LEAD, _MOST_LEAD),
-                np.clip(spliced.min(axis=1).take(each - _SPLICE // 2, mode="clip"), -_MOST_LEAD, _MOST_LEAD),
-            ]
-        )
+    def heard(self, graph: GraphBuilder, frames: str) -> Heard:
+        vectors = compared(graph, frames, self._comparison.comparer)
+        projected = graph.node("MatMul", frames, graph.floats(self._sets[0].projection))
+        speech, pause = self._rest(graph, projected, vectors)
+        talk = graph.node("Sigmoid", graph.node("Div", graph.node("Sub", speech, pause), graph.floats(_CLEAR_VOICE)))
+        states = [self._states(graph, number, projected, vectors) for number in range(self.num_sets)]
+        return Heard(speech, pause, talk, states, [vectors])
 
-    def traits(self, visits: Visits) -> list[float]:
-        """How well the takes agree with each other, which is less for several voices; and how many rivals there are."""
-        return [self._agreement[visits.states].mean(), np.log(1 + len(self._agreement) - len(set(visits.states)))]
+    def sources(self, detail: int) -> list[Arrays]:
+        sets = np.arange(self.num_sets)
+        places = {"background": 0, "columns": FIRST_STATE + sets * self.num_states, "sets": sets, "detail": detail}
+        sizes = {"is_recorded": 1, "count": self.num_states, "width": self.detail, "own_sets": self.num_sets}
+        return [places | sizes | {"takes": self.takes, "agreement": self._agreement.astype(np.float32)}]

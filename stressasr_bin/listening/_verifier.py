@@ -1,18 +1,16 @@
 """What the listener gives any verifier, and what it gets back."""
 
-import math
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from stressasr_bin.arrays import Floats, Ints
+from stressasr_bin._core import binding
+from stressasr_bin.arrays import Floats
 from stressasr_bin.grammar.inventory import Inventory
 from stressasr_bin.search.path import Path
 
-_REACH = 6  # frames on each side that help to tell a voice from other sounds
-_SURE_VOICE = 2.0  # log odds that more than four in five short commands reach
-_SPREAD = 4.0  # log odds that give a confidence of 0.85
+REACH = 6  # frames on each side that help to tell a voice from other sounds
 
 
 class Stretch(NamedTuple):
@@ -22,6 +20,7 @@ class Stretch(NamedTuple):
     frames: Floats
     samples: Floats
     core: slice  # the frames in which the command must lie
+    earlier: tuple[str, ...] = ()  # what was heard in a narrower core. This one may also hold polite words
 
 
 class Verdict(NamedTuple):
@@ -30,6 +29,7 @@ class Verdict(NamedTuple):
     odds_alone: float  # the log odds that it is what was said, whatever follows it
     odds_of_end: float  # the log odds that nothing follows it
     cause: str  # of the doubt, however slight
+    weakest: int = 0  # the place of the least sure of its words
 
     @property
     def odds(self) -> float:
@@ -59,13 +59,6 @@ class BaseVerifier:
     threshold: float = 0.5
     thresholds: dict[str, float] = field(default_factory=dict)  # for single commands
 
-    def _inhuman(self, frames: Floats, spoken: Ints) -> float:
-        if not self.voice:
-            return 0.0
-        hidden, output = self.voice
-        odds = np.maximum(in_context(frames)[spoken] @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
-        return max(_SURE_VOICE - float(odds.mean()), 0)
-
     def scores(self, frames: Floats) -> Scores:
         raise NotImplementedError
 
@@ -76,10 +69,10 @@ class BaseVerifier:
 
 def confidence_of(odds: float) -> float:
     """From 0 to 1, and 0.5 at even odds. It is flatter than a probability, so that it still ranks sure commands."""
-    return round(0.5 + 0.5 * odds / math.hypot(odds, _SPREAD), 5)
+    return binding.confidence_of(odds)
 
 
 def in_context(frames: Floats) -> Floats:
     """Each frame beside the mean of those round it."""
-    sums = np.cumsum(np.pad(frames, ((_REACH + 1, _REACH), (0, 0)), "edge"), axis=0)
-    return np.hstack([frames, (sums[2 * _REACH + 1 :] - sums[: len(frames)]) / (2 * _REACH + 1)])
+    sums = np.cumsum(np.pad(frames, ((REACH + 1, REACH), (0, 0)), "edge"), axis=0)
+    return np.hstack([frames, (sums[2 * REACH + 1 :] - sums[: len(frames)]) / (2 * REACH + 1)])

@@ -10,6 +10,7 @@ from stressasr_bin import log
 from stressasr_bin.acoustics.batches import Batch
 from stressasr_bin.acoustics.hybrid.model import Hybrid
 from stressasr_bin.arrays import Floats, Ints
+from stressasr_bin.features.encoder._scout import ScoutNetwork
 from stressasr_bin.listening import _shipped
 from stressasr_bin.listening._english_takes import english_words
 from stressasr_bin.listening._fitted import FittedVerifier
@@ -30,20 +31,20 @@ _MOST_ODDS = 3.0  # log odds that the others must reach
 
 
 def shipped_voice() -> tuple[Floats, ...]:
-    layers = _shipped.arrays(_shipped.VOICE)
-    return tuple(layers[name].astype(np.float32) for name in ("hidden", "output"))
+    return _shipped.voice()
 
 
-def _comparison(model: Model, hybrid: Hybrid, takes: Sequence[Floats], states: Ints) -> tuple[Comparison, Floats]:
+def _comparison(
+    model: Model, hybrid: Hybrid, takes: Sequence[Floats], states: Ints, parts: _shipped.Parts
+) -> tuple[Comparison, Floats]:
     """And the mean frame of the pauses."""
-    comparer, background = _shipped.arrays(_shipped.COMPARER)["comparer"], _shipped.arrays(BACKGROUND)
-    vectors = np.vstack([directions(with_neighbours(take), comparer.astype(np.float32)) for take in takes])
+    vectors = np.vstack([directions(with_neighbours(take), parts.comparer.astype(np.float32)) for take in takes])
     # The vectors are regressed on their states' means. That also serves states with no frames, and adapted ones.
     inputs = np.column_stack([hybrid.gaussians.merged().means[states], np.ones(len(states))])
     lift = np.linalg.solve(inputs.T @ inputs + np.eye(inputs.shape[1]), inputs.T @ vectors).astype(np.float32)
     pauses = np.concatenate(takes)[~model.inventory.is_speech[states]]
-    quiet = (pauses if len(pauses) else background["pauses"]).mean(axis=0, dtype=np.float32)
-    return Comparison(comparer, lift, background["speech"], np.vstack([background["pauses"], quiet], dtype="f2")), quiet
+    quiet = (pauses if len(pauses) else parts.pauses).mean(axis=0, dtype=np.float32)
+    return Comparison(parts.comparer, lift, parts.speech, np.vstack([parts.pauses, quiet], dtype="f2")), quiet
 
 
 def _offset(model: Model, takes: Sequence[Floats], paths: Sequence[search.Path]) -> float:
@@ -55,8 +56,8 @@ def _offset(model: Model, takes: Sequence[Floats], paths: Sequence[search.Path])
         return 0.0
     sentences = Sentences(model.grammar)
     own = (Hypothesis(take, path, sentences.choices(path.words)) for take, path in zip(takes, paths, strict=True))
-    odds = [model.verifier.odds(hypothesis, model.inventory) for hypothesis in own if hypothesis.path.words]
-    return max(_MOST_ODDS - float(np.percentile(odds, _WORST_TAKES)), 0)
+    odds = [value for one in own if (value := model.verifier.odds(one, model.inventory)) > -np.inf]
+    return max(_MOST_ODDS - float(np.percentile(odds, _WORST_TAKES)), 0) if odds else 0.0
 
 
 def _takes(hybrid: Hybrid, batches: Sequence[Batch]) -> list[tuple[tuple[str, ...], Floats]]:
@@ -65,19 +66,23 @@ def _takes(hybrid: Hybrid, batches: Sequence[Batch]) -> list[tuple[tuple[str, ..
     return [(b.words, feats[:, :width]) for b in batches for feats in np.split(b.feats, b.offsets[1:-1])][::step]
 
 
-def _with_comparison(model: Model, batches: Sequence[Batch], networks: dict[str, Floats]) -> Model:
+def _with_comparison(model: Model, batches: Sequence[Batch], networks: dict[str, Floats] | None = None) -> Model:
+    """The networks are the shipped ones, unless others are given."""
     hybrid = replace(cast(Hybrid, model.hmm_sets[0].acoustics), cepstra=None)
     alone = replace(model, dim=len(hybrid.projection), hmm_sets=(replace(model.hmm_sets[0], acoustics=hybrid),))
     aligner, takes = Aligner(alone), _takes(hybrid, batches)
     frames, paths = [take for _, take in takes], [aligner.align(take, words).path for words, take in takes]
-    comparison, quiet = _comparison(model, hybrid, frames, np.concatenate([path.states for path in paths]))
-    model = replace(model, verifier=FittedVerifier(networks, comparison, quiet=quiet, voice=shipped_voice()))
+    parts = _shipped.parts(len(hybrid.projection))
+    comparison, quiet = _comparison(model, hybrid, frames, np.concatenate([path.states for path in paths]), parts)
+    networks = _shipped.networks("recorded", parts.odds.get("recorded", 0)) if networks is None else networks
+    scout = parts.scout if model.inventory.non_word_states == 1 else None  # its search knows one state of pause
+    model = replace(model, verifier=FittedVerifier(networks, comparison, scout=scout, quiet=quiet, voice=parts.voice))
     some = slice(None, None, -(-len(takes) // _MOST_TAKES))
     return replace(model, verifier=replace(model.verifier, offset=_offset(model, frames[some], paths[some])))
 
 
 def with_verifier(model: Model, batches: Sequence[Batch], *, reader: bool = True) -> Model:
-    """The verifier fits only the frames of the tuned encoder, so any other model comes back as it is.
+    """The verifier fits only the frames of the tuned encoder or the scout, so any other model comes back as it is.
 
     It gets a reader too if its takes are English, unless `reader` is false.
     """
@@ -86,10 +91,17 @@ def with_verifier(model: Model, batches: Sequence[Batch], *, reader: bool = True
     stages = model.frontend.stages if model.frontend else ()
     network = stages[0].weights if len(stages) == 1 else None
     if network is None or not _shipped.fits(network):
-        log.info_once("only the default encoder, with no other stage, has a verifier; recognize will reject less well")
+        log.warning(
+            "This model gets no verifier, so recognize will take much other talk for commands. "
+            "Only the default encoder has one, with its tuning, its three layers and no other stage"
+        )
         return model
-    model = _with_comparison(model, batches, _shipped.networks("recorded"))
-    if not reader or not (english := english_words(model.inventory.words, _takes(hybrid, batches))):
+    model = _with_comparison(model, batches)
+    if (
+        not reader
+        or isinstance(network, ScoutNetwork)
+        or not (english := english_words(model.inventory.words, _takes(hybrid, batches)))
+    ):
         return model
     log.info("The takes are English, so the model gets a reader; --reader=false leaves it out")
     return replace(model, verifier=replace(model.verifier, reader=make_reader(english)))

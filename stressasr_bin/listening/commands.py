@@ -34,6 +34,11 @@ class Command:
         return vars(self).get("_rejected")
 
     @property
+    def level(self) -> float | None:
+        """How loud it was, in dB under full scale. It is None only if no `Recognizer` gave the command."""
+        return vars(self).get("_level")
+
+    @property
     def intent(self) -> str | None:
         """The public rule that it matched, if the grammar has rules."""
         return vars(self).get("_intent")

@@ -13,6 +13,7 @@ from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
 from stressasr_bin.listening import _shipped
 from stressasr_bin.listening._fitted import FittedVerifier
+from stressasr_bin.listening._mixed import Mixed, with_recorded
 from stressasr_bin.listening._released.whitened import Verifier
 from stressasr_bin.listening._verifier import BaseVerifier, Stretch, Verdict, confidence_of
 from stressasr_bin.listening.commands import Command
@@ -78,20 +79,20 @@ class Calibrator(Options):
     def _listen(self, model: Model, recordings: Iterable[Iterable[Floats]]) -> tuple[list[_Alarm], int, float]:
         """The surest alarms, how many pass the model's threshold, and the hours."""
         assert model.verifier and model.frontend
-        searches, alarms, passed, hours, name = Searches(model, Listening(), model.grammar), list[_Alarm](), 0, 0.0, ""
+        searches = Searches(model, Listening(scout=False), model.grammar)  # what it would stop still shows the tail
+        alarms, passed, hours, name = list[_Alarm](), 0, 0.0, ""
 
         def witness(stretch: Stretch, verdict: Verdict, command: Command) -> None:
             nonlocal passed
-            own = stretch._replace(frames=stretch.frames.copy(), samples=stretch.samples.copy())
-            verdict = verdict._replace(hypothesis=verdict.hypothesis._replace(frames=own.frames[own.core]))
-            alarms.append(_Alarm(verdict.odds, f"{name} at {command.start:.1f} s, as {command.text!r}", own, verdict))
+            place = f"{name} at {command.start:.1f} s, as {command.text!r}"
+            alarms.append(_Alarm(verdict.odds, place, stretch, verdict))
             alarms.sort(key=lambda alarm: -alarm.odds)
             del alarms[_MOST_KEPT + round(2 * self.false_alarms * hours) :]
             passed += command.confidence >= model.verifier.threshold
 
         for number, blocks in enumerate(recordings, 1):
             listener, name = Listener(searches), getattr(blocks, "name", f"recording {number}")
-            listener._witness = witness
+            listener._show_to(witness)
             for block in blocks:
                 hours, _ = hours + len(block) / model.frontend.rate / 3600, list(listener.push(block))
             list(listener.flush())
@@ -137,17 +138,18 @@ class Calibrator(Options):
             log.warning(f"That is extrapolated: to count so low a rate takes {60 / self.false_alarms:.0f} minutes")
         if wanted > threshold:
             log.warning(f"The rate may need {wanted:.2f}, which would cost too many commands to set on a guess")
-        return replace(model, verifier=replace(_learnt(model, alarms), threshold=round(threshold, 5)))
+        learnt = _learnt(model, alarms)
+        return replace(learnt, verifier=replace(learnt.verifier, threshold=round(threshold, 5)))
 
 
 def _judged_afresh(model: Model, alarms: Sequence[_Alarm]) -> list[_Alarm]:
     """The surest first. Each half is judged by a verifier that learned only from the other, as new sounds will be."""
     judged: list[_Alarm] = []
     for half in (0, 1):
-        if (verifier := _learnt(model, alarms[half::2])) is model.verifier:
+        if (learnt := _learnt(model, alarms[half::2])) is model:
             judged += alarms[1 - half :: 2]
         else:
-            judge = Searches(replace(model, verifier=verifier), Listening(), model.grammar)._judge
+            judge = Listener(Searches(learnt, Listening(), model.grammar))._judge
             judged += [one._replace(odds=anew.odds) for one in alarms[1 - half :: 2] if (anew := judge(one.stretch))]
     return sorted(judged, key=lambda alarm: -alarm.odds)
 
@@ -164,25 +166,29 @@ def threshold_for(odds: Sequence[float], allowed: float) -> float:
     return float(tail[-1] + excess * math.log(len(tail) / allowed))
 
 
-def _learnt(model: Model, alarms: Sequence[_Alarm]) -> BaseVerifier:
-    """The background gains the sounds that passed for the states of a command. Typed commands have no background."""
-    verifier, stretches = (
-        model.verifier,
-        [
-            frames[visit].mean(axis=0)
-            for frames, path, _ in (alarm.verdict.hypothesis for alarm in alarms[:_MOST_LEARNT])
-            for visit in np.split(np.arange(len(frames)), np.flatnonzero(path.entered)[1:])
-            if model.inventory.is_speech[path.states[visit[0]]]
-        ],
-    )
-    if not (count := min(len(stretches) // _TAKES_A_SOUND, _MOST_SOUNDS)):
-        return verifier
+def _learnt(model: Model, alarms: Sequence[_Alarm]) -> Model:
+    """The background gains the sounds that passed for the states of a command. Typed pronunciations have none."""
+    stretches = [
+        frames[visit].mean(axis=0)
+        for frames, path, _ in (alarm.verdict.hypothesis for alarm in alarms[:_MOST_LEARNT])
+        for visit in np.split(np.arange(len(frames)), np.flatnonzero(path.entered)[1:])
+        if model.inventory.is_speech[path.states[visit[0]]]
+    ]
+    return _with_sounds(model, np.array(stretches)) if len(stretches) >= _TAKES_A_SOUND else model
+
+
+def _with_sounds(model: Model, stretches: Floats) -> Model:
+    verifier, count = model.verifier, min(len(stretches) // _TAKES_A_SOUND, _MOST_SOUNDS)
 
     def joined(known: Floats, points: Floats) -> Floats:
         return np.vstack([known, clustered(np.ones(len(points)), points, np.ones_like(points), count)[1]], dtype="f2")
 
+    if isinstance(mixed := model.hmm_sets[0].acoustics, Mixed):
+        return with_recorded(model, [_with_sounds(one, stretches[:, -one.dim :]) for one in mixed.recorded])
     if isinstance(verifier, Verifier):
-        return replace(verifier, speech=joined(verifier.speech, np.array(stretches) @ verifier.whitening))
+        return replace(
+            model, verifier=replace(verifier, speech=joined(verifier.speech, stretches @ verifier.whitening))
+        )
     if isinstance(verifier, FittedVerifier) and (old := verifier.comparison):
-        return replace(verifier, comparison=replace(old, speech=joined(old.speech, np.array(stretches))))
-    return verifier
+        return replace(model, verifier=replace(verifier, comparison=replace(old, speech=joined(old.speech, stretches))))
+    return model

@@ -1,10 +1,20 @@
-"""Which of the commands that were heard are passed on: those that are sure enough, and follow the wake word."""
+"""Which commands are passed on: those that are sure and loud enough, and follow the wake word. The core decides."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
+
 from stressasr_bin import log
+from stressasr_bin._core import binding, tuning
+from stressasr_bin._core.table import Arrays, pack, strings
 from stressasr_bin.listening import _causes
 from stressasr_bin.listening.commands import Command
+
+
+def _arrays(guards: Mapping[str, float], thresholds: Mapping[str, float], wake: tuple[str, ...]) -> Arrays:
+    """The guards are thresholds that came with the model. They do not count at a threshold of 0."""
+    values = {"values": np.array([*guards.values(), *thresholds.values()], float), "guards": len(guards)}
+    return strings("names", [*guards, *thresholds]) | values | strings("wake", wake)
 
 
 class Gate:
@@ -16,35 +26,18 @@ class Gate:
     def __init__(
         self, threshold: float, thresholds: Mapping[str, float], wake: tuple[str, ...], seconds: float, alone: bool
     ) -> None:
-        self._threshold, self._thresholds = threshold, thresholds
-        self._wake, self._seconds, self._awake_until = () if alone else wake, seconds, -1.0
-
-    def _is_sure(self, command: Command) -> bool:
-        names = (name for name in (command.text, f"<{command.intent}>", command.intent) if name in self._thresholds)
-        least = self._thresholds[name] if (name := next(names, None)) else self._threshold
-        if not (sure := command.confidence >= least and not command._is_guess):
-            log.info_once("rejecting sounds that fit no command well; --rejected shows them")
-        return sure
-
-    def _after_wake(self, command: Command) -> Command:
-        """Without the wake phrase. A grammar that loops may hear the phrase and what follows as one sentence."""
-        count = len(self._wake)
-        if not count or tuple(word.word for word in command.words[:count]) != self._wake:
-            return command
-        if self._is_sure(phrase := command._with(words=command.words[:count], _intent=None)):
-            self._awake_until = phrase.end + self._seconds
-        return command._with(words=command.words[count:])
+        self._core = binding.Gate(pack(tuning.ARRAYS | _arrays({}, thresholds, wake)), threshold, seconds)
+        self._core.set_wake_alone(alone)
 
     def _marked(self, commands: Iterable[Command]) -> Iterator[Command]:
         """Also those that are turned away, each with its cause."""
-        for command in filter(lambda command: command.words, map(self._after_wake, commands)):
-            if not self._is_sure(command):
-                yield command._with(_rejected=vars(command).get("_doubt", _causes.UNSURE))
-            elif self._wake and command.start > self._awake_until:
-                yield command._with(_rejected=_causes.NOT_WOKEN)
-            else:
-                self._awake_until = -1.0
-                yield command
+        for one in commands:
+            woken, cause = self._core.admit(one.words, one.confidence, one.level, one.intent, one._is_guess)
+            if self._core.was_unsure:
+                log.info_once("rejecting sounds that fit no command well; --rejected shows them")
+            if woken < len(one.words):
+                cause = vars(one).get("_doubt", cause) if cause == _causes.UNSURE else cause
+                yield one._with(words=one.words[woken:], _rejected=cause)
 
     def __call__(self, commands: Iterable[Command]) -> Iterator[Command]:
         return (command for command in self._marked(commands) if not command.rejected)

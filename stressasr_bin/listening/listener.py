@@ -1,264 +1,189 @@
-"""Listening with a hybrid or typed model: segmenter → encoder → search → verifier.
-
-The search advances over each piece once. In its graph the pauses also take in other speech, so it finds only the
-stretches that sound like a command. `_rules` says when one is over, the verifier judges it, and `_doubts` says when it
-is given. All counts are in frames of 20 ms.
-"""
+"""Listening with a hybrid or typed model. The core decides. Python compiles for it, and runs its networks."""
 
 import functools
-import math
 from collections.abc import Callable, Iterator
-from typing import Literal, cast
+from typing import cast
 
 import numpy as np
 
-from stressasr_bin.arrays import Floats
-from stressasr_bin.features.encoder.feature import Encoder
-from stressasr_bin.features.frontend import FrontEnd
+from stressasr_bin._core import binding
+from stressasr_bin._core.table import Arrays, pack, within
+from stressasr_bin._core.tuning import TUNING
+from stressasr_bin.arrays import Bools, Floats, Ints
 from stressasr_bin.grammar.automaton import Grammar
-from stressasr_bin.listening import _doubts, _rules
-from stressasr_bin.listening._doubts import Doubts, Leaning
-from stressasr_bin.listening._evidence import CONTEXT
-from stressasr_bin.listening._fitted import FittedVerifier
-from stressasr_bin.listening._judge import Judge
+from stressasr_bin.listening import _scouting
 from stressasr_bin.listening._released.judge import judge
-from stressasr_bin.listening._rules import Restart, State
-from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Stretch, Verdict, confidence_of
+from stressasr_bin.listening._runtime import Request, Runtime
+from stressasr_bin.listening._spoken import Spoken
+from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Stretch, Verdict
 from stressasr_bin.listening.commands import Command, Word
-from stressasr_bin.listening.segmenter import FRAME_RATE, Piece, Segmenter
-from stressasr_bin.listening.sentences import Sentences
+from stressasr_bin.listening.segmenter import FRAME_RATE
 from stressasr_bin.listening.spotter import Listening
 from stressasr_bin.recognition.decoder import Decoder, SearchOptions
 from stressasr_bin.recognition.model import Model
-from stressasr_bin.search.beam import BeamSearch
-from stressasr_bin.search.graph import build_graph
-from stressasr_bin.search.path import Span
+from stressasr_bin.search.graph import Graph, build_graph
+from stressasr_bin.search.path import Path
 from stressasr_bin.search.trellis import Trellis
 
-SURE = _doubts.SURE
+SURE = TUNING.sure
 _BONUS_FRAMES = 3  # of a state that gain the verifier's bonus. If all did, a word would stretch over the noise after it
-_PAUSE_BONUS = 3.0  # log likelihood a frame for a pause, against which a command needs less help than against talk
 _PENALTY_SCALE = 0.5  # on --word-penalty, whose default suits the scores of robust
-_LAST_WORD = 25  # frames after half a command in which its end is looked for, before it is given up
-_INSIDE = 10  # frames to wait for the next piece, if this one ended inside a word
-_MARGIN = 15  # frames on each side of a command in which its words may yet prove to lie
-_CLEAR_END = 3.0  # log odds that nothing follows a command, from which it need not wait to hear what does
-_GLANCE, _WATCH = 25, 4  # frames between a waker's pieces: while a sound goes on, and while a phrase is being said
-_KEPT = 300  # frames that a search keeps at most when it starts again
-
-_Found = Command | Leaning | Literal[State.TRAILED] | None
 
 
 class Searches:
     """What all the listeners for one grammar share."""
 
-    _is_waker = False  # every sentence is a wake phrase, which is given as it ends, whatever follows it
-
-    def __init__(self, model: Model, options: Listening, grammar: Grammar) -> None:
-        self.model, self.verifier = model, cast(BaseVerifier, model.verifier)
-        self.pause, self.sentences = round(options.pause * FRAME_RATE), Sentences(grammar)
-        self._grammar, self._word_penalty = grammar, _PENALTY_SCALE * options.word_penalty
-        self._wake = tuple(options.wake.split())
-        graph = build_graph(model.inventory, self.sentences.grammar, self._word_penalty)
+    def __init__(self, model: Model, options: Listening, grammar: Grammar, *, _runtime: Runtime | None = None) -> None:
+        self.model, self.verifier, self._runtime = model, cast(BaseVerifier, model.verifier), _runtime or Runtime(model)
+        self.pause, self._wake = round(options.pause * FRAME_RATE), tuple(options.wake.split())
+        self._spoken, self._word_penalty = Spoken(model, grammar, self._wake), _PENALTY_SCALE * options.word_penalty
+        self.sentences, self._grammar, self._is_waker = self._spoken.sentences, grammar, False
+        is_small = len(self._spoken.grammar.arcs) <= _scouting.MOST_ARCS
+        self._is_scouted = options.scout and Request.SCOUT in self._runtime.networks and is_small
+        graph = build_graph(self._spoken.inventory, self.sentences.grammar, self._word_penalty)
         stays, frames = model.hmm_sets[0].self_loop_probs[:, None], np.arange(1, _BONUS_FRAMES + 1)
         bonuses = self.verifier.bonus * frames * model.inventory.is_speech[:, None]
-        durations = np.log(stays ** (frames - 1) * (1 - stays)) + bonuses
-        self.trellis = Trellis(graph, stays[:, 0], durations)
-        self.quiet_scores = self.scores(self.verifier.quiet[None])
-        self._judge: Callable[[Stretch], Verdict | None] = (
-            Judge(model, grammar, self.sentences, self._word_penalty)
-            if isinstance(self.verifier, FittedVerifier)
-            else functools.partial(judge, self.decoder, self.sentences)
-        )
+        self.trellis = Trellis(graph, stays[:, 0], np.log(stays ** (frames - 1) * (1 - stays)) + bonuses)
+        self._core = binding.Grammar(pack(self._arrays()), self._runtime.core)
+
+    def _make_waker(self) -> None:
+        """Every sentence is then a wake phrase, which is given as it ends, whatever follows it."""
+        self._is_waker = True
+        self._core = binding.Grammar(pack(self._arrays()), self._runtime.core)
+
+    def _arrays(self) -> Arrays:
+        arrays = self._spoken.arrays(self.model.hmm_sets[0].self_loop_probs, self._word_penalty)
+        arrays |= within("spotting", self._spoken.graph_arrays(self.trellis))
+        if self._is_scouted:
+            arrays |= within("quarry", _scouting.Quarry(self.model, self._spoken, self._is_waker, self._wake).arrays())
+        return arrays | {
+            "pause": self.pause,
+            "is_waker": self._is_waker,
+            "quarry_beam": _scouting.BEAM * self._is_scouted,
+        }
+
+    def _spellings(self, words: set[str]) -> Arrays:
+        return self._spoken.spellings({word: self.model.verifier.reader.spelled(word) for word in words})
 
     @functools.cached_property
     def decoder(self) -> Decoder:
         return Decoder(self.model, SearchOptions(self._word_penalty, np.inf), self._grammar)
 
+    @functools.cached_property
+    def quiet_scores(self) -> Floats:
+        return self.scores(self.verifier.quiet[None])
+
     def scores(self, frames: Floats) -> Floats:
         """Each state against the best of everything else, which is what a non-word state stands for."""
-        scores = self.verifier.scores(frames)
-        ratios = scores.states - np.maximum(scores.speech, scores.pause + _PAUSE_BONUS)[:, None]
-        ratios[:, ~self.model.inventory.is_speech] = 0
-        return ratios
+        return self._runtime.core.ratios(self._runtime.heard(frames))
+
+
+def _path(score: float, states: Ints, entered: Bools, spans: list[tuple[str, int, int]]) -> Path:
+    """Through a graph that has one node for each visit."""
+    nodes, count = np.cumsum(entered, dtype=np.int32) - 1, int(entered.sum())
+    labels, before = np.full(count, -1, np.int32), np.append(count, np.arange(count - 1)).astype(np.int32)
+    labels[nodes[[start for _, start, _ in spans]]] = range(len(spans))
+    arcs = np.array([0, 0, 1], np.int32), nodes[-1:], np.zeros(1)
+    return Path(
+        Graph(states[entered], before, labels, *arcs, tuple(word for word, _, _ in spans)), score, nodes, entered
+    )
+
+
+def _nobody(_: Hypothesis) -> None:
+    """The witness when there is none, which spares copying each hypothesis out of the core."""
 
 
 class Listener:
     """Gives every command that it finds, whatever its confidence. The audio is at the model's rate."""
 
-    def __init__(self, searches: Searches, witness: Callable[[Hypothesis], object] = lambda _: None) -> None:
+    def __init__(self, searches: Searches, witness: Callable[[Hypothesis], object] = _nobody) -> None:
         """`witness` is shown each hypothesis that is verified."""
-        self._witness: Callable[[Stretch, Verdict, Command], object] = lambda _, verdict, __: witness(
-            verdict.hypothesis
-        )
-        self._model, self._verifier, self._pause = searches.model, searches.verifier, searches.pause
-        self._frontend = cast(FrontEnd, self._model.frontend)
-        self._encoder = cast(Encoder, self._frontend.features)
-        self._segmenter, self._doubts = Segmenter(self._frontend.rate, self._pause), Doubts()
-        self._frames: list[Floats] = []  # of each piece that the search has taken
-        self._scores: list[Floats] = []
-        self._start = self._end = 0  # of those frames, in the stream
-        self._judged = 0  # the end of the last sentence that was verified
-        self._is_unclaimed = False  # a sound has come since then
-        self._best_guess: Command | None = None
-        self._has_found = False
-        self.switch(searches)
+        self._searches, self._runtime = searches, searches._runtime
+        self._core = binding.Listener(self._runtime.core, searches._core)
+        self._own_verdict: Verdict | None = None  # the last, of a verifier that judges in Python
+        if witness is not _nobody:
+            self._show_to(lambda _, verdict, __: witness(verdict.hypothesis))
+
+    def _show_to(self, witness: Callable[[Stretch, Verdict, Command], object]) -> None:
+        self._witness = witness
+        self._core.watch(verdicts=True, odds=False)
 
     def switch(self, searches: Searches) -> None:
         """To another grammar of the same model. What has been heard since the last sentence is searched again."""
-        self._searches, self._segmenter._glance = searches, _GLANCE if searches._is_waker else None
-        self._restart(max(self._judged, self._start))
+        self._core.switch(searches._core)
+        self._searches = searches
 
-    def _restart(self, start: int) -> None:
-        """A new search, over the frames that are held from `start` on."""
-        self._search = BeamSearch(self._searches.trellis, self._model.hmm_sets[0].acoustics.beam)
-        if start < self._end:
-            self._frames, self._scores = ([np.vstack(r)[start - self._start :]] for r in (self._frames, self._scores))
-            self._search.advance(self._scores[0])
-        else:
-            self._frames, self._scores = [], []
-        self._start = start
+    def _reset(self) -> None:
+        self._core.reset()
 
-    def _take(self, piece: Piece) -> None:
-        count = piece.end - piece.start
-        if piece.heard is None and not self._frames:
-            self._start = self._end = piece.end
-            return
-        if piece.heard and (audio := self._segmenter.audio(*piece.heard)).min() < audio.max():
-            audio = np.pad(audio, (0, 2), "edge")  # so that rounding loses no frame
-            heard = self._encoder.encoded(audio, self._frontend.rate)
-            if isinstance(self._verifier, FittedVerifier):
-                heard = self._encoder._foreground(heard, audio, self._frontend.rate)
-            frames, self._is_unclaimed = heard[piece.start - piece.heard[0] :][:count], True
-            scores = self._searches.scores(frames)
-        else:
-            frames, scores = np.tile(self._verifier.quiet, (count, 1)), np.tile(self._searches.quiet_scores, (count, 1))
-        self._frames.append(frames)
-        self._scores.append(scores)
-        self._search.advance(scores)
-        self._end = piece.end
+    def _command(self, is_given: bool = True) -> Command:
+        words, confidence, hmm_set, doubt, weakest, is_guess = self._core.command(is_given)
+        command = Command(tuple(map(Word._make, words)), confidence, self._runtime.model.hmm_sets[hmm_set].style)
+        return command._with(_doubt=doubt, _weakest=words[weakest][0], _guessed=is_guess)
 
-    def _verify(self, start: int, end: int, spans: list[Span], can_wait: bool = False) -> _Found:
-        """The best command in these frames of the search and their margins. `spans` are all the words that it holds."""
-        held = self._end - self._start
-        before = max((span.end for span in spans if span.end <= start), default=0)
-        after = min((span.start for span in spans if span.start >= end), default=held)
-        explained = round(max(self._doubts.explained * FRAME_RATE - self._start, 0))
-        core = max(start - _MARGIN, before), min(end + _MARGIN, after)
-        first, last = min(max(start - CONTEXT, explained), core[0]), min(end + CONTEXT, held)
-        self._frames, self._is_unclaimed = [np.vstack(self._frames)], False
-        samples = self._segmenter.audio(self._start + first, self._start + last)
-        stretch = Stretch(
-            self._start + first, self._frames[0][first:last], samples, slice(core[0] - first, core[1] - first)
-        )
-        if samples.min() == samples.max() or not (verdict := self._searches._judge(stretch)):
-            return None
-        offset, found = self._start + core[0], verdict.hypothesis.path.word_spans(self._model.inventory)
-        words = tuple(Word(name, (offset + a) / FRAME_RATE, (offset + b) / FRAME_RATE) for name, a, b in found)
-        command = Command(words, confidence_of(verdict.odds), verdict.style)._with(_doubt=verdict.cause)
-        alone = command._with(confidence=confidence_of(verdict.odds_alone))
-        # More is expected after a wake phrase.
-        is_wake = self._searches._is_waker or verdict.hypothesis.path.words == self._searches._wake
-        hangs_on_its_end = alone.confidence >= SURE and verdict.odds_of_end < _CLEAR_END and not is_wake
-        if hangs_on_its_end and can_wait and held - end < _rules.TRAIL:
-            return State.TRAILED
-        self._witness(stretch, verdict, command)
-        return Leaning(alone, command) if hangs_on_its_end and after < last else alone if is_wake else command
+    def _verdict(self, stretch: Stretch) -> Verdict | None:
+        if not self._runtime.is_fitted or not (found := self._core.verdict()):
+            return self._own_verdict
+        path, choices, hmm_set, *rest = found
+        hypothesis = Hypothesis(stretch.frames[stretch.core], _path(*path), choices)
+        return Verdict(hypothesis, self._runtime.model.hmm_sets[hmm_set].style, *rest)  # type: ignore[arg-type]
 
-    def _states(self, spans: list[Span], quiet: int, ended: bool) -> Iterator[tuple[list[Span], State]]:
-        sentences, held = self._searches.sentences, self._end - self._start
-        whole, unfinished = sentences.split(spans)
-        every = [*whole, unfinished] if unfinished else whole
-        for number, words in enumerate(every):
-            gap = every[number + 1][0].start - words[-1].end if number + 1 < len(every) else None
-            sentence = _rules.Sentence(number < len(whole), sentences.goes_on(words), gap, held - words[-1].end)
-            is_woken = self._searches._is_waker and _rules.wake_phrase_is_over(sentence)
-            yield words, State.OVER if is_woken else _rules.state_of(sentence, quiet, self._pause, held, ended)
+    def _judge_in_python(self) -> None:
+        searches, styles = self._searches, [hmm_set.style for hmm_set in self._runtime.model.hmm_sets]
+        self._own_verdict = verdict = judge(searches.decoder, searches.sentences, Stretch(*self._core.stretch()))
+        if verdict:
+            spans = verdict.hypothesis.path.word_spans(searches.model.inventory)
+            self._core.give_verdict(spans, styles.index(verdict.style), verdict.odds_alone)
 
-    def _is_new(self, start: int, end: int) -> bool:
-        """A sentence that was not sure stays in the search, and is judged again only if it has grown."""
-        return self._start + (start + end) // 2 >= self._judged or self._start + end > self._judged + _rules.UNHEARD
+    def _result(self, request: int) -> Floats | None:
+        core, runtime = self._core, self._runtime
+        if request == Request.SCORER:
+            return runtime.heard(core.inputs()["frames"])
+        if request < Request.VERDICT:
+            found = runtime.networks[Request(request)]._run(core.inputs())
+            is_helped = request == Request.ENCODER and runtime.is_fitted and runtime.encoder._hears_all_talk
+            return runtime.encoder._foreground(found, core.heard_audio(), runtime.rate) if is_helped else found
+        if request == Request.VERDICT:
+            self._judge_in_python()
+        elif request == Request.SPELLINGS:  # only now, since few of a long list of new words are ever read
+            core.give_spellings(pack(self._searches._spellings(core.unspelled())))
+        elif request == Request.WITNESS and (verdict := self._verdict(stretch := Stretch(*core.stretch()))):
+            self._witness(stretch, verdict, self._command(is_given=False))
+        return None
 
-    def _step(self, is_silent: bool, ended: bool = False) -> Iterator[Command]:
-        """After each piece: judge the sentences that are over, say when the next piece is due, and start again."""
-        spans, held = self._search.best().word_spans(self._model.inventory), self._end - self._start
-        quiet, sure_end, waiting = held - spans[-1].end if spans else held, 0, None
-        for words, state in self._states(spans, quiet, ended):
-            if state not in (State.OVER, State.GIVEN_UP):
-                waiting = state
-                break
-            if self._is_new(start := words[0].start, end := words[-1].end):
-                found = self._verify(start, end + _LAST_WORD * (state is State.GIVEN_UP), spans, not is_silent)
-                if found is State.TRAILED:
-                    waiting = found
-                    break
-                self._judged, self._has_found = self._start + end, self._has_found or bool(found)
-                yield from self._doubts.offer(found) if found else ()
-                if isinstance(found, Leaning) or (found and found.confidence >= SURE):
-                    sure_end = self._judged
-        yield from self._doubts.expire(self._end / FRAME_RATE, more_words=waiting is not None)
+    def _commands(self) -> Iterator[Command]:
+        while (request := self._core.next()) is not None:
+            if request < 0:
+                yield self._command()
+            else:
+                self._core.answer(self._result(request))
 
-        if self._searches._is_waker and waiting and quiet < _rules.TRAIL and not is_silent:
-            self._segmenter.cut_within(_WATCH)
-        elif waiting is State.TRAILED or (spans and not is_silent and not quiet):
-            self._segmenter.cut_within(_INSIDE)
-        elif (
-            waiting is State.PAUSING and not is_silent and (wait := _rules.shortest_pause(self._pause)) < _rules.GOES_ON
-        ):
-            self._segmenter.cut_within(wait - quiet)
-
-        restart = _rules.restart_for(bool(sure_end), bool(spans), quiet, held, is_silent)
-        if self._is_unclaimed and not spans and (ended or restart is Restart.SILENCE):
-            yield from self._guess()
-        if restart is Restart.COMMAND:
-            self._restart(sure_end)
-        elif restart is Restart.SILENCE:
-            self._restart(self._end)
-        elif restart:
-            self._restart(max(self._start + (spans[-1].end if spans else 0), self._end - _KEPT))
-
-    def _guess(self) -> Iterator[Command]:
-        """A sound has ended, and the search found no word in it. Its best command is judged all the same."""
-        if not isinstance(guess := self._verify(0, self._end - self._start, []), Command):
-            return
-        if guess.confidence >= SURE:
-            self._has_found = True
-            yield from self._doubts.offer(guess)
-        elif not self._doubts.is_beside_a_command(guess):
-            self._best_guess = max(guess, self._best_guess or guess, key=lambda command: command.confidence)
-            yield guess._with(_guessed=True)
+    def _judge(self, stretch: Stretch) -> Verdict | None:
+        """A stretch of any stream, in the place of listening."""
+        self._core.judge(stretch.frames, stretch.samples, stretch.core.start, stretch.core.stop, stretch.earlier)
+        self._own_verdict = None
+        list(self._commands())
+        return self._verdict(stretch)
 
     def _all(self, samples: Floats) -> Iterator[Command]:
         """As `push`, with the guesses too."""
-        for start in range(0, len(samples), 4 * self._frontend.rate):  # which bounds the memory for a long block
-            self._segmenter.add(samples[start : start + 4 * self._frontend.rate], self._start)
-            while piece := self._segmenter.next():
-                self._take(piece)
-                if self._frames:
-                    yield from self._step(is_silent=piece.heard is None)
-                else:
-                    yield from self._doubts.expire(self._end / FRAME_RATE, more_words=False)
+        samples = np.ascontiguousarray(samples, np.float32)
+        while len(samples):
+            samples = samples[self._core.add(samples) :]
+            yield from self._commands()
 
-    def _rest(self) -> Iterator[Command]:
-        """As `flush`, with the guesses too and no last resort."""
-        if piece := self._segmenter.last():
-            self._take(piece)
-        if self._frames:
-            yield from self._step(is_silent=True, ended=True)
-        yield from self._doubts.expire(math.inf, more_words=False)
+    def _rest(self, gives_last_resort: bool = False) -> Iterator[Command]:
+        """As `flush`, with the guesses too."""
+        self._core.end(gives_last_resort)
+        yield from self._commands()
 
     @property
     def _holds_words(self) -> bool:
-        return bool(self._frames and self._search.best().word_spans(self._model.inventory))
-
-    def _last_resort(self) -> Iterator[Command]:
-        if self._best_guess and not self._has_found:
-            yield self._best_guess
+        return self._core.holds_words()
 
     def push(self, samples: Floats) -> Iterator[Command]:
         return (command for command in self._all(samples) if not command._is_guess)
 
     def flush(self) -> Iterator[Command]:
         """The stream has ended. If it gave no command at all, the best one for its sounds is given."""
-        yield from (command for command in self._rest() if not command._is_guess)
-        yield from self._last_resort()
+        return (command for command in self._rest(gives_last_resort=True) if not command._is_guess)

@@ -6,7 +6,9 @@ from typing import Any
 
 from stressasr_bin import storage
 from stressasr_bin.acoustics.base import Hmms
+from stressasr_bin.acoustics.phones.model import PhonePosteriors
 from stressasr_bin.features.frontend import FrontEnd
+from stressasr_bin.grammar._phrasing import Phrasing
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.renaming import formerly
 
@@ -20,6 +22,7 @@ class Model(Hmms):
     dim: int
     frontend: FrontEnd | None = None  # None if it was trained on features of unknown origin
     verifier: Any = field(default=None, metadata={"since": 2})  # hybrid and typed models have one
+    _phrasing: Phrasing | None = field(default=None, kw_only=True, metadata={"since": 3})  # of a typed model
 
     def __post_init__(self) -> None:
         if hasattr(self.verifier, "_for_model"):  # it scores with the model's HMM sets, which `adapt` replaces
@@ -27,6 +30,11 @@ class Model(Hmms):
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.inventory.words)} words in {self.inventory.num_states} states>"
+
+    @property
+    def _typed(self) -> Phrasing | None:
+        """Also for a typed model of an earlier release."""
+        return self._phrasing or (Phrasing() if isinstance(self.hmm_sets[0].acoustics, PhonePosteriors) else None)
 
     @property
     def frame_shift(self) -> float:

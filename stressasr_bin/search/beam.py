@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from stressasr_bin._core.binding import Tokens
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import UtteranceError
-from stressasr_bin.search._beam import Tokens
 from stressasr_bin.search.path import Path
 from stressasr_bin.search.trellis import Trellis
 

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stressasr_bin._core.binding import Transitions
+from stressasr_bin._core.table import Arrays
 from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.errors import UtteranceError
 from stressasr_bin.renaming import formerly
-from stressasr_bin.search._beam import Transitions
 from stressasr_bin.search._trellis import Network
 from stressasr_bin.search.graph import Graph
 from stressasr_bin.search.path import Path
@@ -48,7 +49,15 @@ class Trellis:
     @functools.cached_property
     def transitions(self) -> Transitions:
         """The same graph and weights, as `BeamSearch` needs them."""
-        return Transitions(*self._links, *self._weights, self._durations)
+        return Transitions(*self._links, self.graph.label, *self._weights, self._durations)
+
+    def _arrays(self) -> Arrays:
+        """As the core reads them."""
+        names = "column", "before", "first_arc", "source", "weight", "label", "self_loop", "leave"
+        arrays = dict(zip(names, (*self._links, self.graph.label, *self._weights), strict=True))
+        if self._durations is None:
+            return arrays
+        return arrays | {"durations": self._durations, "longest": self._durations.shape[1]}
 
     def check_size(self, frames: int, node_bytes: int = 1) -> None:
         if frames * (node_bytes * len(self.graph.state) + 4 * len(self.graph.first_arc)) > MAX_BYTES:
@@ -79,7 +88,7 @@ class Trellis:
 
         They are exact unless there is a `beam`. A path that trails the best by more then enters no further node.
         """
-        found = self._network.n_best(self._checked(scores, 0, 0), count, beam)
+        found = self.transitions.n_best(self._checked(scores, 0, 0), count, beam)
         return [(score, tuple(self.graph.words[label] for label in labels)) for score, labels in found]
 
     def occupancy(self, scores: Floats, offsets: Ints) -> Occupancy:

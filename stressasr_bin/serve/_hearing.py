@@ -12,8 +12,8 @@ from wyoming.wake import Detection, NotDetected
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
-from stressasr_bin.listening._doubts import SURE
 from stressasr_bin.listening.commands import Command
+from stressasr_bin.listening.listener import SURE
 from stressasr_bin.recognizer import Stream
 from stressasr_bin.serve._assist import for_assist
 from stressasr_bin.serve._handover import HISTORY, Tail

@@ -65,6 +65,8 @@ class _Handler(BaseHTTPRequestHandler):
             return studio.audio(given.get("name", "")), "audio/wav"
         elif name == "final.mdl" and studio.model.exists():
             return studio.model.read_bytes(), "application/octet-stream"
+        elif name == "export":
+            return studio._exported(given.get("to", "")), "application/zip"
         elif file := _FILES.get(name or "index.html"):
             return file.read_bytes(), _TYPES[file.suffix]
         else:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stressasr_bin.errors import InputError
-from stressasr_bin.files import atomic_open
+from stressasr_bin.files import atomic_open, read_text, write_text
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import Wave
 from stressasr_bin.serve._faults import fault_of
@@ -18,6 +18,7 @@ from stressasr_bin.takes.sources import HIDDEN, _is_audio, recordings_in
 
 OWN = ".stressasr"  # holds what is no take; egs/custom passes over it
 NOISE, OTHER, LOUD = "noise", "other", "loud"
+_TYPED = "typed.txt"
 _LONGEST_NAME = 200  # bytes
 _WHOLE = "-command"  # ends the number of a folder in the trash that holds a whole command
 
@@ -62,6 +63,15 @@ class Recordings:
 
     def commands(self) -> list[str]:
         return sorted(p.name for p in self.folder.iterdir() if p.is_dir() and not p.name.startswith(HIDDEN))
+
+    @property
+    def _typed(self) -> str:
+        """The language in which the commands are typed. It is empty if the model is made of takes alone."""
+        return read_text(path).strip() if (path := self.own / _TYPED).exists() else ""
+
+    def _set_typed(self, language: str) -> None:
+        if language or self._typed:
+            write_text(self.own / _TYPED, language + "\n")
 
     def _known_as(self, name: str) -> str:
         """The command that it would be to the model, or nothing."""

@@ -6,14 +6,18 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from stressasr_bin._export.folders import check_target, files_for, zipped
+from stressasr_bin._export.model_file import model_file, named_grammars
 from stressasr_bin.errors import InputError
+from stressasr_bin.grammar._espeak import is_english, language_named
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import Wave, read_audio
 from stressasr_bin.kaldi.samples import as_mono
+from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.recognizer import Recognizer, Stream
 from stressasr_bin.serve._job import Job
 from stressasr_bin.serve.recordings import Recordings, _spoken
-from stressasr_bin.serve.training import fingerprint
+from stressasr_bin.serve.training import _state_of
 from stressasr_bin.workflows.systems import System
 
 Json = dict[str, Any]
@@ -53,19 +57,26 @@ class Studio:
         return {
             "folder": str(self.recordings.folder),
             "commands": commands,
+            "typed": self.recordings._typed,
             "spoken": [_spoken(command) for command in commands],
             "loose": self.recordings._loose(),
             "recordings": [{**one._asdict(), "fault": self.recordings.fault(one)} for one in found],
             "deleted": self.recordings.deleted(),
             "removed": self.recordings._removed(),
             "training": training,
-            "report": report and {**report, "stale": report.get("of") != fingerprint(found)},
+            "report": report and {**report, "stale": report.get("of") != _state_of(self.recordings, found)},
             "model": self.model.exists() and {"shell": shlex.quote(str(self.model)), "python": repr(str(self.model))},
         }
 
     def audio(self, name: str) -> bytes:
         """As WAV, which every browser plays."""
         return wav.encode(*read_audio(self.recordings.path(name)))
+
+    def _exported(self, target: str) -> bytes:
+        """The folder of `export-model`, as a zip archive."""
+        check_target(target)
+        files = files_for(target, model_file(read_object(self.model, "model"), named_grammars([])))
+        return zipped(f"listener-{target}", files)
 
     def change(self, action: str, given: dict[str, str], body: bytes) -> Json:
         """Does one thing to the folder, and gives the new state. Audio comes as 16-bit mono samples."""
@@ -84,9 +95,11 @@ class Studio:
                     saved = recordings.save(name, given.get("kind", ""), wave)
                 else:
                     saved, refused = recordings._redo(name, wave)
-            elif action != "train":
+            elif action not in ("train", "type"):
                 raise InputError("there is no such action, or it has no audio")
             elif not (self._closed or (self._job and self._job.progress["running"])):
+                if action == "type":  # with no name, it goes back to takes alone
+                    recordings._set_typed(name if is_english(name) or language_named(name) else "")
                 self._job = Job(recordings, self._system)
             return {**self._state(), "saved": saved, "refused": refused}
 

@@ -11,24 +11,35 @@ from pathlib import Path
 
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.encoder import hub
+from stressasr_bin.features.encoder._scout import ScoutNetwork
 from stressasr_bin.features.encoder.feature import Encoder
 from stressasr_bin.files import write_text
+from stressasr_bin.grammar._espeak import is_english
 from stressasr_bin.kaldi.audio import open_audio
 from stressasr_bin.kaldi.maps import write_map
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.recognizer import Recognizer
 from stressasr_bin.serve.recordings import NOISE, OTHER, OWN, Recording, Recordings, _spoken
 from stressasr_bin.takes.folds import make_folds
+from stressasr_bin.workflows.corpus import Takes
 from stressasr_bin.workflows.counter_examples import calibrate
 from stressasr_bin.workflows.training import train
+from stressasr_bin.workflows.typed import _compile
 
 _FOLDS = 3
 _ALARMS = 0.5  # false alarms that are allowed in all the counter-examples together
+_FALLBACK = "This is a small model that does without it, and is less accurate."
 _COPY = "training"  # holds the recordings as they were when training began
 
 
 def fingerprint(recordings: Sequence[Recording]) -> int:
     return zlib.crc32(ascii(recordings).encode())
+
+
+def _state_of(folder: Recordings, recordings: Sequence[Recording]) -> int:
+    """Of all that a model is made from."""
+    commands = folder.commands() if folder._typed else ()
+    return fingerprint([*recordings, *(Recording("", command, folder._typed) for command in commands)])
 
 
 def _calibrated(model: Model, others: Sequence[Path]) -> tuple[Model, str]:
@@ -62,7 +73,10 @@ def _copied(folder: Recordings, recordings: Sequence[Recording]) -> list[Recordi
 
 def _has_hybrid_model(folder: Recordings) -> bool:
     try:
-        return Model.load(folder.own / "model").verifier is not None
+        model = Model.load(folder.own / "model")
+        return model.verifier is not None and not isinstance(
+            model.frontend and model.frontend.stages[0].weights, ScoutNetwork
+        )
     except (InputError, OSError):
         return False
 
@@ -75,15 +89,15 @@ def _without_encoder(folder: Recordings) -> str:
         cause = f"The speech encoder is missing: {str(problem).rstrip('.')}."
         if _has_hybrid_model(folder):
             raise InputError(f"{cause} Your last model is kept as it was.") from None
-        return f"{cause} This model was trained without it, and knows only your voice and microphone."
+        return f"{cause} {_FALLBACK}"
     return ""
 
 
-def _trained_on(root: Path, takes: Iterable[Recording], system: str, noises: str) -> Recognizer:
+def _by_command(root: Path, takes: Iterable[Recording]) -> dict[str, list[Path]]:
     paths = defaultdict(list)
     for take in sorted(takes):
         paths[take.command].append(root / take.name)
-    return Recognizer(train(paths, system, own_noises=noises))
+    return paths
 
 
 def run_training(folder: Recordings, system: str) -> Iterator[tuple[float, str]]:
@@ -99,43 +113,63 @@ def _stages(folder: Recordings, system: str) -> Iterator[tuple[float, str]]:
     faults = {one.name: folder.fault(one) for one in found}
     silent = {name for name, fault in faults.items() if fault == "silent"}  # such a take may be speech in loud noise
     wanted = [one for one in found if faults[one.name] != "unreadable" and (one.command or one.name not in silent)]
-    usable = _copied(folder, wanted)
-    if not (takes := {take.name: take for take in usable if take.command}):
-        raise InputError("Record some takes first.")
+    usable, language, commands, state = (
+        _copied(folder, wanted),
+        folder._typed,
+        folder.commands(),
+        _state_of(folder, found),
+    )
+    takes = {take.name: take for take in usable if take.command}
+    if not (commands if language else takes):
+        raise InputError("Add some commands first." if language else "Record some takes first.")
     if len(wanted) < len(found):
         notes.append(
             f"Left out as silent or unreadable: {len(found) - len(wanted)} of the recordings, which step 2 marks. "
             "Delete them there, check that the microphone is not muted, and record them again."
         )
-    if system == "hybrid":
+    if system == "hybrid" or (language and system != "small"):
         yield 0.02, "Getting the speech encoder. The first time, that is a download of 151 MB."
         if note := _without_encoder(folder):
-            system, notes = "robust", [note, *notes]
+            system, language, notes = "small", language if is_english(language) else "", [note, *notes]
+            if not (takes or language):
+                raise InputError(note.replace(_FALLBACK, "This language needs it, so record the commands instead."))
     noise, other = ([root / r.name for r in usable if not r.command and r.kind == k] for k in (NOISE, OTHER))
-    if noise and system == "hybrid":
+    if noise and (system in ("hybrid", "small") or language):
         write_map(table := root / OWN / "noise.scp", {str(number): str(path) for number, path in enumerate(noise)})
         noises = f"scp:{table}"
-    yield 0.05, f"Training on {len(takes)} takes."
-    model = train(root, system, own_noises=noises)
+
+    def trained_on(some: Takes) -> Model:
+        if language:
+            return _compile(commands, takes=some, language=language, noises=noises, small=system == "small")[0]
+        return train(some, system, own_noises=noises)
+
+    yield 0.05, f"Training on {len(takes)} takes." if takes else "Compiling the commands."
+    model = trained_on(root if takes else "")
     if model.verifier and other:
         yield 0.4, "Learning what to ignore."
         model, note = _calibrated(model, [*other, *noise])
         notes.append(note.replace(str(root), str(folder.folder)))
 
     texts = {name: _spoken(take.command) for name, take in takes.items()}
-    folds = make_folds(texts, {name: take.kind for name, take in takes.items()}, {n: n for n in takes}, _FOLDS)
+    if language:  # a typed command needs no take to be left over
+        folds = [set(sorted(takes)[first::_FOLDS]) for first in range(min(_FOLDS, len(takes)))]
+    else:
+        folds = make_folds(texts, {name: take.kind for name, take in takes.items()}, {n: n for n in takes}, _FOLDS)
     results: list[dict[str, object]] = []
-    report = {"takes": results, "note": " ".join(notes).strip(), "of": fingerprint(found)}
+    report = {"takes": results, "note": " ".join(notes).strip(), "of": state, "typed": bool(language)}
 
     def write_report(parts_done: int) -> None:
-        more = {"known": sorted(set(texts.values())), "unfinished": parts_done < len(folds)}
+        more = {
+            "known": sorted({*map(_spoken, commands)} if language else {*texts.values()}),
+            "unfinished": parts_done < len(folds),
+        }
         write_text(folder.own / "report.json", json.dumps(report | more))
 
     model.save(folder.own / "model")
     write_report(0)
     for number, held in enumerate(folds):
         yield 0.45 + 0.55 * number / len(folds), f"You can try it now. Testing part {number + 1} of {len(folds)}."
-        recognizer = _trained_on(root, (takes[name] for name in takes.keys() - held), system, noises)
+        recognizer = Recognizer(trained_on(_by_command(root, (takes[name] for name in takes.keys() - held))))
         for name in sorted(held - silent):
             heard = " ".join(command.text for command in recognizer.recognize_file(root / name))
             results.append({"name": name, "said": takes[name].command, "heard": heard})

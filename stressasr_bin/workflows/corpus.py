@@ -27,7 +27,9 @@ class Corpus:
     is_data_dir: bool
 
 
-def read_corpus(takes: Takes, channel: int, vocabulary: Collection[str] | None, source: str) -> Corpus:
+def read_corpus(
+    takes: Takes, channel: int, vocabulary: Collection[str] | None, source: str, _is_typed: bool = False
+) -> Corpus:
     """Every word must be in the vocabulary, if there is one; `source` names it in the message."""
     if not isinstance(takes, Mapping | str | Path):
         raise InputError(f"takes are a path, or a mapping from transcripts to recordings; found {type(takes).__name__}")
@@ -46,7 +48,8 @@ def read_corpus(takes: Takes, channel: int, vocabulary: Collection[str] | None, 
     check_words([(take.place, tuple(take.transcript.split())) for take in listed], vocabulary, source)
     if not (found := sorted(usable(listed, root, channel, log.skipped), key=lambda item: item[0])):
         raise InputError("no take could be used")
-    warn_of_few(listed, (take.transcript for _, take, _ in found))
+    if not _is_typed:  # its words need no takes at all
+        warn_of_few(listed, (take.transcript for _, take, _ in found))
     return Corpus(
         {key: tuple(take.transcript.split()) for key, take, _ in found},
         {key: take.style for key, take, _ in found},

@@ -1,6 +1,6 @@
 """Training and adapting in one process. The steps run the same pieces as jobs, and give the same model."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
@@ -23,9 +23,9 @@ from stressasr_bin.listening.calibration import with_verifier
 from stressasr_bin.options import Value
 from stressasr_bin.recognition import training
 from stressasr_bin.recognition.model import Model
-from stressasr_bin.stress import adaptation
-from stressasr_bin.stress.adaptation import ADAPTERS, Adapter, Group, StyledUtterance
+from stressasr_bin.stress.adaptation import ADAPTERS, Adapter
 from stressasr_bin.takes.commands import implied_grammar
+from stressasr_bin.workflows import _takes
 from stressasr_bin.workflows.copies import Conditions, ExampleOptions, NoisyOptions
 from stressasr_bin.workflows.corpus import Corpus, Takes, read_corpus
 from stressasr_bin.workflows.systems import System
@@ -45,12 +45,7 @@ def _in_noise(utterances: Utterances, conditions: Conditions) -> Utterances:
 
 
 def _adapted(model: Model, corpus: Corpus, adapter: Adapter, style: str = "") -> Model:
-    def utterances() -> Iterator[StyledUtterance]:
-        for key, wave in corpus.waves():
-            group = Group(style or corpus.styles[key], corpus.speakers.get(key, ""))
-            yield StyledUtterance(key, corpus.transcripts[key], group, *wave)
-
-    return adaptation.adapt(adapter, model, utterances(), log.skipped)
+    return _takes.adapted(adapter, model, _takes.utterances(corpus, style), log.skipped)
 
 
 @threadpool_limits.wrap(limits=1)  # as in the tools; threads would change the order of the sums
@@ -110,7 +105,8 @@ def adapt(model: Model | str | Path, takes: Takes, *, style: str = "", channel: 
     keywords are the options of `adapt-hmm`, such as `method`.
     """
     trained, adapter = model if isinstance(model, Model) else Model.load(model), ADAPTERS.build(options)
-    corpus = read_corpus(takes, channel, trained.inventory.words, "the model's vocabulary")
+    known = None if trained._typed else trained.inventory.words  # a typed model matches the words more loosely
+    corpus = read_corpus(takes, channel, known, "the model's vocabulary", _is_typed=known is None)
     if not style and (not corpus.styles or (not corpus.is_data_dir and set(corpus.styles.values()) == {NEUTRAL})):
         raise InputError('the takes do not say their styles: name one, as in style="loud"')
     return _adapted(trained, corpus, adapter, style)

@@ -1,121 +1,185 @@
-"""A model for typed English commands, from no recordings."""
+"""A model for typed commands, which needs no recordings, and may have some."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from stressasr_bin import log
 from stressasr_bin.acoustics.base import HmmSet
-from stressasr_bin.acoustics.phones._inventory import phone_inventory
+from stressasr_bin.acoustics.phones._inventory import in_units, phone_inventory
 from stressasr_bin.acoustics.phones.model import PhonePosteriors
-from stressasr_bin.arrays import Floats
-from stressasr_bin.english._shorthand import is_number
-from stressasr_bin.english.dictionary import PHONES, Phones
-from stressasr_bin.english.reading import _after_number, read
+from stressasr_bin.english import dictionary
+from stressasr_bin.english.dictionary import Phones
 from stressasr_bin.errors import InputError
-from stressasr_bin.features.encoder.feature import PHONE_HEAD
+from stressasr_bin.features.encoder._languages import phone_model
 from stressasr_bin.features.encoder.logmel import RATE
 from stressasr_bin.features.frontend import FrontEnd, FrontEndStage
+from stressasr_bin.files import read_lines
+from stressasr_bin.grammar import _espeak
 from stressasr_bin.grammar._alike import warn_of_alike
-from stressasr_bin.grammar._vocabulary import OpenVocabulary
-from stressasr_bin.grammar.automaton import Grammar
+from stressasr_bin.grammar._changes import spoken_words
+from stressasr_bin.grammar._phrasing import NUMBER_WORDS, POLITE, Phrasing, Words
+from stressasr_bin.grammar._pronouncing import English, Foreign, Pronouncing, Unpronounceable
+from stressasr_bin.grammar.automaton import Grammar, sentence
 from stressasr_bin.grammar.jsgf import parse_commands
-from stressasr_bin.kaldi.stored import read_grammar_file
+from stressasr_bin.kaldi import _templates, stored
 from stressasr_bin.kaldi.vocabulary import read_lexicon
 from stressasr_bin.listening import _shipped
 from stressasr_bin.listening._fitted import FittedVerifier
 from stressasr_bin.listening._reader_making import make_reader
-from stressasr_bin.listening.calibration import BACKGROUND, shipped_voice
+from stressasr_bin.options import Value
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.search.graph import build_graph
+from stressasr_bin.workflows import _takes
+from stressasr_bin.workflows.corpus import Takes, read_corpus
 
-_PRIOR_WEIGHT = 0.3  # the power of a state's share in training by which its posterior is divided
-_MOST_SHOWN = 10  # guessed words
+_PRIOR_WEIGHT = 0.6  # the power of a state's share in training by which its posterior is divided
+# Log odds for each word outside English, whose phones are less sure. Chosen on development speakers of four languages.
+_FOREIGN_ODDS = 1.0
+_MOST_KEPT = 20_000  # words of the user's lexicon. A larger one is a dictionary, and would make the model slow to load
+
+_Source = str | Path | Sequence[str]
 
 
-class Pronouncer(OpenVocabulary):
+class Pronouncer(English):
     """The vocabulary of a typed grammar. It holds any word that it can pronounce, and says why it cannot."""
 
     def __init__(self, lexicon: str | Path = "") -> None:
-        self._name, self._own = lexicon, read_lexicon(str(lexicon or "")) or {}
-        self._caseless = {word.casefold(): ways for word, ways in self._own.items()}
-        self.found: dict[str, Sequence[Phones]] = {}
-        self.guessed: set[str] = set()
-
-    def _lists(self, word: str) -> bool:
-        return word.casefold() in self._caseless
-
-    def __contains__(self, word: object) -> bool:
-        if (word := str(word)) in self.found:
-            return True
-        if own := self._own.get(word) or self._caseless.get(word.casefold()):
-            ways = [tuple(phone.upper().rstrip("012") for phone in way) for way in own]
-            if unknown := [phone for way in ways for phone in way if phone not in PHONES]:
-                raise InputError(f"{self._name} gives {word!r} the phone {unknown[0]}; known: {' '.join(PHONES)}")
-        else:
-            ways, guessed = read(word)
-            self.guessed.update([word] * guessed)
-        self.found[word] = ways
-        return True
-
-
-def _read_in_context(grammar: Grammar, words: Pronouncer) -> None:
-    """A word has the same pronunciations everywhere, so it gains those that its neighbours call for anywhere."""
-    numbers = set(filter(is_number, words.found))
-    after = {target for _, word, target in grammar.arcs if word in numbers}
-    before = {source for source, word, _ in grammar.arcs if word in numbers}
-    further = {word: _after_number(word) for word in {word for source, word, _ in grammar.arcs if source in after}}
-    if any(word == "No." and target in before for _, word, target in grammar.arcs):
-        further["No."] = read("number").pronunciations
-    for word, ways in further.items():
-        if ways and not words._lists(word):
-            words.found[word] = list(dict.fromkeys([*ways, *words.found[word]]))
-            words.guessed.discard(word)
-
-
-def _warn_of_guesses(words: Pronouncer) -> None:
-    guessed = sorted(words.guessed)
-    for word in guessed[:_MOST_SHOWN]:
-        log.warning(f"Guessed from its letters: {word} {' '.join(words.found[word][0])}")
-    if guessed:
-        more = f"So were {len(guessed) - _MOST_SHOWN} more. " * (len(guessed) > _MOST_SHOWN)
-        log.info(f"{more}To correct a guess, give such a line in a file with --lexicon")
+        super().__init__(read_lexicon(str(lexicon or "")) or {}, str(lexicon))
 
 
 def _typed_model(
-    grammar: Grammar, ways: Mapping[str, Sequence[Phones]], networks: dict[str, Floats], reader: bool
+    grammar: Grammar,
+    ways: Mapping[str, Sequence[Phones]],
+    reader: bool,
+    language: str = "",
+    phones: Sequence[str] = dictionary.PHONES,
+    small: bool = False,
 ) -> Model:
-    inventory = phone_inventory(ways)
+    inventory = phone_inventory({word: ways[word] for word in grammar.words}, phones)
     build_graph(inventory, grammar)  # which refuses a grammar that is too large now, and not at its first use
-    with np.load(PHONE_HEAD) as head:
-        hmms = HmmSet(PhonePosteriors((_PRIOR_WEIGHT * np.log(head["shares"])).astype(np.float32)), head["stays"])
-    stage = FrontEndStage("compute-feats", {"type": "encoder", "phones": True}).resolved()
-    count = inventory.num_states
-    with np.load(BACKGROUND) as background:
-        quiet = np.r_[np.log(np.append(0.95, np.full(count - 1, 0.05 / count))), background["pauses"].mean(axis=0)]
-    made = make_reader(ways) if reader else None
-    verifier = FittedVerifier(networks, reader=made, quiet=quiet.astype(np.float32), voice=shipped_voice())
-    return Model(inventory, (hmms,), grammar, len(quiet), FrontEnd(RATE, (stage,)), verifier)
+    options: dict[str, Value] = {"type": "encoder", "phones": True, **({"encoder": "scout"} if small else {})}
+    stage, count = FrontEndStage("compute-feats", options).resolved(), inventory.num_states
+    network, shares, stays = phone_model(stage.weights, language, count)
+    hmms = HmmSet(PhonePosteriors((_PRIOR_WEIGHT * np.log(shares)).astype(np.float32)), stays)
+    parts = _shipped.parts(network.dim - count)
+    quiet = np.r_[np.log(np.append(0.95, np.full(count - 1, 0.05 / count))), parts.pauses.mean(axis=0)]
+    verifier = FittedVerifier(
+        _shipped.networks("typed", _FOREIGN_ODDS if language else parts.odds.get("typed", 0)),
+        reader=make_reader(ways) if reader and not (language or small) else None,
+        scout=None if language else parts.scout,  # which knows only English phones
+        quiet=quiet.astype(np.float32),
+        voice=parts.voice,
+    )
+    return Model(inventory, (hmms,), grammar, len(quiet), FrontEnd(RATE, (replace(stage, weights=network),)), verifier)
+
+
+def _polite_phrases(given: _Source, words: Pronouncing) -> tuple[Words, ...]:
+    if isinstance(given, str | Path):
+        lines = (
+            [] if given in ("", "none") else [(f"{given}:{n}", line) for n, line in read_lines(given, comments=True)]
+        )
+    else:
+        lines = [("the polite words", line) for line in given]
+    return tuple(dict.fromkeys(tuple(spoken_words(re.sub("[.,!?]", "", line), words, place)) for place, line in lines))
+
+
+def _placed(problem: Unpronounceable, grammar: _Source) -> InputError:
+    is_file = isinstance(grammar, str | Path) and Path(str(grammar)[:4000]).is_file()
+    text = stored._grammar_text(str(grammar)) if is_file else "" if isinstance(grammar, Path) else grammar
+    lines = text.split("\n") if isinstance(text, str) else map(str, text)
+    line = next((f":{number}" for number, line in enumerate(lines, 1) if problem.word in line), "")
+    return InputError(f"{grammar if is_file else 'the grammar'}{line}: {problem}")
+
+
+def _compiled(
+    grammar: _Source, sentences: Grammar, words: Pronouncing, polite: _Source | None, reader: bool, small: bool = False
+) -> Model:
+    is_english = words._is_english
+    phrases = _polite_phrases(POLITE * is_english if polite is None else polite, words)
+    helpers = sorted({word for phrase in (*phrases, NUMBER_WORDS * is_english) for word in phrase})
+    try:
+        words._complete(sentences)
+        words._warn()
+        warn_of_alike(sentences, words.found)
+        words._complete(sentence(helpers))
+    except Unpronounceable as problem:
+        raise _placed(problem, grammar) from None
+    ways = {word: words.found[word] for word in (*sentences.words, *helpers)}
+    model = _typed_model(sentences, ways, reader, words._language, words._phones, small)
+    own = {word: ways for word, ways in words._own.items() if len(words._own) <= _MOST_KEPT or word in words.found}
+    words.found = {word: ways[word] for word in sentences.words}
+    words.guessed &= words.found.keys()
+    spelled = in_units({word: ways[word] for word in helpers}, words._phones)
+    return replace(model, _phrasing=Phrasing(words._language, own, phrases, spelled))
+
+
+def _sentences(grammar: _Source, words: Pronouncing) -> Grammar:
+    if isinstance(grammar, str | Path):
+        return stored._read_file_or_text(grammar, words)
+    return parse_commands("\n".join(map(str, grammar)), "the commands", words)
 
 
 def compile_with(grammar: str | Path | Sequence[str], words: Pronouncer, *, reader: bool = True) -> Model:
-    if isinstance(grammar, str | Path):
-        sentences = read_grammar_file(grammar, words)
-    else:
-        sentences = parse_commands("\n".join(map(str, grammar)), "the commands", words)
-    _read_in_context(sentences, words)
-    _warn_of_guesses(words)
-    warn_of_alike(sentences, words.found)
-    ways = {word: words.found[word] for word in sentences.words}
-    return _typed_model(sentences, ways, _shipped.networks("typed"), reader)
+    return _compiled(grammar, _sentences(grammar, words), words, None, reader)
 
 
-def compile_grammar(grammar: str | Path | Sequence[str], *, lexicon: str | Path = "", reader: bool = True) -> Model:
-    """A model for English commands, from no recordings, as `steps/compile.sh` makes.
+@threadpool_limits.wrap(limits=1)
+def _compile(
+    grammar: _Source,
+    lexicon: str | Path = "",
+    reader: bool = True,
+    takes: Takes = "",
+    language: str = "",
+    names: str | Path | Mapping[str, object] = "",
+    polite: _Source | None = None,
+    channel: int = -1,
+    noises: str = "",
+    small: bool = False,
+) -> tuple[Model, Pronouncing]:
+    """The model, and how its words are said."""
+    templates = _templates.read_templates(grammar, names)
+    language = language or (templates.language if templates else "")
+    if small and not _espeak.is_english(language):
+        raise InputError(
+            "the small model knows only English phones: record the commands, and train with --system small"
+        )
+    own, name = read_lexicon(str(lexicon or "")) or {}, str(lexicon)
+    words = English(own, name) if _espeak.is_english(language) else Foreign(_espeak.language_named(language), own, name)
+    corpus = read_corpus(takes, channel, None, "", _is_typed=True) if takes else None
+    said = {word for transcript in (corpus.transcripts.values() if corpus else ()) for word in transcript}
+    words._recorded = {_takes.plain(part) for word in said for part in (word, *word.split("_"))}
+    polite = templates.skip_words or None if polite is None and templates else polite
+    model = _compiled(
+        grammar, templates.compile(words) if templates else _sentences(grammar, words), words, polite, reader, small
+    )
+    model = _takes.with_takes(model, _takes.utterances(corpus), log.skipped, noises) if corpus else model
+    if lost := [word for word, ways in model.inventory.words.items() if not ways]:
+        raise InputError(f"the word {lost[0]!r} cannot be read, and none of its takes could be used")
+    return model, words
 
-    `grammar` is a JSGF file, a file with a command on each line, or a list of commands. `lexicon` is a file of
-    pronunciations in CMUdict's phones, which win over the dictionary's. Without its `reader` a model is a quarter of
-    the size, and takes more near misses for commands.
+
+def compile_grammar(
+    grammar: str | Path | Sequence[str],
+    *,
+    lexicon: str | Path = "",
+    reader: bool = True,
+    takes: Takes = "",
+    language: str = "",
+    names: str | Path | Mapping[str, object] = "",
+    polite: str | Path | Sequence[str] | None = None,
+    channel: int = -1,
+    small: bool = False,
+) -> Model:
+    """A model for typed commands, as `steps/compile.sh` makes. The keywords are its options.
+
+    `grammar` is a file of JSGF, of commands or of Home Assistant's templates; JSGF as text; or a list of commands.
+    `takes` are recordings of some commands or words, in any form that `train` takes. `polite` is a file or a list of
+    the phrases that may stand round a command, and None leaves the usual ones. Without its `reader` an English model is
+    a quarter of the size, and takes more near misses for commands.
     """
-    return compile_with(grammar, Pronouncer(lexicon), reader=reader)
+    return _compile(grammar, lexicon, reader, takes, language, names, polite, channel, small=small)[0]

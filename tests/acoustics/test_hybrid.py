@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import scipy.stats
 import soundfile
-from support import needs, run, write_data
+from support import DIGITS, needs, run, write_data
 
 import stressasr_bin
 from stressasr_bin import storage
@@ -18,7 +18,6 @@ from stressasr_bin.kaldi.tables import read_waves
 from stressasr_bin.recognition import training
 from stressasr_bin.recognition.decoder import Decoder
 
-DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 OFFLINE = {"HF_HUB_OFFLINE": "1", "HF_HUB_CACHE": "/nonexistent", "STRESSASR_ENCODER": ""}
 
 

@@ -98,3 +98,11 @@ def test_the_tool_is_seeded_by_the_utterance_and_uses_the_users_recordings(tmp_p
     assert 2 <= sum(band(x, 5950, 6050) > band(x, 6500, 7000) + 20 for x in own.values()) <= 7
     said = run("augment", f"--rooms={tmp_path}/zero.wav", f"scp:{tmp_path}/wav.scp", "ark:/dev/null", ok=False).err
     assert "digital silence" in said
+
+
+def test_overloaded_copies_come_after_the_others_which_they_leave_alone():
+    plain, more = (list(Augmenter(copies=2, overloaded=n)("a", vowel(), RATE, Surroundings())) for n in (0, 1))
+    assert [copy.key for copy in more] == ["a-copy1", "a-copy2", "a-copy3"]
+    assert all(np.array_equal(one.samples, other.samples) for one, other in zip(plain, more, strict=False))
+    sound, dry = more[-1].samples, more[-1].dry
+    assert 0.3 < np.corrcoef(sound, dry)[0, 1] < 0.99

@@ -8,7 +8,7 @@ from stressasr_bin import storage
 from stressasr_bin.english.dictionary import look_up
 from stressasr_bin.grammar.jsgf import parse_commands, parse_jsgf
 from stressasr_bin.grammar.meanings import meaning_of
-from stressasr_bin.workflows.typed import Pronouncer, _read_in_context
+from stressasr_bin.workflows.typed import Pronouncer
 
 
 def parsed(text, words=None):
@@ -63,7 +63,7 @@ def test_a_doubtful_line_is_named(line, shown, capsys):
     assert re.search(f"WARNING .* g:2: .*{re.escape(shown)}", capsys.readouterr().err)
 
 
-@pytest.mark.parametrize("item", ["$colors", "(0..9)", "two:2!int", "red {color:red}", "red {n!int}", ":please"])
+@pytest.mark.parametrize("item", ["$colors", "two:2!int", "red {color:red}", "red {n!int}", ":please"])
 def test_what_else_rhasspy_has_is_named(item, capsys):
     parsed(f"public <a> = set\n{item};")
     assert re.search("WARNING .* g:2: ", capsys.readouterr().err)
@@ -107,5 +107,5 @@ def test_a_lone_sign_is_not_spoken(sign, capsys):
     ],
 )
 def test_a_number_says_how_its_neighbour_is_read(text, word, said, is_heard):
-    _read_in_context(parsed(text, words := Pronouncer()), words)
+    (words := Pronouncer())._complete(parsed(text, words))
     assert (sum((look_up(part)[0] for part in said.split()), ()) in words.found[word]) == is_heard

@@ -1,7 +1,6 @@
 import pytest
 import soundfile
-
-DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+from support import DIGITS
 
 
 @pytest.fixture(scope="session")

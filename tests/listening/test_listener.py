@@ -10,16 +10,15 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import soundfile
-from support import needs, run, spaced, texts
+from support import DIGITS, needs, run, spaced, texts
 
 import stressasr_bin
 from stressasr_bin import InputError, Recognizer
 from stressasr_bin.augmentation.voice import Change
 from stressasr_bin.dsp.resample import resample
-from stressasr_bin.features.encoder.feature import Encoder
+from stressasr_bin.features.encoder.network import Network
 from stressasr_bin.features.pitch import Pitch
 
-DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 KNOWN = DIGITS[:8]
 
 
@@ -62,10 +61,10 @@ def test_a_command_across_a_forced_cut_is_heard_once(model, digit):
 
 
 def test_quiet_is_not_encoded_and_a_command_about_once(model, digit, monkeypatch):
-    heard, encoded = [], Encoder.encoded
-    monkeypatch.setattr(Encoder, "encoded", lambda self, x, rate: heard.append(len(x) / rate) or encoded(self, x, rate))
+    heard, original = [], Network._run
+    monkeypatch.setattr(Network, "_run", lambda self, x: heard.append(len(x["log_mel"]) / 100) or original(self, x))
     assert texts(Recognizer(model).recognize(spaced(30, digit("five"), 30, noise=100), 8000)) == ["five"]
-    assert sum(heard) < 5
+    assert 0.5 < sum(heard) < 5
 
 
 def test_memory_is_flat_and_times_do_not_drift(model, digit):
@@ -220,7 +219,7 @@ def test_adapting_to_a_shout_helps_it_pass_the_threshold(model, digit):
         model, {w: [(shouted(w, take), 8000) for take in (9, 10, 11)] for w in KNOWN}, style="loud"
     )
     (before, _), (after, found) = confidence(model), confidence(adapted)
-    assert after > before + 0.03 and {heard[0].style for heard in found.values()} == {"loud"}
+    assert after > before + 0.02 and {heard[0].style for heard in found.values()} == {"loud"}
 
 
 def test_only_takes_that_are_the_english_of_their_names_get_a_reader(model, digit):

@@ -5,11 +5,10 @@ import json
 import numpy as np
 import pytest
 import soundfile
-from support import run, spaced, texts
+from support import DIGITS, run, spaced, texts
 
 from stressasr_bin import InputError, Model, Recognizer, calibrate, compile_grammar, train
 
-DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 SPEAKERS = ("george", "jackson", "lucas", "theo", "yweweler")
 
 

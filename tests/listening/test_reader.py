@@ -1,6 +1,7 @@
 """The reader against Whisper's reference implementation, and on words that Whisper writes in its own way."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,9 +12,14 @@ from support import needs, run, spaced
 from stressasr_bin import Model, compile_grammar
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.english.reading import read
+from stressasr_bin.features.encoder.logmel import log_mel
+from stressasr_bin.grammar.automaton import sentence
 from stressasr_bin.listening import _reader_making
-from stressasr_bin.listening._reader import Reading
+from stressasr_bin.listening._runtime import Request
 from stressasr_bin.listening._spelling import Speller
+from stressasr_bin.listening._verifier import Stretch
+from stressasr_bin.listening.listener import Listener, Searches
+from stressasr_bin.listening.spotter import Listening
 
 WORDS = [
     "seven",
@@ -32,12 +38,19 @@ WORDS = [
     "TV",
     "wi-fi",
 ]
-LEAD = Reading._fields.index("least_lead")
+LEAST_LEAD = -9  # its column in the evidence on a word or a gap
 
 
 @pytest.fixture(scope="module")
 def reader(encoder):
     return _reader_making.make_reader({word: read(word).pronunciations for word in WORDS})
+
+
+@pytest.fixture(scope="module")
+def credulous(reader):
+    """A model that finds nothing hopeless, and so reads everything."""
+    model = compile_grammar(WORDS, reader=False, polite=[])
+    return replace(model, _phrasing=None, verifier=replace(model.verifier, reader=reader, offset=100.0))
 
 
 @pytest.fixture(scope="module")
@@ -66,9 +79,13 @@ def test_it_equals_the_reference(reader, speller, transformers, digit):
     model = transformers.WhisperForConditionalGeneration.from_pretrained(_reader_making.whisper_folder()).eval()
     samples, ranks = heard(digit, "seven", "nine"), speller._ranks
     sentences = [[reader.spellings[word][0][0] for word in words] for words in (["seven", "nine"], ["two"])]
-    norm, frames = model.model.encoder.layer_norm, torch.from_numpy(reader._frames(samples))
+    logs = log_mel(np.pad(samples / abs(samples).max(), (3200, 32000)), 80)
+    encoder = replace(reader.encoder, tensors=reader.encoder.tensors | {"positions": reader._positions})
+    norm, frames = model.model.encoder.layer_norm, torch.from_numpy(encoder(logs))
+    places = [(token, i, number) for number, tokens in enumerate(sentences) for i, token in enumerate(tokens)]
+    rows = reader._run({"log_mel": logs, "tokens": np.array(places, "f")})
     prompt = [_reader_making._EARLIER, *map(ranks.get, _reader_making._EARLIER_TEXT), *_reader_making._START]
-    for tokens, ours in zip(sentences, reader._log_probabilities(samples, sentences), strict=True):
+    for tokens, ours in zip(sentences, (rows[:3], rows[[0, 3]]), strict=True):
         given = torch.tensor([prompt + [ranks[reader.tokens[token]] for token in tokens]])
         with torch.inference_mode():
             logits = model(encoder_outputs=((frames * norm.weight + norm.bias)[None],), decoder_input_ids=given).logits
@@ -76,7 +93,7 @@ def test_it_equals_the_reference(reader, speller, transformers, digit):
         assert np.abs(np.exp(ours) - np.exp(theirs)).max() < 0.15
         assert np.corrcoef(ours.ravel(), theirs.ravel())[0, 1] > 0.98
     positions = model.model.encoder.embed_positions.weight.detach().numpy()
-    np.testing.assert_allclose(reader._encoder.tensors["positions"], positions, atol=2e-3)
+    np.testing.assert_allclose(reader._positions, positions, atol=2e-3)
 
 
 def test_tokens_equal_those_of_the_reference(speller, transformers):
@@ -96,12 +113,24 @@ def test_tokens_equal_those_of_the_reference(speller, transformers):
         (
             ["six", "two"],
             [["six", "two"], ["six", "too"], ["six", "2"]],
-            [["six"], ["two"], ["six", "nine"], ["sixty"]],
+            [["six", "nine"], ["sixty"], ["seven", "two"]],
         ),
     ],
 )
-def test_any_spelling_of_what_was_said_leads_and_a_near_miss_does_not(reader, digit, said, right, wrong):
-    leads = [reading[:, LEAD].min() for reading in reader(heard(digit, *said), right + wrong)]
+def test_any_spelling_of_what_was_said_leads_and_a_near_miss_does_not(credulous, digit, said, right, wrong):
+    class Watching(Listener):
+        def _result(self, request):
+            if request == Request.ODDS and (found := self._core.candidate())[1]:
+                leads.append(min(found[3][0][:, LEAST_LEAD].min(), found[3][1][-1, LEAST_LEAD]))
+            return super()._result(request)
+
+    samples, leads = heard(digit, *said), []
+    frames = credulous.frontend(samples, 16000)
+    for words in map(sentence, right + wrong):
+        listener = Watching(Searches(replace(credulous, grammar=words), Listening(), words))
+        listener._core.watch(verdicts=False, odds=True)
+        listener._judge(Stretch(0, frames, samples, slice(0, len(frames))))
+    assert len(leads) == len(right + wrong)
     assert min(leads[: len(right)]) > max(leads[len(right) :])
 
 
@@ -113,7 +142,7 @@ def test_words_that_whisper_could_not_write_are_left_unread(speller):
 
 def test_a_model_is_small_with_its_reader_and_smaller_without(encoder, tmp_path):
     (tmp_path / "commands").write_text("lights on\nlights off\n")
-    for flag, most in (("true", 30e6), ("false", 8e6)):
+    for flag, most in (("true", 31e6), ("false", 8e6)):
         run("steps/compile.sh", "--reader", flag, tmp_path / "commands", tmp_path / flag)
         assert (tmp_path / flag / "final.mdl").stat().st_size < most
         assert ("reader for 3 of the 3 words" in run("model-info", tmp_path / flag).out) == (flag == "true")

@@ -1,19 +1,16 @@
-"""The listener's scores and evidence, against their direct forms."""
+"""The listener's scores, against their direct forms."""
 
-from copy import copy
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.stats import norm
 from support import ROOT
 
 from stressasr_bin import Model
 from stressasr_bin.listening import _sounds
-from stressasr_bin.listening._evidence import _worst, levels_of
-from stressasr_bin.listening._fitted import Odds
+from stressasr_bin.listening._fitted import Scorer
+from stressasr_bin.listening._verifier import in_context
 
 
 @pytest.fixture(scope="module")
@@ -49,37 +46,24 @@ def test_the_verifier_follows_the_models_hmm_sets(model):
     np.testing.assert_allclose(scores[2], np.maximum(scores[0], scores[1]), rtol=1e-4)
 
 
-@pytest.mark.parametrize("count", range(1, 9))
-def test_a_spliced_rival_is_the_best_run_of_other_states(model, count):
-    random, sounds = np.random.default_rng(count), copy(model.verifier._sounds)
-    heard = sounds(random.normal(size=(count, len(model.hmm_sets[0].acoustics.projection))).astype("f"))
-    scores, each = random.normal(size=(count, 20)), np.arange(count)
-    sounds._takes = random.normal(size=(1, 20, heard.detail.shape[1]))
-    found = sounds.fits(
-        heard._replace(states=scores[None]), 0, _sounds.Visits(each, each, 1 + each, np.ones(count, int))
+def test_a_state_is_scored_by_its_mixture_and_its_takes(model):
+    (first,), comparison, random = model.hmm_sets, model.verifier.comparison, np.random.default_rng(0)
+    old, states = first.acoustics.gaussians, np.array([0, 1, 1, 1, 2, 3, 3, 4])
+    means = (old.means[states] + random.normal(size=old.means[states].shape)).astype("f")
+    gmm = replace(
+        old, state=states, weights=1 / np.bincount(states)[states], means=means, variances=old.variances[states]
     )
-    run = min(count, 4)
-    starts = [s for s in range(scores.shape[1] - run + 1) if {*range(s, s + run)}.isdisjoint(1 + each)]
-    for visit in each:
-        rows = np.arange(run) + np.clip(visit - 2, 0, count - run)
-        leads = [np.mean(scores[rows, 1 + rows] - scores[rows, start + np.arange(run)]) for start in starts]
-        assert found[visit, 3] == pytest.approx(min([15, *leads]))
+    hybrid, frames = replace(first.acoustics, gaussians=gmm), random.normal(size=(9, 8)).astype("f")
+    vectors = unit(_sounds.with_neighbours(frames) @ comparison.comparer[:-1] + comparison.comparer[-1])
+    takes = unit(gmm.merged().means @ comparison.lift[:-1] + comparison.lift[-1])
+    found = replace(model, hmm_sets=(replace(first, acoustics=hybrid),)).verifier.scores(frames).states
+    np.testing.assert_allclose(
+        found, 0.5 * (hybrid.score(frames) - hybrid._costs) + 20 * vectors @ takes.T, rtol=1e-3, atol=0.02
+    )
 
 
-@given(st.lists(st.floats(-20, 20), min_size=1, max_size=12), st.integers(1, 5))
-def test_the_worst_run(values, run):
-    direct = min(np.mean(values[i : i + run]) for i in range(max(len(values) - run + 1, 1)))
-    assert _worst(np.array(values)[:, None], run)[0] == pytest.approx(direct, abs=1e-9)
-
-
-@given(st.lists(st.floats(-30, 30), min_size=1, max_size=9), st.lists(st.floats(-30, 30), min_size=2, max_size=4))
-def test_a_command_is_never_surer_than_its_worst_part(words, gaps):
-    odds = Odds(np.array(words), np.array(gaps))
-    assert min(words + gaps) - np.log(len(words + gaps)) - 1e-9 <= odds.whole <= min(words + gaps) + 1e-9
-    assert odds.alone >= odds.whole - 1e-9
-
-
-def test_levels_ignore_an_offset_and_survive_silence():
-    samples = np.r_[np.zeros(441), np.random.default_rng(0).normal(size=441)]
-    np.testing.assert_allclose(levels_of(samples + 1000, 4)[2:], levels_of(samples, 4)[2:])
-    assert np.isfinite(levels_of(samples, 4)).all()
+def test_the_odds_of_a_voice_are_those_of_its_layers(model):
+    random = np.random.default_rng(0)
+    hidden, output, frames = (random.normal(size=shape).astype("f") for shape in ((17, 5), (6, 1), (30, 8)))
+    direct = np.maximum(in_context(frames) @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
+    np.testing.assert_allclose(Scorer(model.verifier._sounds, (hidden, output))(frames)[:, 3:4], direct, atol=1e-4)

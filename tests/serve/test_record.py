@@ -183,7 +183,7 @@ def test_training_names_a_missing_encoder_and_keeps_a_better_model(tiny, encoder
 
     monkeypatch.setenv("STRESSASR_ENCODER", str(tmp_path / "nowhere"))
     until_testing(run_training(studio.recordings, "hybrid"))
-    assert "STRESSASR_ENCODER" in studio.state()["report"]["note"] and not Model.load(studio.model).verifier
+    assert "STRESSASR_ENCODER" in studio.state()["report"]["note"] and studio.model.stat().st_size < 2e6
 
     monkeypatch.setenv("STRESSASR_ENCODER", str(encoder))
     until_testing(run_training(studio.recordings, "hybrid"))

@@ -1,14 +1,14 @@
 """The recording page in Chromium, with a recording as the microphone."""
 
-import contextlib
-import os
 import shutil
+import zipfile
 
 import numpy as np
 import pytest
 import soundfile
+from serve.browsing import browser, looked_at, playing
 from serve.record_client import WORD, Client, copy_takes, opened
-from support import needs, wait_until
+from support import wait_until
 
 from stressasr_bin import Recognizer
 
@@ -16,41 +16,6 @@ from stressasr_bin import Recognizer
 @pytest.fixture
 def page(start, tmp_path):
     return opened(start, tmp_path / "words")
-
-
-@contextlib.contextmanager
-def browser(address, *flags):
-    api = pytest.importorskip("playwright.sync_api")
-    needs(installed := shutil.which("chromium"), "chromium")
-    with api.sync_playwright() as playwright:
-        tab, complaints = playwright.chromium.launch(executable_path=installed, args=flags).new_page(), []
-        tab.set_default_timeout(90_000)
-        tab.on("pageerror", lambda error: complaints.append(error))
-        tab.on("console", lambda message: complaints.append(message.text))
-        tab.on("request", lambda request: request.url.startswith(address) or complaints.append(request.url))
-        tab.goto(address)
-        tab.wait_for_selector("nav [aria-current]")
-        yield tab
-        assert complaints == []
-
-
-def looked_at(tab, name):
-    """STRESSASR_SCREENSHOTS names a folder for pictures."""
-    for width in (390, 900):
-        tab.set_viewport_size({"width": width, "height": 600})
-        assert tab.evaluate("document.documentElement.scrollWidth") == width
-        if folder := os.environ.get("STRESSASR_SCREENSHOTS"):
-            tab.screenshot(path=f"{folder}/{name}-{width}.png", full_page=True)
-
-
-def playing(tmp_path, sound):
-    """The flags that make this sound, at 8 kHz, the microphone. It starts anew whenever that is opened."""
-    soundfile.write(path := tmp_path / "mic.wav", sound + np.random.default_rng(0).normal(0, 5e-4, sound.shape), 8000)
-    return (
-        "--use-fake-ui-for-media-stream",
-        "--use-fake-device-for-media-stream",
-        f"--use-file-for-fake-audio-capture={path}",
-    )
 
 
 def tones(*pauses, level=0.3):
@@ -269,6 +234,38 @@ def test_from_an_empty_folder_to_live_commands_by_the_keyboard(start, corpus, en
         with tab.expect_download() as download:
             tab.get_by_text("Download the model").press("Enter")
         download.value.save_as(tmp_path / "final.mdl")
+        with tab.expect_download() as download:
+            tab.get_by_text("Download for C").press("Enter")
+        assert {"listener-c/model.bin", "listener-c/Makefile"} < {*zipfile.ZipFile(download.value.path()).namelist()}
     added = [take for take in page("state")["recordings"] if take not in takes]
     assert [(take["command"], take["kind"]) for take in added] == [("ноль", ""), ("", "other")]
     assert [c.text for c in Recognizer(tmp_path).recognize_file(tmp_path / "words" / added[0]["name"])] == ["ноль"]
+
+
+def test_typed_commands_are_tried_at_once_and_only_one_is_recorded(start, corpus, encoder, tmp_path):
+    words = [
+        soundfile.read(corpus("fsdd") / "recordings" / f"{n}_jackson_{t}.wav")[0] for t in range(4) for n in (7, 9)
+    ]
+    sevens, nines = (
+        np.concatenate([np.pad(0.4 * w / abs(w).max(), (6000, 9000)) for w in words[i::2]]) for i in (0, 1)
+    )
+    page = Client(start("stressasr", "record", tmp_path / "words"))
+    with browser(page.address, *playing(tmp_path, sevens)) as tab:
+        tab.fill("#names", "seven\nhalt")
+        looked_at(tab, "commands")
+        tab.get_by_text("Try them now").click()
+        tab.wait_for_selector("#listen:focus")
+        tab.keyboard.press("Space")
+        assert tab.wait_for_selector("#heard .taken strong").inner_text() == "seven"
+    with browser(page.address, *playing(tmp_path, nines)) as tab:
+        tab.get_by_text("record that one").click()
+        tab.get_by_label("Record halt").click()
+        says(tab, "Now for a raised voice")
+        looked_at(tab, "typed")
+    state = page.trained()
+    assert [(take["said"], take["heard"]) for take in state["report"]["takes"]] == [("halt", "halt")] * 4
+    recognizer = Recognizer(tmp_path / "words/.stressasr/model")
+    assert [recognizer.recognize(np.pad(word, 4000), 8000)[0].text for word in words[:2]] == ["seven", "halt"]
+    assert page("type", b"", name="xx")[0] == 400 and page("state")["typed"] == "en" and not state["report"]["stale"]
+    page("commands", b"go")
+    assert page("state")["report"]["stale"]

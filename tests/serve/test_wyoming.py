@@ -10,7 +10,7 @@ import soundfile
 import soxr
 from hypothesis import given
 from hypothesis import strategies as st
-from support import run
+from support import DIGITS, run
 from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.client import AsyncClient
@@ -19,8 +19,6 @@ from wyoming.wake import Detect, Detection
 
 import stressasr_bin
 from stressasr_bin.serve.pcm import PcmReader
-
-DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 
 
 @pytest.fixture(scope="module")

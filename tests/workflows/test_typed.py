@@ -18,18 +18,6 @@ from stressasr_bin.features.encoder.feature import Encoder
 from stressasr_bin.features.encoder.foreground import favour_pauses
 
 
-@pytest.fixture(scope="module")
-def said(corpus):
-    """`said("270")` is those digits in a row, at 8 kHz, between pauses."""
-
-    def read(figures, speaker="jackson"):
-        words = [soundfile.read(corpus("fsdd") / "recordings" / f"{f}_{speaker}_2.wav")[0] for f in figures]
-        joined = np.pad(np.concatenate([np.pad(0.5 * word / abs(word).max(), 300) for word in words]), 4000)
-        return joined + np.random.default_rng(0).normal(0, 3e-4, len(joined))
-
-    return read
-
-
 def test_a_list_of_digits_knows_strangers(encoder, corpus, tmp_path):
     (tmp_path / "digits.txt").write_bytes("\r\n".join("0123456789").encode("utf-16"))
     run("steps/compile.sh", tmp_path / "digits.txt", tmp_path / "model")

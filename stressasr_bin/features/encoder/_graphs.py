@@ -1,5 +1,6 @@
 """Building the ONNX graph of a transformer from its tensors, and starting ONNX Runtime on it."""
 
+import functools
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,6 +9,9 @@ import numpy as np
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder import onnx_bytes
+
+END = 2**31  # of any slice
+FLOAT, INT64 = 1, 7  # ONNX's numbers for those types
 
 
 def start_session(graph: bytes) -> Any:
@@ -24,12 +28,33 @@ def start_session(graph: bytes) -> Any:
     return session
 
 
+class Runnable:
+    """A network whose session starts when it is first needed."""
+
+    def _graph(self) -> bytes:
+        raise NotImplementedError
+
+    @functools.cached_property
+    def _session(self) -> Any:
+        return start_session(self._graph())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A session cannot go to another process, which starts its own."""
+        return {name: value for name, value in vars(self).items() if name != "_session"}
+
+    def _run(self, inputs: Mapping[str, Floats]) -> Floats:
+        return self._session.run(None, inputs)[0]
+
+
 class GraphBuilder:
     """Each method adds nodes, and gives the name of their output. The tensors are named as in `Network`."""
 
     def __init__(self, tensors: Mapping[str, Floats], heads: int) -> None:
         self.tensors, self._heads, self._nodes, self._constants = tensors, heads, list[bytes](), list[bytes]()
-        self.depth = sum(name.endswith(".qkv.weight") for name in tensors)
+
+    @property
+    def depth(self) -> int:
+        return sum(name.endswith(".qkv.weight") for name in self.tensors)
 
     def _constant(self, value: Any) -> str:
         self._constants.append(onnx_bytes.tensor(name := f"c{len(self._constants)}", np.asarray(value)))
@@ -39,6 +64,30 @@ class GraphBuilder:
         names = [item if isinstance(item, str) else self._constant(item) for item in inputs]
         self._nodes.append(onnx_bytes.node(kind, names, output := f"n{len(self._nodes)}", **attributes))
         return output
+
+    def floats(self, value: Any) -> str:
+        return self._constant(np.asarray(value, np.float32))
+
+    def columns(self, x: str, start: int, end: int = END, step: int = 1) -> str:
+        return self.node("Slice", x, [start], [end], [1], [step])
+
+    def rows(self, x: str, start: int, end: int = END) -> str:
+        return self.node("Slice", x, [start], [end], [0])
+
+    def beside(self, *matrices: str) -> str:
+        return self.node("Concat", *matrices, axis=1)
+
+    def most(self, x: str) -> str:
+        """Of each row, as a column."""
+        return self.node("ReduceMax", x, [1])
+
+    def affine(self, x: str, matrix: Floats) -> str:
+        """Its last row holds the biases."""
+        return self.node("Gemm", x, self.floats(matrix[:-1]), self.floats(matrix[-1]))
+
+    def places(self, x: str) -> str:
+        """The number of each row."""
+        return self.node("Range", 0, self.node("Gather", self.node("Shape", x), 0), 1)
 
     def linear(self, x: str, name: str) -> str:
         weight, bias, scale = (self.tensors.get(f"{name}.{part}") for part in ("weight", "bias", "scale"))

@@ -5,6 +5,7 @@ import itertools
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -13,15 +14,16 @@ from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.filters import without_offset
 from stressasr_bin.dsp.level import Level
 from stressasr_bin.dsp.resample import resample
-from stressasr_bin.enhancement.declipping import declip
+from stressasr_bin.enhancement.declipping import _QUICK, _THOROUGH, _declip
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.base import FeatureType, HasWeights
 from stressasr_bin.features.encoder import hub
+from stressasr_bin.features.encoder._scout import ScoutNetwork
 from stressasr_bin.features.encoder.foreground import favour_pauses
 from stressasr_bin.features.encoder.logmel import RATE, SHIFT, log_mel
 from stressasr_bin.features.encoder.network import Network
 from stressasr_bin.features.encoder.tuning import apply_tuning, is_tuned
-from stressasr_bin.features.encoder.whisper import _REPAIR, read_whisper
+from stressasr_bin.features.encoder.whisper import _REPAIR, CONFIG, read_whisper
 from stressasr_bin.features.mel import Mfcc
 from stressasr_bin.options import option
 
@@ -29,8 +31,10 @@ STEP = 2 * SHIFT  # samples from one frame to the next
 WINDOW = 250  # frames that the encoder hears at once, which is 5 s; attention costs the square of this
 _CONTEXT = 25  # frames on each side of a cut that are heard, and whose rows come from the neighbouring window
 CEPSTRA = Mfcc(use_energy=False, dither=0, snip_edges=False)  # as in the robust system, but two to each of our frames
-_DEFAULT = "openai/whisper-tiny"
+_DEFAULT, _SCOUT = "openai/whisper-tiny", "scout"
 PHONE_HEAD = Path(__file__).with_name("phones.npz")  # from egs/encoder
+_FOREGROUND = "head.foreground"  # a phone model has this tensor if it was trained among other talkers
+_DECLIPPING = "declipping"  # the tensor of its settings, so that a stored model goes on hearing as it did
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Encoder(FeatureType, HasWeights):
     is_local = True
     frame_length: float = option(20.0, "Frame length in ms; the encoder fixes it.", low=20, high=20)
     frame_shift: float = option(20.0, "Frame shift in ms; the encoder fixes it.", low=20, high=20)
-    encoder: str = option(_DEFAULT, "A Whisper model: its name at Hugging Face, or a folder with its files.")
+    encoder: str = option(_DEFAULT, "A Whisper model, by its name at Hugging Face or its folder; or scout.")
     layers: int = option(3, "Transformer layers to use, from the first.", low=0, high=100)
     tuned: bool = option(True, "Apply the package's tuning for noise and rooms, which fits the default encoder.")
     cepstra: bool = option(False, "Append the MFCCs of two 10 ms frames, for train-hmm --emission=hybrid.")
@@ -61,14 +65,16 @@ class Encoder(FeatureType, HasWeights):
 
     @functools.cached_property
     def weights(self) -> Network:
+        if self.encoder == _SCOUT and not Path(_SCOUT, CONFIG).exists():
+            return cast(Network, ScoutNetwork.shipped(self.phones))
         if self.phones:
             return self._with_head()
         network = self.pretrained()
         if self.tuned and (tuned := apply_tuning(network)):
-            return tuned.quantized()
-        if self.tuned:
+            network = tuned
+        elif self.tuned:
             log.info_once(f"the package's tuning is for {Encoder.layers} layers of {_DEFAULT}, so it is left out")
-        return network.quantized()
+        return replace(network, tensors=network.tensors | {_DECLIPPING: np.array(_THOROUGH, np.float32)}).quantized()
 
     def _with_head(self) -> Network:
         if self != Encoder(phones=True) or not is_tuned(network := Encoder().weights):
@@ -80,8 +86,13 @@ class Encoder(FeatureType, HasWeights):
     def __call__(self, samples: Floats, rate: int) -> Floats:
         return self.with_cepstra(self._foreground(self.encoded(samples, rate), samples, rate), samples, rate)
 
+    @property
+    def _hears_all_talk(self) -> bool:
+        """A phone model that has learnt to pass over other talk says so. An older one needs help from the level."""
+        return self.phones and _FOREGROUND not in self.weights.tensors
+
     def _foreground(self, frames: Floats, samples: Floats, rate: int) -> Floats:
-        if self.phones:
+        if self._hears_all_talk:
             count = len(self.weights.tensors["head.out.bias"])
             frames[:, :count] = favour_pauses(frames[:, :count], samples, rate)
         return frames
@@ -105,7 +116,11 @@ class Encoder(FeatureType, HasWeights):
 
     def encoded(self, samples: Floats, rate: int) -> Floats:
         """The encoder's frames alone."""
-        return self._windowed(resample(declip(samples, rate), rate, RATE))
+        return self._windowed(resample(_declip(samples, rate, *self._declipping), rate, RATE))
+
+    @property
+    def _declipping(self) -> list[float]:
+        return [*map(float, self.weights.tensors.get(_DECLIPPING, _QUICK))]
 
     def _windowed(self, samples: Floats) -> Floats:
         count = len(samples) // STEP

@@ -1,4 +1,4 @@
-"""Telling the speaker from echoes and from talk in the background, for the phone model that hears them all."""
+"""Telling the speaker from echoes and from talk in the background, for stored phone models that hear them all."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view

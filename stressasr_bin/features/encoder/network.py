@@ -3,23 +3,21 @@
 A model stores the weights and not the graph, so that a file holds nothing to execute.
 """
 
-import functools
 import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.features.encoder._graphs import GraphBuilder, start_session
+from stressasr_bin.features.encoder._graphs import END, FLOAT, GraphBuilder, Runnable, start_session
 
 # Without VNNI, x86 adds each two products of 8 bits in 16, and saturates. Weights of 7 bits cannot overflow that.
 _LARGEST_WEIGHT = 63
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Network(Runnable):
     """Two convolutions and some transformer layers, from log mel energies to a frame every 20 ms.
 
     A linear map is the tensors `<name>.weight`, with a column for each output, and `<name>.bias`. Integer weights have
@@ -46,18 +44,13 @@ class Network:
     def quantized(self) -> "Network":
         return Network(quantize(self.tensors), self.heads, self.credit)
 
-    @functools.cached_property
-    def _session(self) -> Any:
-        return start_session(_EncoderGraph(self.tensors, self.heads).serialized())
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A session cannot go to another process, which starts its own."""
-        return {name: value for name, value in vars(self).items() if name != "_session"}
+    def _graph(self) -> bytes:
+        graph = _EncoderGraph(self.tensors, self.heads)
+        return graph.finish(["log_mel"], graph.frames())
 
     def __call__(self, log_mel: Floats) -> Floats:
         """A row for each two rows of the input, of which there may be twice as many as there are `positions`."""
-        positions = self.tensors["positions"][: (len(log_mel) + 1) // 2].astype(np.float32)
-        return self._session.run(None, {"log_mel": log_mel, "positions": positions})[0]
+        return self._run({"log_mel": log_mel})
 
 
 def quantize(tensors: Mapping[str, Floats], largest: int = _LARGEST_WEIGHT) -> dict[str, Floats]:
@@ -73,7 +66,7 @@ def quantize(tensors: Mapping[str, Floats], largest: int = _LARGEST_WEIGHT) -> d
 class _EncoderGraph(GraphBuilder):
     def _convolution(self, x: str, name: str, stride: int) -> str:
         padded = self.node("Pad", x, [1, 0, 1, 0])
-        rows = [self.node("Slice", padded, [i], [end], [0], [stride]) for i, end in enumerate((-2, -1, 2**31))]
+        rows = [self.node("Slice", padded, [i], [end], [0], [stride]) for i, end in enumerate((-2, -1, END))]
         return self.node("Gelu", self.linear(self.node("Concat", *rows, axis=1), name))
 
     def head(self, frames: str) -> str:
@@ -82,15 +75,14 @@ class _EncoderGraph(GraphBuilder):
             x = self.node("Add", x, self._convolution(x, name, 1))
         return self.node("LogSoftmax", self.linear(x, "head.out"))
 
-    def serialized(self) -> bytes:
-        tensors = self.tensors
-        x = self.node("Add", self._convolution(self._convolution("log_mel", "conv1", 1), "conv2", 2), "positions")
+    def frames(self) -> str:
+        """Of the input `log_mel`."""
+        tensors, x = self.tensors, self._convolution(self._convolution("log_mel", "conv1", 1), "conv2", 2)
+        x = self.node("Add", x, self.node("Cast", self.node("Gather", tensors["positions"], self.places(x)), to=FLOAT))
         for layer in range(self.depth):
             x = self.feed_forward(self.self_attention(x, layer), layer)
         x = self.node("LayerNormalization", x, np.ones_like(tensors["conv2.bias"]))
-        if "head.out.weight" in tensors:
-            x = self.node("Concat", self.head(x), x, axis=1)
-        return self.finish(["log_mel", "positions"], x)
+        return self.beside(self.head(x), x) if "head.out.weight" in tensors else x
 
 
 def _head_alone(tensors: Mapping[str, Floats]) -> Callable[[Floats], Floats]:

@@ -9,8 +9,8 @@ import numpy as np
 
 from stressasr_bin.arrays import Floats
 
-_TYPES = {"float32": 1, "int8": 3, "int64": 7}
-_INT, _INTS = 2, 7  # types of an attribute
+_TYPES = {"float32": 1, "int8": 3, "int64": 7, "float16": 10}
+_INT, _STRING, _INTS = 2, 3, 7  # types of an attribute
 _IR_VERSION = 9
 
 
@@ -35,10 +35,14 @@ def tensor(name: str, array: Floats) -> bytes:
     return _message(*((1, size) for size in array.shape), (2, _TYPES[array.dtype.name]), (8, name), (9, data))
 
 
-def node(kind: str, inputs: Sequence[str], output: str, domain: str = "", **attributes: int | Sequence[int]) -> bytes:
+def node(
+    kind: str, inputs: Sequence[str], output: str, domain: str = "", **attributes: int | str | Sequence[int]
+) -> bytes:
     settings = (
         _message((1, name), (3, value), (20, _INT))
         if isinstance(value, int)
+        else _message((1, name), (4, value), (20, _STRING))
+        if isinstance(value, str)
         else _message((1, name), *((8, item) for item in value), (20, _INTS))
         for name, value in attributes.items()
     )

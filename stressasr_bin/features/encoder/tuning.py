@@ -3,6 +3,7 @@
 The file holds only the differences, in a few bits each. It fits one set of pretrained weights.
 """
 
+import io
 import zlib
 from dataclasses import replace
 from pathlib import Path
@@ -13,8 +14,11 @@ from stressasr_bin.features.encoder.network import Network, quantize
 from stressasr_bin.files import atomic_open
 
 SHIPPED = Path(__file__).with_name("tuning.npz")
-_CREDIT = "; tuned by stressasr on LibriSpeech"
-_LARGEST_STEP = 7  # a difference is a whole number of steps up to this, which is four bits
+_TUNED = "; tuned by stressasr on LibriSpeech"
+_CREDIT = f"{_TUNED} (CC BY 4.0), Common Voice and EmoDB (CC0), speechocean762, and synthetic speech"
+_MOST_BYTES = 3_900_000
+# A difference is a whole number of steps, up to the first of these with which the file is small enough.
+_LARGEST_STEPS = (15, 11, 7, 5, 4, 3, 2, 1)
 
 
 def _checksum(network: Network) -> int:
@@ -23,9 +27,14 @@ def _checksum(network: Network) -> int:
 
 def write_tuning(path: Path, pretrained: Network, tuned: Network) -> None:
     shared = pretrained.tensors.keys() - {"positions"}
-    differences = quantize({name: tuned.tensors[name] - pretrained.tensors[name] for name in shared}, _LARGEST_STEP)
+    differences = {name: tuned.tensors[name] - pretrained.tensors[name] for name in sorted(shared)}
+    for largest in _LARGEST_STEPS:
+        data = io.BytesIO()
+        np.savez_compressed(data, checksum=_checksum(pretrained), **quantize(differences, largest))  # type: ignore[arg-type]
+        if data.tell() <= _MOST_BYTES:
+            break
     with atomic_open(path) as stream:
-        np.savez_compressed(stream, checksum=_checksum(pretrained), **differences)  # type: ignore[arg-type]
+        stream.write(data.getvalue())
 
 
 def apply_tuning(pretrained: Network, path: Path = SHIPPED) -> Network | None:
@@ -41,4 +50,4 @@ def apply_tuning(pretrained: Network, path: Path = SHIPPED) -> Network | None:
 
 
 def is_tuned(network: Network) -> bool:
-    return network.credit.endswith(_CREDIT)
+    return _TUNED in network.credit

@@ -8,7 +8,7 @@ import numpy as np
 from stressasr_bin.acoustics.phones.model import SCALE
 from stressasr_bin.arrays import Floats
 from stressasr_bin.grammar.inventory import Inventory
-from stressasr_bin.listening._released.whitened import talk_beside
+from stressasr_bin.listening._released.whitened import _inhuman, talk_beside
 from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Scores
 
 _LEEWAY = 2.0  # log probability a frame by which a command may trail the likeliest phones, and still be proposed
@@ -53,7 +53,7 @@ class PhoneVerifier(BaseVerifier):
             lag=float(by_phone + trailing[spoken[0] : spoken[-1] + 1].mean()) / 2,
             choices=hypothesis.choices / len(spans),
             talk=talk_beside(talk, spoken),
-            inhuman=self._inhuman(hypothesis.frames[:, self.num_states :], spoken),
+            inhuman=_inhuman(self, hypothesis.frames[:, self.num_states :], spoken),
         )
 
     def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stressasr_bin._core.tuning import TUNING
 from stressasr_bin.acoustics.hybrid.model import SCALE
 from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.grammar.inventory import Inventory
-from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Scores
+from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, Scores, in_context
 
 _SHORT_WORD = 6  # states; the lag of a word with fewer counts for less, as it may be chance
 _UNHEARD = -8.0  # log likelihood ratio a frame, under which a state that lasts one frame was not there
@@ -81,11 +82,19 @@ class Verifier(BaseVerifier):
             noise=max(
                 _CLEAR_SPEECH - float(by_state(np.clip(voice[frames], -_CLEAR_SPEECH, 2 * _CLEAR_SPEECH)).mean()), 0
             ),
-            inhuman=self._inhuman(hypothesis.frames, frames),
+            inhuman=_inhuman(self, hypothesis.frames, frames),
         )
 
     def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:
         return float(np.dot(_WEIGHTS, self.evidence(hypothesis, inventory)) + _BIAS + self.offset)
+
+
+def _inhuman(verifier: BaseVerifier, frames: Floats, spoken: Ints) -> float:
+    if not verifier.voice:
+        return 0.0
+    hidden, output = verifier.voice
+    odds = np.maximum(in_context(frames)[spoken] @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
+    return max(TUNING.sure_voice - float(odds.mean()), 0)
 
 
 def talk_beside(talk: Floats, spoken: Ints) -> float:

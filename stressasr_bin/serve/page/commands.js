@@ -35,6 +35,7 @@ function notices() {
 
 changes.addEventListener("change", () => {
   $("folder").textContent = state.folder;
+  $("language").value ||= state.typed;
   $("notice").textContent = notices().join(" ");
   $("notice").hidden = !$("notice").textContent;
   refill($("command-list"), state.commands.map(chip));
@@ -42,8 +43,26 @@ changes.addEventListener("change", () => {
   $("removed").parentElement.hidden = !state.removed.length;
 });
 
-$("add").onsubmit = guarded(async () => {
+async function add() {
   await update("commands", {}, $("names").value);
   $("names").value = "";
+}
+
+$("add").onsubmit = guarded(async () => {
+  await add();
   if (state.commands.length) location.hash = "record";
 });
+
+$("type").onclick = guarded(async () => {
+  await add();
+  if (!state.commands.length) throw new Error("Type some commands first.");
+  await update("type", { name: $("language").value.trim() || "en" });
+  state.goesOnToTry = true;
+  location.hash = "train";
+});
+
+$("language").onkeydown = (event) => {
+  if (event.key !== "Enter") return;
+  event.preventDefault();
+  $("type").click();
+};

@@ -46,13 +46,16 @@ export function refill(container, children) {
   buttons[Math.min(place, buttons.length - 1)]?.focus();
 }
 
-export async function ask(action, query = {}, body = "") {
-  const request = action === "state" ? {} : { method: "POST", body };
+export async function fetched(action, query, request) {
   const response = await fetch(`${action}?${new URLSearchParams(query)}`, request).catch(() => {
     throw new Error("The server has stopped. Every take that was shown as saved is safe. Run “stressasr record” again, and open its new address.");
   });
   if (!response.ok) throw new Error(await response.text());
-  return response.json();
+  return response;
+}
+
+export async function ask(action, query = {}, body = "") {
+  return (await fetched(action, query, action === "state" ? {} : { method: "POST", body })).json();
 }
 
 let asked = Promise.resolve();

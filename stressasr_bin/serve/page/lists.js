@@ -2,7 +2,7 @@
 
 import { $, button, changes, make, refill, state, update } from "./common.js";
 import { removedChip } from "./commands.js";
-import { listen, start } from "./takes.js";
+import { listen, start, startWith } from "./takes.js";
 
 function chip(take, number) {
   const title = `${take.command || take.kind}, take ${number + 1}`;
@@ -18,7 +18,9 @@ function chip(take, number) {
 
 function showLists() {
   const chips = (command) => state.recordings.filter((r) => r.command === command).map(chip);
-  const line = (c) => make("div", { className: "line" }, make("bdi", {}, c), make("ul", { className: "chips" }, ...chips(c)));
+  const more = (c) => (state.typed ? make("li", {}, button("● Record", `Record ${c}`, () => startWith(c))) : "");
+  const line = (c) => make("div", { className: "line" }, make("bdi", {}, c), make("ul", { className: "chips" }, ...chips(c), more(c)));
+  $("only-some").hidden = !state.typed;
   refill($("takes"), state.commands.map(line));
   refill($("sounds"), chips(""));
   const singles = state.deleted.filter((name) => !state.removed.some((command) => name.startsWith(`${command}/`)));

@@ -36,7 +36,7 @@ function controlFor(event) {
 
 addEventListener("keyup", (event) => event.key === " " && controlFor(event) && event.preventDefault());
 addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("textarea")) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("textarea, #language")) return;
   const control = controlFor(event);
   if (event.repeat) {
     if (control || event.key === "Enter") event.preventDefault();

@@ -26,13 +26,16 @@ let live = null; // while recording: its audio context, how to pause it, and any
 
 const kindOf = (take) => (take.kind === "loud" ? "loud" : "");
 const count = (command, kind) => state.recordings.filter((r) => r.command === command && kindOf(r) === kind).length;
-const missing = (kind) => state.commands.filter((command) => count(command, kind) < WANTED[kind]);
+const chosen = new Set(); // the typed commands that the user asked to record
+/** Of typed commands, only those that have a take or were chosen. */
+const due = () => state.commands.filter((c) => !state.typed || chosen.has(c) || state.recordings.some((r) => r.command === c));
+const missing = (kind) => due().filter((command) => count(command, kind) < WANTED[kind]);
 
 /** One of the commands with the fewest takes, but not the same twice running. */
 function choose() {
   const kind = Object.keys(WANTED).find((each) => missing(each).length) ?? "";
   const rank = (command) => count(command, kind) + (command === last?.command ? 0.9 : 0.8 * Math.random());
-  const [best] = state.commands.map((command) => [rank(command), command]).sort((a, b) => a[0] - b[0]);
+  const [best] = due().map((command) => [rank(command), command]).sort((a, b) => a[0] - b[0]);
   return best ? { command: best[1], kind } : null;
 }
 
@@ -43,16 +46,16 @@ function say(text, mood = "") {
 function showStage() {
   const isSpare = next && !missing(next.kind).includes(next.command);
   const isAnyDue = Object.keys(WANTED).some((kind) => missing(kind).length);
-  if (!state.commands.includes(next?.command) || (isSpare && isAnyDue)) next = choose();
-  const total = state.commands.length * (WANTED[""] + WANTED.loud);
-  const done = state.commands.flatMap((c) => Object.keys(WANTED).map((kind) => Math.min(count(c, kind), WANTED[kind])));
+  if (!due().includes(next?.command) || (isSpare && isAnyDue)) next = choose();
+  const total = due().length * (WANTED[""] + WANTED.loud);
+  const done = due().flatMap((c) => Object.keys(WANTED).map((kind) => Math.min(count(c, kind), WANTED[kind])));
   Object.assign($("recorded"), { max: total || 1, value: done.reduce((a, b) => a + b, 0) });
   const asked = live?.sound ? null : (live?.redone ?? next);
   const manner = asked && (Object.hasOwn(MANNERS, asked.kind) ? MANNERS[asked.kind] : `Say this in the style “${asked.kind}”`);
   const prompt = live?.sound?.title ?? asked?.command ?? "";
   if (prompt !== $("prompt").textContent) live?.prompted?.();
   $("prompt").textContent = prompt;
-  $("manner").textContent = live?.sound?.manner ?? manner ?? "Add some commands first.";
+  $("manner").textContent = live?.sound?.manner ?? manner ?? (state.commands.length ? "Choose a command below." : "Add some commands first.");
   $("stage").className = `${live ? "live" : ""} ${asked ? kindOf(asked) : ""}`;
   $("start").firstChild.textContent = !live ? "Start" : live.sound || live.redone ? "Stop" : "Pause";
   $("start").disabled = !next && !live;
@@ -146,6 +149,13 @@ export async function start(redone) {
   };
   if (!(await record(session, hear, () => say(redone ? "Stopped. The old take is kept." : "Paused.")))) return;
   say(redone ? "Listening for one take, to replace the old one." : "Listening. It finds the start and the end by itself.");
+}
+
+export async function startWith(command) {
+  closeMicrophone();
+  chosen.add(command);
+  next = { command, kind: "" };
+  await start();
 }
 
 async function recordSound(kind) {

@@ -29,12 +29,13 @@ function untested({ takes, known, unfinished }) {
     if (takes.some((take) => bare(take.said) === bare(command))) return [];
     const hasTakes = state.recordings.some((r) => r.command === command);
     const isKnown = known?.includes(state.spoken[i]) ?? hasTakes;
+    if (state.report.typed && isKnown && !hasTakes) return [];
     const why = isKnown ? `not tested${unfinished ? "" : ": it needs two takes"}` : `not in the model${hasTakes ? "" : ": it has no takes"}`;
     return [line(command, make("span", { className: "warn" }, why))];
   });
 }
 
-function report({ takes, note, stale, unfinished }) {
+function report({ takes, note, stale, unfinished, typed }) {
   const mistakes = Map.groupBy(takes.filter((take) => !isRight(take)), (take) => JSON.stringify([bare(take.said), take.heard]));
   const mistake = (own) => line(own[0].said, own[0].heard ? `was heard as “${own[0].heard}”` : "was missed", players(own));
   const [tested, left] = [[...Map.groupBy(takes, (take) => bare(take.said)).values()], untested(state.report)];
@@ -49,7 +50,7 @@ function report({ takes, note, stale, unfinished }) {
   const advice = mistakes.size ? "Redo a take that sounds wrong. If two commands sound alike, rename one in step 1, and redo its takes. " : "";
   return [
     ...warnings.filter(Boolean).map((text) => make("p", { className: "warn" }, text)),
-    make("h2", {}, takes.length ? summary : "No take was tested."),
+    make("h2", {}, takes.length ? summary : typed ? "The typed commands are ready." : "No take was tested."),
     ...tested.map(score),
     ...left,
     verdict ? make("h2", {}, verdict) : "",
@@ -75,9 +76,15 @@ function show() {
   const wanted = JSON.stringify(running ? null : [state.report, state.commands, state.recordings]);
   if (wanted !== shown) refill($("report"), running || !state.report ? [] : report(state.report));
   shown = wanted;
+  $("untype").hidden = !state.typed || Boolean(running) || !state.recordings.some((r) => r.command);
+  if (!running && state.goesOnToTry) {
+    state.goesOnToTry = false;
+    if (!error && location.hash === "#train") location.hash = "try";
+  }
   clearTimeout(timer);
   if (running) timer = setTimeout(poll, 700);
 }
 
 changes.addEventListener("change", show);
 $("start-training").onclick = guarded(() => update("train"));
+$("untype").onclick = guarded(() => update("type"));

@@ -1,6 +1,6 @@
 // Step 4: listens live, and learns from what the user says each sound was.
 
-import { $, ask, button, changes, guarded, make, reported, state, update } from "./common.js";
+import { $, ask, button, changes, fetched, guarded, make, reported, state, update } from "./common.js";
 import { closeMicrophone, Endpointer, openMicrophone } from "./microphone.js";
 
 const KEPT = 3000; // blocks of 20 ms
@@ -122,9 +122,22 @@ async function listen() {
   $("listen").firstChild.textContent = "Stop";
 }
 
+async function download(to) {
+  $("exporting").textContent = "Making the folder, which may take a minute…";
+  try {
+    const href = URL.createObjectURL(await (await fetched("export", { to })).blob());
+    make("a", { href, download: `listener-${to}.zip` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  } finally {
+    $("exporting").textContent = "";
+  }
+}
+
+for (const to of ["c", "web"]) $(`export-${to}`).onclick = guarded(() => download(to));
 changes.addEventListener("change", () => {
   $("no-model").hidden = Boolean(state.model);
   $("with-model").hidden = !state.model;
+  $("typed-advice").hidden = !state.report?.typed;
   $("stale").hidden = !state.report?.stale;
   if (!state.model) return;
   $("shell").textContent = `stressasr recognize --mic ${state.model.shell}`;

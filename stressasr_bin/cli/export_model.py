@@ -1,0 +1,44 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from stressasr_bin import log
+from stressasr_bin._export.folders import check_target, files_for, write_folder
+from stressasr_bin._export.model_file import model_file, named_grammars
+from stressasr_bin.cli._arguments import ModelIn
+from stressasr_bin.cli._listening import ListeningOptions, Thresholds
+from stressasr_bin.cli._tool import tool
+from stressasr_bin.errors import InputError
+from stressasr_bin.kaldi.stored import read_object
+
+
+@tool
+def main(
+    model: ModelIn,
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder to write.")],
+    listening: ListeningOptions,
+    to: Annotated[str, Option(help="c for a C library and program, or web for browsers and Node.")] = "c",
+    grammar: Annotated[
+        list[str] | None, Option(help="NAME=GRAMMAR or a file, to switch to by name; may repeat. The first starts.")
+    ] = None,
+    thresholds: Thresholds = "",
+    reader: Annotated[bool, Option(help="Keep the model's reader, which takes 21 MB.")] = True,
+) -> None:
+    """Write a folder in which a typed, hybrid or small model listens with no Python.
+
+    It hears what `recognize` would with the same options. The model's own grammar is always there, named `model`.
+    The folder's README says how to build and run it.
+
+    Example:
+      export-model --to=c --wake=computer exp/lights lights_c
+      export-model --to=web --grammar=ask='<question>' --grammar=digits.jsgf exp/picking picking_web
+    """
+    check_target(to)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; give a folder to write")
+    grammars = named_grammars(grammar or [])
+    contents = model_file(read_object(model, "model"), grammars, thresholds, reader, **listening.given)
+    write_folder(folder, files_for(to, contents))
+    log.info(f"The model takes {len(contents) / 1e6:.1f} MB, with the grammars: {', '.join(grammars)}")
+    log.info(f"To build and run it, see {folder / 'README.md'}")
