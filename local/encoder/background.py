@@ -1,24 +1,29 @@
 """Makes the background model that the package ships: the encoder's frames in any speech, and in pauses."""
 
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from sklearn.cluster import MiniBatchKMeans
+from sounds import _round_speech
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.augmentation.augmenter import Augmenter, Surroundings
 from stressasr_bin.augmentation.noises import Machinery, curve
 from stressasr_bin.cli import tool
 from stressasr_bin.dsp.noise import generator
+from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder.feature import Encoder
 from stressasr_bin.features.encoder.logmel import RATE
 from stressasr_bin.features.frontend import speech_blocks
 from stressasr_bin.files import atomic_open
+from stressasr_bin.kaldi.datadir import read_data_dir
 from stressasr_bin.kaldi.tables import read_waves
 
 _SPEECH_CENTRES, _PAUSE_CENTRES, _NOISE_CENTRES = 1024, 32, 128
 _NOISES = 500  # stretches of noise alone
-_SECONDS = 1.6  # taken from each utterance
+_MOST_UTTERANCES, _SECONDS = 3500, 1.6  # that are heard, and what is taken from each
 
 
 def _centres(frames: Floats, count: int) -> tuple[Floats, Floats]:
@@ -36,17 +41,24 @@ def _noises(encoder: Encoder) -> Floats:
     return np.concatenate(frames)
 
 
+def _stretches(data: Path) -> Iterator[tuple[str, Floats]]:
+    whole = read_data_dir(data)
+    with tempfile.TemporaryDirectory() as some:
+        whole.subset(whole.utterances[:: -(-len(whole.utterances) // _MOST_UTTERANCES)]).write(some)
+        for key, wave in read_waves(f"data:{some}"):
+            if (samples := resample(wave.samples, wave.rate, RATE)).any():
+                yield key, _round_speech(samples, round(_SECONDS * RATE), generator(key, 0))
+
+
 @tool
 def main(data: Path, background: Path) -> None:
-    """From a spoiled stretch of each utterance of DATA, by the tuned encoder that the package has now."""
+    """From a spoiled stretch of the utterances of DATA, by the tuned encoder that the package has now."""
     encoder, augmenter = Encoder(), Augmenter(copies=1, noise=0.6, stress=0.3)
     speech, pauses = [], []
-    for key, (samples, rate) in read_waves(f"data:{data}"):
-        length = min(round(_SECONDS * rate), len(samples))
-        stretch = samples[generator(key, 0).integers(len(samples) - length + 1) :][:length]
-        for copy in augmenter(key, stretch, rate, Surroundings()):
-            frames, (before, after) = encoder(copy.samples, rate), (50 * margin // rate for margin in copy.margins)
-            speech.append(frames[speech_blocks(copy.dry, rate, copy.margins)[::2][: len(frames)]])
+    for key, stretch in _stretches(data):
+        for copy in augmenter(key, stretch, RATE, Surroundings()):
+            frames, (before, after) = encoder(copy.samples, RATE), (50 * margin // RATE for margin in copy.margins)
+            speech.append(frames[speech_blocks(copy.dry, RATE, copy.margins)[::2][: len(frames)]])
             pauses += [frames[: max(before - 2, 0)], frames[len(frames) - after + 2 :]]
     centres, residuals = _centres(np.concatenate(speech), _SPEECH_CENTRES)
     others = [_centres(np.concatenate(pauses), _PAUSE_CENTRES)[0], _centres(_noises(encoder), _NOISE_CENTRES)[0]]

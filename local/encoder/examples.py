@@ -1,15 +1,17 @@
 """Examples for tuning the encoder: spoiled stretches of speech, each with the teacher's frames of the clean speech."""
 
+import itertools
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from _places import Places
+from numpy.lib.stride_tricks import sliding_window_view
 
-from stressasr_bin.arrays import Floats
-from stressasr_bin.augmentation.augmenter import Augmenter, Surroundings
-from stressasr_bin.augmentation.voice import Change
+from stressasr_bin.arrays import Bools, Floats
 from stressasr_bin.dsp.level import block_powers
 from stressasr_bin.dsp.noise import Noise, babble
 from stressasr_bin.dsp.resample import resample
@@ -18,12 +20,11 @@ from stressasr_bin.features.encoder.logmel import RATE, log_mel
 
 DIM = 384  # of the teacher's principal components that are kept
 _WHITENING = 0.25  # a component is divided by its variance to this power: halfway to white, so weak ones count too
-_TONE_WEIGHTS = np.array(
-    [3.0, 3.0, 2.0]
-)  # of voicing, F0 and its slope, beside components that have a mean square of 1
+# Of voicing, F0 and its slope, beside components that have a mean square of 1.
+_TONE_WEIGHTS = np.array([3.0, 3.0, 2.0])
 _QUIET = 40.0  # dB under a piece's loudest frame, from where a frame counts as a pause
 _NO_SPEECH = 0.04  # the share of the examples that are noise alone
-_SPOILING = Augmenter(min_snr=-5, max_snr=18, noise=0.7, room=0.5, telephone=0.2, clipping=0.08)
+_OVER_THE_FLOOR, _FAINT = 6.0, 25.0  # dB. A frame is a pause too if it is so near the recording's noise, and so faint
 
 
 class Piece(NamedTuple):
@@ -34,7 +35,7 @@ class Piece(NamedTuple):
 
 
 class Crowd(Noise):
-    """Babble of other speakers, from a few talkers to many."""
+    """Babble of other speakers, from a few talkers to many. It is kept for released programs; `Places` has its own."""
 
     def __init__(self, speech: list[Floats], random: np.random.Generator) -> None:
         def voices() -> list[Floats]:
@@ -51,12 +52,14 @@ class Crowd(Noise):
 class Examples:
     """The targets say nothing of the speaker, nor of a frame's place in its piece: the means of both are taken out."""
 
-    def __init__(self, folder: Path, seed: int) -> None:
+    def __init__(self, folder: Path, seed: int, _sounds: Sequence[tuple[Floats, int]] = ()) -> None:
         self._random, self._pieces, speakers = np.random.default_rng(seed), [], defaultdict(list)
+        phones = {}  # the probabilities of phone states, if the teacher gives any. They follow the components
         for path in sorted(folder.glob("*.npz")):
             with np.load(path) as file:
                 decibels = 10 * np.log10(block_powers(file["samples"].astype(np.float32), STEP) + 1e-12)
                 piece = Piece(file["samples"], file["f0"], file["frames"], decibels - decibels.max())
+                phones[id(piece)] = file.get("phones", np.zeros((len(piece.targets), 0), "f2"))
             speakers[path.name.split("-")[0]].append(piece)
         pieces = [piece for group in speakers.values() for piece in group]
         sums, counts = np.zeros((max(len(p.targets) for p in pieces), pieces[0].targets.shape[1]), np.float32), 0
@@ -64,22 +67,30 @@ class Examples:
             sums[: len(piece.targets)] += piece.targets
             counts += np.arange(len(sums))[:, None] < len(piece.targets)  # type: ignore[assignment]
         by_place, scatter = (sums / counts).astype(np.float32), np.zeros((sums.shape[1],) * 2)
-        for group in speakers.values():
-            speaker = np.mean([(p.targets - by_place[: len(p.targets)]).mean(axis=0) for p in group], axis=0)
+        quiet = {name: list(map(_pauses, group)) for name, group in speakers.items()}
+        for name, group in speakers.items():
+            pairs = zip(group, quiet[name], strict=True)
+            speaker = np.mean([(p.targets - by_place[: len(p.targets)])[~q].mean(0) for p, q in pairs], axis=0)
             for piece in group:
                 piece.targets[:] = centred = piece.targets - by_place[: len(piece.targets)] - speaker
                 scatter += centred[::4].T @ centred[::4]
         variances, axes = (part[..., -DIM:] for part in np.linalg.eigh(4 * scatter / np.sum(counts)))
         scales = variances**-_WHITENING / np.sqrt(np.mean(variances ** (1 - 2 * _WHITENING)))
         projection = (axes * scales).astype(np.float32)
-        self._pieces = [p._replace(targets=(p.targets.astype(np.float32) @ projection).astype("f2")) for p in pieces]
+        self._pieces = [
+            p._replace(targets=np.hstack([p.targets.astype(np.float32) @ projection, phones[id(p)]], dtype="f2"))
+            for p in pieces
+        ]
         pauses = np.concatenate([piece.targets[piece.decibels < -_QUIET] for piece in self._pieces])
         self.pause = np.pad(pauses.mean(axis=0, dtype=np.float32), (0, 3))  # the target wherever nobody speaks
-        self._surroundings = Surroundings([Crowd([piece.samples for piece in self._pieces], self._random)])
+        for piece, is_pause in zip(self._pieces, itertools.chain(*quiet.values()), strict=True):
+            piece.targets[is_pause] = self.pause[:-3]
+        self._places = Places([piece.samples for piece in self._pieces], list(_sounds), self._random)
+        self._ends = np.cumsum([len(piece.targets) for piece in self._pieces])
 
     def _stretch(self, longest: int) -> tuple[Floats, Floats, Floats]:
         """Samples, F0 and targets of at most so many frames, cut where the speech is weak, as words begin and end."""
-        piece = self._pieces[self._random.integers(len(self._pieces))]
+        piece = self._pieces[np.searchsorted(self._ends, self._random.integers(self._ends[-1]), "right")]
         count = min(longest, len(piece.targets))
         start = int(self._random.integers(len(piece.targets) - count + 1))
         reach, end = min(count // 4, 10) + 1, start + count
@@ -100,22 +111,26 @@ class Examples:
         wanted = frames * min(random.uniform(0.3, 1.2), 1) * speed / tempo
         voice, f0, targets = self._stretch(max(int(wanted), 12))
         if changed:
-            change = replace(Change.drawn(random), voiced_duration=tempo, unvoiced_duration=tempo)
+            change = replace(self._places.effort(random), voiced_duration=tempo, unvoiced_duration=tempo)
             voice = replace(change, f0=change.f0 * 1.3 ** random.uniform(-1, 1))(voice, RATE, f0)
         voice = resample(voice, RATE * speed, RATE)
         shrink, voice = len(targets) / len(voice), voice[: frames * STEP]
         start = random.integers(frames * STEP - len(voice) + 1)
-        dry = random.standard_normal(frames * STEP, np.float32) * np.float32(voice.std() * 10 ** random.uniform(-4, -2))
-        result = np.tile(self.pause, (frames, 1))
-        if random.random() > _NO_SPEECH:
+        dry, result = np.zeros(frames * STEP, np.float32), np.tile(self.pause, (frames, 1))
+        if is_spoken := random.random() > _NO_SPEECH:
             dry[start : start + len(voice)] += voice
             places = (np.arange(frames) * STEP - start) * shrink
             inside = (places > -0.5) & (places < len(targets) - 0.5)
             places = np.clip(places[inside], 0, len(targets) - 1.001)
             rows, part = places.astype(int), (places % 1)[:, None]
             result[inside] = (1 - part) * targets[rows] + part * targets[rows + 1]
-        sound = _SPOILING.spoil(dry, voice, RATE, self._surroundings, random)
-        return log_mel(sound / np.abs(sound).max(), 80), result
+        return log_mel(self._places(dry, float(voice.std()), random, is_spoken), 80), result
+
+
+def _pauses(piece: Piece) -> Bools:
+    """The teacher hears the noise of the recording there, which the encoder should not learn to give."""
+    loudest_near = sliding_window_view(np.pad(piece.decibels, 3, "edge"), 7).max(axis=1)
+    return loudest_near < np.clip(np.percentile(piece.decibels, 5) + _OVER_THE_FLOOR, -_QUIET, -_FAINT)
 
 
 def _tone(f0: Floats) -> Floats:

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from _products import fast_numbers, parted, stacked
 from torch.nn import functional
 
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.cli import tool
 from stressasr_bin.english.dictionary import PHONES
+from stressasr_bin.features.encoder.feature import _FOREGROUND
 from stressasr_bin.features.encoder.network import quantize
 from stressasr_bin.files import atomic_open
 
@@ -18,6 +20,7 @@ STATES = 1 + 2 * len(PHONES)
 _WIDTH, _DEPTH = 256, 3
 _BATCH_FRAMES = 1500
 _RATE, _WARM_UP = 2e-3, 100  # AdamW's highest learning rate, and the steps in which it rises to that
+_LATER_RATE = 3e-4  # for layers that have already learnt together with the encoder
 _DROPOUT, _DECAY, _SMOOTHING = 0.15, 0.1, 0.05
 
 Hour = Mapping[str, Floats]
@@ -39,6 +42,19 @@ class Head(torch.nn.Module):
             x = x + y if number else y
         return self.out(x)
 
+    def _of_batch(self, frames: torch.Tensor) -> torch.Tensor:
+        """For examples of one length."""
+        padded, real = (functional.pad(x, (0, 0, 0, 1)) for x in (frames, torch.ones(*frames.shape[:2], 1)))
+        return parted(self(stacked([padded]), stacked([real])), [padded])[0][:, :-1]
+
+    def _tensors(self) -> dict[str, torch.Tensor]:
+        """As a `Network` names them and lays them out."""
+        return {f"head.{name.removeprefix('layers.')}": tensor.t() for name, tensor in self.state_dict().items()}
+
+
+def _loss(outputs: torch.Tensor, states: torch.Tensor) -> torch.Tensor:
+    return functional.cross_entropy(outputs.float(), states, ignore_index=-1, label_smoothing=_SMOOTHING)
+
 
 def _batches(hours: Sequence[Hour], random: np.random.Generator) -> Iterator[tuple[torch.Tensor, torch.Tensor]]:
     """A state of −1 marks an empty frame."""
@@ -53,18 +69,22 @@ def _batches(hours: Sequence[Hour], random: np.random.Generator) -> Iterator[tup
         yield torch.from_numpy(frames).float(), torch.from_numpy(np.concatenate([[*examples[i][1], -1] for i in part]))
 
 
-def train(hours: Sequence[Hour], epochs: int) -> Head:
+def train(hours: Sequence[Hour], epochs: int, _start: Mapping[str, Floats] | None = None) -> Head:
     torch.manual_seed(0)
     head, random, step = Head(hours[0]["frames"].shape[1]), np.random.default_rng(0), 0
+    for name, tensor in head._tensors().items() if _start else ():
+        tensor.copy_(torch.from_numpy(_start[name]))  # type: ignore[index]
+    rate = _LATER_RATE if _start else _RATE
     steps = epochs * (sum(len(hour["states"]) for hour in hours) // _BATCH_FRAMES)
     optimizer = torch.optim.AdamW(head.parameters(), betas=(0.9, 0.98), weight_decay=_DECAY, fused=True)
     for epoch in range(1, epochs + 1):
         losses = []
         for frames, states in _batches(hours, random):
             step += 1
-            optimizer.param_groups[0]["lr"] = _RATE * min(step / _WARM_UP, 1.01 - step / steps)
-            outputs = head(frames, (states >= 0).float()[:, None])
-            loss = functional.cross_entropy(outputs, states, ignore_index=-1, label_smoothing=_SMOOTHING)
+            optimizer.param_groups[0]["lr"] = rate * min(step / _WARM_UP, 1.01 - step / steps)
+            with fast_numbers():
+                outputs = head(stacked([frames[None]]), stacked([(states >= 0).float()[None, :, None]]))
+            loss = _loss(outputs[: len(states)], states)
             optimizer.zero_grad()
             loss.backward()
             optimizer.step()
@@ -74,13 +94,15 @@ def train(hours: Sequence[Hour], epochs: int) -> Head:
 
 
 @tool
-def main(examples: Path, head: Path, epochs: int = 4, threads: int = 1) -> None:
-    """Train on the files in the folder EXAMPLES. HEAD gets the weights in 8 bits, and each state's share and stay."""
+def main(examples: Path, head: Path, epochs: int = 4, threads: int = 1, start: Path | None = None) -> None:
+    """Train on the files in the folder EXAMPLES. HEAD gets the weights in 8 bits, and each state's share and stay.
+
+    --start is what train.py wrote with --english.
+    """
     torch.set_num_threads(threads)
     hours = [dict(np.load(path)) for path in sorted(examples.glob("*.npz"))]
-    trained, tensors = train(hours, epochs), {}
-    for name, weights in trained.state_dict().items():
-        tensors[f"head.{name.removeprefix('layers.')}"] = weights.numpy().T
+    trained = train(hours, epochs, np.load(start) if start else None)
+    tensors = {name: tensor.numpy() for name, tensor in trained._tensors().items()} | {_FOREGROUND: np.ones(1)}
     states = np.concatenate([hour["states"] for hour in hours])
     counts, stays = np.bincount(states), np.bincount(states[1:][states[1:] == states[:-1]])
     with atomic_open(head) as stream:

@@ -1,4 +1,4 @@
-"""Short sounds that are no speech, made from the samples of a soundfont."""
+"""Short sounds: stretches of speech, and others that are made from the samples of a soundfont."""
 
 import struct
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ import numpy as np
 from stressasr_bin.arrays import Floats
 from stressasr_bin.augmentation.noises import Machinery, coloured, curve
 from stressasr_bin.features.encoder.logmel import RATE
+from stressasr_bin.features.frontend import speech_blocks
 
 _SECONDS = (0.2, 0.9)  # the length of an example. Speech is cut as short as the other sounds, or length would tell
 _HUMAN = (b"aah", b"ahh", b"ooh", b"doo", b"choir", b"vox", b"voice", b"scream")  # in the names of samples
@@ -32,6 +33,12 @@ def cut(sound: Floats, random: np.random.Generator, from_start: bool = False) ->
     rise, fall = random.uniform(0.002, 0.05) * RATE, random.uniform(0.02, 0.15) * RATE
     envelope = np.minimum(np.minimum(np.arange(1, length + 1) / rise, np.arange(length, 0, -1) / fall), 1)
     return (sound[start : start + length] * envelope).astype(np.float32)
+
+
+def _round_speech(samples: Floats, length: int, random: np.random.Generator) -> Floats:
+    """At most so many samples, round a random moment at which somebody speaks."""
+    middle = random.choice(np.flatnonzero(speech_blocks(samples, RATE))) * RATE // 100
+    return samples[max(middle - length // 2, 0) :][:length]
 
 
 def other(sounds: list[tuple[Floats, int]], random: np.random.Generator) -> Floats:

@@ -1,63 +1,38 @@
-"""Tunes the encoder, so that its frames of spoiled speech tell what a larger encoder hears in the clean speech."""
+"""Tunes the encoder, so that its frames of spoiled speech tell what a larger encoder hears in the clean speech.
 
+It learns English phones at the same time, through the layers that become the phone model.
+"""
+
+import collections
 from pathlib import Path
 
 import numpy as np
 import torch
+from _products import fast_numbers, stacked
+from _student import Student
+from _team import Team
 from examples import Examples
+from phone_examples import Examples as EnglishExamples
+from phone_head import Head, _loss
+from sounds import read_sounds
 from torch.nn import functional
 
 from stressasr_bin import log
+from stressasr_bin.arrays import Floats
 from stressasr_bin.cli import tool
-from stressasr_bin.features.encoder.feature import Encoder
+from stressasr_bin.errors import InputError
+from stressasr_bin.features.encoder.logmel import log_mel
 from stressasr_bin.files import atomic_open
 
 _BATCH_FRAMES = 1000  # which is 20 s
 _SHORTEST, _LONGEST = 30, 250  # frames in an example
-_RATE, _WARM_UP = 4e-4, 50  # Adam's highest learning rate, and the steps in which it rises to that
+# Adam's highest learning rate, and the steps in which it rises to that. At 4e-4 the encoder forgets what it knew.
+_RATE, _WARM_UP = 1.4e-4, 50
 _SHARPNESS = 12.0  # times a cosine gives the log odds that two frames are the same sound
 _CONTRAST = 0.7  # weight of telling frames apart, beside the mean square error
-
-
-class Student:
-    """The network of `features/encoder/network.py`, on a batch of examples of one length."""
-
-    def __init__(self) -> None:
-        network = Encoder().pretrained()
-        self.heads, self.depth = network.heads, network.depth
-        self.tensors = {
-            name: torch.tensor(np.ascontiguousarray(tensor, np.float32), requires_grad=name != "positions")
-            for name, tensor in network.tensors.items()
-        }
-
-    def linear(self, x: torch.Tensor, name: str) -> torch.Tensor:
-        return functional.linear(x, self.tensors[f"{name}.weight"].T, self.tensors[f"{name}.bias"])
-
-    def _norm(self, x: torch.Tensor, name: str) -> torch.Tensor:
-        return functional.layer_norm(x, x.shape[-1:], self.tensors[f"{name}.gain"], self.tensors[f"{name}.bias"])
-
-    def __call__(self, x: torch.Tensor) -> torch.Tensor:
-        """A row for each frame of each example, before the output layer."""
-        for name, stride in (("conv1", 1), ("conv2", 2)):
-            x = functional.pad(x, (0, 0, 1, 1))
-            x = functional.gelu(self.linear(torch.cat([x[:, :-2:stride], x[:, 1:-1:stride], x[:, 2::stride]], 2), name))
-        x = x + self.tensors["positions"][: x.shape[1]]
-        for layer in range(self.depth):
-            parts = self.linear(self._norm(x, f"{layer}.norm1"), f"{layer}.qkv").unflatten(2, (3, self.heads, -1))
-            mixed = functional.scaled_dot_product_attention(*parts.permute(2, 0, 3, 1, 4))
-            x = x + self.linear(mixed.transpose(1, 2).flatten(2), f"{layer}.out")
-            hidden = functional.gelu(self.linear(self._norm(x, f"{layer}.norm2"), f"{layer}.fc1"))
-            x = x + self.linear(hidden, f"{layer}.fc2")
-        return functional.layer_norm(x, x.shape[-1:]).flatten(0, 1)
-
-    def add_output(self, batches: list[tuple[torch.Tensor, torch.Tensor]]) -> None:
-        """By ridge regression, so that the first gradients do not undo what the encoder knows."""
-        with torch.no_grad():
-            x, y = torch.cat([self(x) for x, _ in batches]), torch.cat([y for _, y in batches])
-            centred = x - x.mean(0)
-            weight = torch.linalg.solve(centred.T @ centred + 0.01 * len(x) * torch.eye(x.shape[1]), centred.T @ y)
-        self.tensors["output.bias"] = (y.mean(0) - x.mean(0) @ weight).requires_grad_()
-        self.tensors["output.weight"] = weight.contiguous().requires_grad_()
+_HEAD_RATE, _HEAD_DECAY = 1.5e-3, 0.1
+_HEAD_ALONE = 100  # steps before the encoder learns from the phones too, which an untrained head would only disturb
+_CHECKPOINT = 250  # steps between two
 
 
 def _contrast(outputs: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
@@ -70,36 +45,126 @@ def _contrast(outputs: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
     return functional.kl_div(functional.log_softmax(_SHARPNESS * outputs @ targets.T, 1), wanted, reduction="batchmean")
 
 
-@tool
-def main(teacher: Path, tuned: Path, steps: int = 3600, threads: int = 1) -> None:
-    """Train on the pieces in the folder TEACHER, and write all the weights to the file TUNED."""
-    torch.set_num_threads(threads)
-    examples, student, random = Examples(teacher, seed=0), Student(), np.random.default_rng(0)
+class _Training:
+    """Each step has a batch with the teacher's frames, and one with English phones if there are any."""
 
-    def batch() -> tuple[torch.Tensor, torch.Tensor]:
-        frames = int(_SHORTEST * (_LONGEST / _SHORTEST) ** random.random() ** 1.6)  # most are short, like commands
-        inputs, targets = zip(*(examples.draw(frames) for _ in range(round(_BATCH_FRAMES / frames))), strict=True)
+    def __init__(self, student: Student, examples: Examples, english: EnglishExamples | None, seed: int) -> None:
+        torch.manual_seed(seed)
+        self.student, self._examples, self._random = student, examples, np.random.default_rng(seed)
+        self._english = english._batches(_BATCH_FRAMES) if english else None
+        self.head, self.step = Head(len(student.tensors["conv2.bias"])), 0
+        student.add_output([self._batch() for _ in range(30)])
+        self._trained = [tensor for tensor in student.tensors.values() if tensor.requires_grad]
+        groups = [{"params": self._trained}, {"params": self.head.parameters(), "weight_decay": _HEAD_DECAY}]
+        self._optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0, fused=True)
+        self._sources = [self, examples, *filter(None, [english])]
+
+    def _batch(self) -> tuple[torch.Tensor, torch.Tensor]:
+        """Most examples are short, like commands."""
+        frames = int(_SHORTEST * (_LONGEST / _SHORTEST) ** self._random.random() ** 1.3)
+        drawn = (self._examples.draw(frames) for _ in range(round(_BATCH_FRAMES / frames)))
+        inputs, targets = zip(*drawn, strict=True)
         return torch.tensor(np.stack(inputs, dtype="f")), torch.tensor(np.concatenate(targets, dtype="f"))
 
-    student.add_output([batch() for _ in range(30)])
-    trained, losses = [tensor for tensor in student.tensors.values() if tensor.requires_grad], []
-    optimizer = torch.optim.Adam(trained, betas=(0.9, 0.98), fused=True)
-    for step in range(1, steps + 1):
-        optimizer.param_groups[0]["lr"] = _RATE * min(step / _WARM_UP, 1.02 - step / steps)
-        inputs, targets = batch()
-        outputs, speech = student.linear(student(inputs), "output"), (targets != torch.tensor(examples.pause)).any(1)
-        loss = functional.mse_loss(outputs, targets)
-        loss = loss + _CONTRAST * _contrast(outputs[speech], targets[speech]) if speech.any() else loss
-        optimizer.zero_grad()
-        loss.backward()
-        torch.nn.utils.clip_grad_norm_(trained, 1.0)
-        optimizer.step()
-        losses.append(loss.item())
-        if step % 200 == 0 or step == steps:
-            log.info(f"Step {step} of {steps}: loss {np.mean(losses[-200:]):.4f}")
-            arrays = {name: tensor.detach().numpy() for name, tensor in student.tensors.items()}
-            with atomic_open(tuned) as stream:
-                np.savez(stream, **arrays)  # type: ignore[arg-type]
+    def _losses(self) -> dict[str, torch.Tensor]:
+        inputs, targets = self._batch()
+        english = next(self._english) if self._english else []
+        sounds = [torch.tensor(np.stack([log_mel(sound, 80) for sound, _ in english], dtype="f"))] if english else []
+        with fast_numbers():
+            frames, *others = self.student._together([inputs, *sounds])
+            outputs = self.student.linear(stacked([frames]), "output")[: len(targets)].float()
+            phones = [self.head._of_batch(x.detach() if self.step < _HEAD_ALONE else x) for x in others]
+        losses = {"teacher": functional.mse_loss(outputs, targets)}
+        if (speech := (targets != torch.tensor(self._examples.pause)).any(1)).any():
+            losses["contrast"] = _CONTRAST * _contrast(outputs[speech], targets[speech])
+        if english:
+            losses["phones"] = _loss(
+                phones[0].flatten(0, 1), torch.tensor(np.concatenate([s for _, s in english])).long()
+            )
+        return losses
+
+    def advance(self, steps: int, team: Team) -> dict[str, float]:
+        """One of so many steps, and its losses."""
+        self.step += 1
+        for group, rate in zip(self._optimizer.param_groups, (_RATE, _HEAD_RATE), strict=True):
+            group["lr"] = rate * min(self.step / _WARM_UP, 1.01 - self.step / steps)
+        losses = self._losses()
+        self._optimizer.zero_grad()
+        torch.stack(list(losses.values())).sum().backward()
+        team.share_gradients()
+        torch.nn.utils.clip_grad_norm_(self._trained, 1.0)
+        self._optimizer.step()
+        return {name: loss.item() for name, loss in losses.items()}
+
+    @property
+    def tensors(self) -> list[torch.Tensor]:
+        return [*self._trained, *self.head.parameters()]
+
+    def draw_for(self, job: int) -> None:
+        """Each job gets examples of its own, and new ones after a restart."""
+        torch.manual_seed(1000 * self.step + job)
+        for number, source in enumerate(self._sources):
+            source._random = np.random.default_rng([self.step, job, number])
+
+    def save(self, path: Path) -> None:
+        with atomic_open(path) as stream:
+            torch.save((self.step, self.tensors, self._optimizer.state_dict()), stream)
+
+    def load(self, path: Path) -> None:
+        self.step, tensors, moments = torch.load(path)
+        self._optimizer.load_state_dict(moments)
+        for tensor, saved in zip(self.tensors, tensors, strict=True):
+            tensor.detach().copy_(saved.detach())
+
+    def arrays(self) -> dict[str, Floats]:
+        tensors = self.student.tensors | (self.head._tensors() if self._english else {})
+        return {name: tensor.detach().numpy() for name, tensor in tensors.items()}
+
+
+@tool
+def main(
+    teacher: Path,
+    tuned: Path,
+    steps: int = 3600,
+    threads: int = 1,
+    jobs: int = 1,
+    soundfonts: Path | None = None,
+    english: Path | None = None,
+    labels: Path | None = None,
+) -> None:
+    """Train on the pieces in the folder TEACHER, and write all the weights to the file TUNED.
+
+    Each job adds a batch to every step. --english is a data directory, and --labels holds words.ctm and phones.ctm for
+    it. A run that was stopped goes on from its last checkpoint.
+    """
+    if (english or labels) and not (english and labels and soundfonts):
+        raise InputError("to learn phones, give all of --english, --labels and --soundfonts")
+    torch.set_num_threads(threads if jobs == 1 else 1)  # a process that has started threads cannot be copied
+    sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2") if soundfonts else []
+    examples = Examples(teacher, 0, sounds)
+    phones = (
+        EnglishExamples(english, labels, soundfonts, 0, examples._places) if english and labels and soundfonts else None
+    )
+    training = _Training(Student(), examples, phones, 0)
+    if (checkpoint := tuned.with_suffix(".checkpoint")).exists():
+        training.load(checkpoint)
+        log.info(f"Going on from step {training.step} of {checkpoint}")
+    team = Team(jobs, training.tensors)
+
+    def work(job: int) -> None:
+        training.draw_for(job)
+        recent = collections.deque[dict[str, float]](maxlen=_CHECKPOINT)
+        while training.step < steps:
+            recent.append(training.advance(steps, team))
+            if job == 0 and training.step % _CHECKPOINT == 0:
+                means = (f"{name} {np.mean([one[name] for one in recent if name in one]):.4f}" for name in recent[-1])
+                log.info(f"Step {training.step} of {steps}: {', '.join(means)}")
+                training.save(checkpoint)
+
+    team.run(work)
+    with atomic_open(tuned) as stream:
+        np.savez(stream, **training.arrays())  # type: ignore[arg-type]
+    checkpoint.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from torch.nn import functional
 
 sys.path.append(str(Path(__file__).parent.with_name("encoder")))
 from phone_examples import Examples
+from sounds import _round_speech
 
 from stressasr_bin import log
 from stressasr_bin.arrays import Floats, Ints
@@ -36,6 +37,7 @@ from stressasr_bin.listening._sounds import with_neighbours
 _DIM, _SHARPNESS = 128, 14.0  # values in a vector; the factor on their cosines in the losses
 _STRETCH, _APART = 60, 5  # frames of a sentence that are used, and from one of its moments to the next in a batch
 _STEPS, _FRAMES, _SENTENCES, _RATE = 4000, 512, 32, 2e-3
+_MINUTES = 150  # of English
 _SPOILING = Augmenter(min_snr=0, noise=0.5, room=0.3, telephone=0.08, clipping=0.05)
 
 
@@ -60,9 +62,7 @@ def _twins(folder: Path, encoder: Encoder) -> Iterator[tuple[Floats, Floats, Flo
     """The same moments of a stretch of speech in two made-up voices, and which of them are speech."""
     random = np.random.default_rng(0)
     for path in find_audio(folder)[::2]:
-        samples = resample(*read_audio(path), RATE)
-        middle = random.choice(np.flatnonzero(speech_blocks(samples, RATE))) * RATE // 100
-        samples = samples[max(middle - _STRETCH * STEP // 2, 0) :][: _STRETCH * STEP]
+        samples = _round_speech(resample(*read_audio(path), RATE), _STRETCH * STEP, random)
         if len(samples) < _STRETCH * STEP or not samples.any():
             continue
         f0, copies = Pitch()(samples, RATE)[:, 0], []
@@ -104,10 +104,9 @@ def _train(frames: Floats, labels: Ints, twins: list[torch.Tensor]) -> Floats:
 
 @tool
 def main(work: Path, languages: Path, soundfonts: Path, comparer: Path) -> None:
-    """From the English of WORK/data, whose phones are in WORK/exp/times, and the folder LANGUAGES."""
-    encoder, pairs = Encoder(), list[tuple[Floats, Ints]]()
-    for data, times, minutes in (("train", "read", 90), ("accents/train", "accents", 50)):
-        pairs += _phones(Examples(work / "data" / data, work / "exp/times" / times, soundfonts, 0), encoder, minutes)
+    """From the English of WORK/data/english, whose phones are in WORK/exp/times/english, and the folder LANGUAGES."""
+    encoder, examples = Encoder(), Examples(work / "data/english", work / "exp/times/english", soundfonts, 0)
+    pairs = list(_phones(examples, encoder, _MINUTES))
     frames, labels = (np.concatenate(part) for part in zip(*pairs, strict=True))
     twins = [torch.from_numpy(np.stack(part)) for part in zip(*_twins(languages, encoder), strict=True)]
     with atomic_open(comparer) as stream:

@@ -34,10 +34,21 @@ class Vocabulary:
         counts = Counter(word for words in transcripts for word in words if word.isalpha() and look_up(word))
         self.common = sorted(word for word, count in counts.items() if count > 1 and len(word) > 1)
         self.names = sorted(word for word in entries() if word.isalpha() and word.isascii() and word not in counts)
+        self._by_sounds = defaultdict[Phones, list[str]](list)
+        for word in self.common:
+            self._by_sounds[look_up(word)[0]].append(word)
         self._by_shape = defaultdict[Phones, list[str]](list)
         for word in sorted(counts):
             for shape in _shapes(look_up(word)[0]):
                 self._by_shape[shape].append(word)
+
+    def cores(self, word: str) -> list[str]:
+        """The common words that are left when it loses two or three sounds at one end, as "lock" is of "unlock"."""
+        ways = look_up(word)
+        parts = (part for way in ways[:1] for lost in (2, 3) for part in (way[lost:], way[:-lost]) if len(part) > 1)
+        return [
+            other for part in parts for other in self._by_sounds.get(part, ()) if set(ways).isdisjoint(look_up(other))
+        ]
 
     def neighbours(self, word: str) -> list[str]:
         """The words that differ from it by one sound, however either is pronounced."""
@@ -55,7 +66,7 @@ class Commands:
             name, items = line.split(None, 1)
             self._lists[name] += [item.strip() for item in items.split("|")]
 
-    def _item(self, name: str) -> str:
+    def item(self, name: str) -> str:
         random = self._random
         if name == "number":
             return pick(numbers.readings(str(random.integers(pick([10, 20, 100, 100, 1000], random))))[:2], random)
@@ -64,4 +75,4 @@ class Commands:
         return self.draw(name)
 
     def draw(self, name: str) -> str:
-        return re.sub(r"<(\w+)>", lambda match: self._item(match[1]), pick(self._lists[name], self._random))
+        return re.sub(r"<(\w+)>", lambda match: self.item(match[1]), pick(self._lists[name], self._random))

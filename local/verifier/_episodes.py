@@ -41,20 +41,21 @@ def _no_commands(
 
 
 @tool
-def main(work: Path, soundfonts: Path, kind: str, parts: int = 24, job: int = 1, jobs: int = 1) -> None:
+def main(work: Path, soundfonts: Path, kind: str, parts: int, job: int = 1, jobs: int = 1) -> None:
     """Write this JOB's share of so many PARTS into WORK/exp/episodes, but for those that are there already.
 
-    KIND is typed or recorded.
+    KIND is typed, typed-affixes or recorded.
     """
     scenes, sounds = Scenes(work / "data"), read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
-    maker = (TypedEpisodes if kind == "typed" else RecordedEpisodes)(work, scenes)
+    maker = (RecordedEpisodes if kind == "recorded" else TypedEpisodes)(work, scenes)
     for part in range(job - 1, parts, jobs):
         if (path := work / "exp/episodes" / f"{kind}{part:03}.pickle").exists():
             continue
         random, episodes = generator(kind, part), list[Episode]()
         for _ in range(8):
             if isinstance(maker, TypedEpisodes):
-                episodes += [episode for _ in range(60) for episode in maker.commands(random)]
+                draw = maker.commands if kind == "typed" else maker.affixes
+                episodes += [episode for _ in range(60) for episode in draw(random)]
             else:
                 episodes += maker.lesson(random)
             episodes += _no_commands(maker, scenes, sounds, 5, random)

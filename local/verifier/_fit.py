@@ -11,12 +11,11 @@ from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 # isort: split
 import numpy as np
 from _networks import fit
-from _recording import Episode
+from _recording import Episode, Evidence
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.noise import generator
 from stressasr_bin.files import atomic_open, read_text
-from stressasr_bin.listening._fitted import FittedVerifier
 from stressasr_bin.listening._verifier import confidence_of
 from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import framed_page
@@ -70,20 +69,32 @@ def _fitted(episodes: Sequence[Episode], stage: str, members: Sequence[int]) -> 
     return fit([one for one, _ in pairs], np.array([weight for _, weight in pairs]), stage, members)
 
 
+def _odds(networks: dict[str, Floats], stage: str, evidence: Evidence) -> float:
+    """Of a whole command, as the core will give them."""
+    parts = []
+    for part, rows in (("words", evidence.words), ("gaps", evidence.gaps)):
+        hidden, output = (networks[f"{stage}.{part}.{layer}"] for layer in ("hidden", "output"))
+        parts.append(np.tanh(rows @ hidden[:-1] + hidden[-1]) @ output[:-1] + output[-1])
+    return -float(np.logaddexp.reduce(-np.concatenate(parts)))
+
+
+def _judged(networks: dict[str, Floats], episode: Episode, stage: str) -> _Given:
+    read = (one for one in episode.proposals if stage in one.evidence)
+    surest = [
+        max((_odds(networks, stage, one.evidence[stage]), one.is_right, len(one.words)) for one in rivals)
+        for _, rivals in itertools.groupby(read, lambda one: one.stretch)
+    ]
+    odds, right, lengths = np.reshape(surest, (-1, 3)).T
+    return _Given(episode, odds, right > 0, lengths)
+
+
 def _held_out(
     episodes: Sequence[Episode], folds: Sequence[object], stage: str, members: Sequence[int]
 ) -> Iterator[_Given]:
     for fold in sorted(set(folds), key=str):
         others = [episode for episode, own in zip(episodes, folds, strict=True) if own != fold]
-        verifier = FittedVerifier(_fitted(others, stage, members), quiet=np.zeros(0))
-        for episode in (episode for episode, own in zip(episodes, folds, strict=True) if own == fold):
-            read = (one for one in episode.proposals if stage in one.evidence)
-            surest = [
-                max((verifier._weigh(stage, one.evidence[stage]).whole, one.is_right, len(one.words)) for one in rivals)
-                for _, rivals in itertools.groupby(read, lambda one: one.stretch)
-            ]
-            odds, right, lengths = np.reshape(surest, (-1, 3)).T
-            yield _Given(episode, odds, right > 0, lengths)
+        networks = _fitted(others, stage, members)
+        yield from (_judged(networks, one, stage) for one, own in zip(episodes, folds, strict=True) if own == fold)
 
 
 def _figures(given: Sequence[_Given]) -> list[Cell]:

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prepares what the verifier's episodes are made of, beside LibriSpeech's training speakers in <work>/data/train.
+# Prepares what the verifier's episodes are made of, beside what local/encoder/_prepare.sh has left in <work>.
 #
 # Usage: local/verifier/_prepare.sh [options] <work>
 # shellcheck source=utils/script.sh
@@ -12,20 +12,16 @@ work=$(absolute "${args[0]}") local=$STRESSASR_ROOT/local
 data=$work/data exp=$work/exp
 
 "$local/development/run.sh" "$work"
-for script in {arabic,mandarin,speech_commands}/prepare.py accents/_prepare.py; do
-  corpus=$(find_corpus "${script%/*}" "$work")
-  stressasr python "$local/$script" "$corpus" "$data/${script%/*}"
+for name in arabic mandarin speech_commands; do
+  corpus=$(find_corpus $name "$work")
+  stressasr python "$local/$name/prepare.py" "$corpus" "$data/$name"
 done
-stressasr python "$local/verifier/_words.py" "$data"
+corpus=$(find_corpus emodb "$work")
+stressasr python "$local/verifier/_words.py" "$data" "$corpus"
 
-if [ -z "$voices" ]; then
-  voices=$work/downloads/kokoro/package/voices
-  mkdir -p "$work/downloads/kokoro"
-  [ -d "$voices" ] || (cd "$work/downloads/kokoro" && tar -xzf "$(npm pack --silent kokoro-js@1.2.1)")
-fi
-stressasr python "$local/verifier/_speak.py" --jobs="$nj" "$data/train/text" "$voices" "$data/spoken"
+"$local/verifier/_speak.sh" --nj "$nj" --voices "$voices" "$work" "$data/spoken"
 
-cut -d' ' -f2- "$data"/{train,accents/train}/text | tr ' ' '\n' | LC_ALL=C sort -u >"$data/words.txt"
+cut -d' ' -f2- "$data"/{read,accents}/held_out/text | tr ' ' '\n' | LC_ALL=C sort -u >"$data/words.txt"
 compile.sh --reader false "$data/words.txt" "$exp/words"
-align.sh --nj "$nj" --cmd "$cmd" "$exp/words" "$data/train" "$exp/times/read"
-align.sh --nj "$nj" --cmd "$cmd" "$exp/words" "$data/accents/train" "$exp/times/accents"
+align.sh --nj "$nj" --cmd "$cmd" "$exp/words" "$data/read/held_out" "$exp/times/read"
+align.sh --nj "$nj" --cmd "$cmd" "$exp/words" "$data/accents/held_out" "$exp/times/accents"

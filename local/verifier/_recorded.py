@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from _english import pick
-from _recording import Episode, Unfitted, episode, grammar_of
+from _recording import Episode, episode, grammar_of, unfitted
 from _scenes import Said, Scene, Scenes, joined, trimmed, utterances
 
 from stressasr_bin.acoustics.batches import Example, make_example
@@ -26,9 +26,9 @@ from stressasr_bin.recognition.model import Model
 from stressasr_bin.recognition.training import train
 from stressasr_bin.workflows.copies import AugmentOptions, ExampleOptions
 
-_SHARES = {"arabic": 0.3, "mandarin": 0.27, "speech_commands": 0.18, "spoken": 0.25}
+_SHARES = {"arabic": 0.28, "mandarin": 0.25, "speech_commands": 0.17, "emodb": 0.12, "spoken": 0.18}
 _CASES = {"command": 0.5, "changed": 0.32, "missing": 0.09, "extra": 0.09}
-_AUGMENT = AugmentOptions(copies=12)  # half of what the hybrid system makes, to save time
+_AUGMENT = AugmentOptions(copies=12, clipping=0.25)  # as in the hybrid system, with half the copies to save time
 _KNOWN_SPEAKER = 0.2  # the share of the utterances that are by somebody who gave takes
 _UTTERANCES = 70  # that each model hears
 
@@ -68,6 +68,12 @@ class RecordedEpisodes:
             ]
             return takes, [said for group in groups for said in group if said not in takes]
         speech = self._speech[corpus]
+        if corpus == "emodb":  # one take of each sentence, as calm as there is, for the same voice in other moods
+            speaker, count = pick(speech, random).speaker, pick([3, 7, 8], random)
+            own = sorted((s for s in speech if s.speaker == speaker), key=lambda s: Path(s.path).stem[5] in "NL")
+            calmest = list({said.words: said for said in own}.values())
+            takes = [calmest[i] for i in random.permutation(len(calmest))[:count]]
+            return takes, [said for said in own if said not in takes]
         if corpus == "mandarin":  # in one language at a time
             is_english = random.random() < 0.25
             speech = [said for said in speech if said.words[0].isascii() == is_english]
@@ -93,11 +99,9 @@ class RecordedEpisodes:
     def _model(self, takes: Sequence[Said]) -> Model:
         def finish(model: Model, batches: Sequence) -> Model:
             made = calibration._with_comparison(model, batches, {})
-            verifier, is_english = made.verifier, takes[0].corpus != "arabic" and takes[0].words[0].isascii()
-            reader = self._reader if is_english else None
-            return replace(
-                made, verifier=Unfitted({}, verifier.comparison, reader, quiet=verifier.quiet, voice=verifier.voice)
-            )
+            is_english = takes[0].corpus not in ("arabic", "emodb") and takes[0].words[0].isascii()
+            verifier, reader = made.verifier, self._reader if is_english else None
+            return replace(made, verifier=unfitted(verifier, reader))
 
         examples = [example for take in takes for example in self._examples(take)]
         return train(HybridTrainer(), examples, None, None, self._frontend, finish=finish)
@@ -114,7 +118,8 @@ class RecordedEpisodes:
             [[[word] for word in text] for text in commands],
             [text[0] for text in commands if len(text) == 1],
         )
-        if len(first.words) == len(second.words) == 1 and len(singles) > 2 and random.random() < 0.25:
+        can_join = len(first.words) == len(second.words) == 1 and len(singles) > 2 and first.corpus != "emodb"
+        if can_join and random.random() < 0.25:
             is_narrow = random.random() < 0.5  # as for one expected pair of check digits
             pair = [first.words, second.words] if is_narrow else [singles, singles]
             wrong = pick([said for said in own if said.words != second.words], random) if is_narrow else other

@@ -1,25 +1,37 @@
 """Runs the real listener on an episode, and keeps the evidence on all that it proposes, with the truth."""
 
 import difflib
+import itertools
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from _scenes import Said, Scene
 
+from stressasr_bin._core.tuning import TUNING
 from stressasr_bin.arrays import Floats
 from stressasr_bin.english.dictionary import look_up
 from stressasr_bin.features.encoder.logmel import RATE
+from stressasr_bin.grammar._phrasing import ARTICLES
 from stressasr_bin.grammar.automaton import Automaton, Grammar
-from stressasr_bin.listening._evidence import ARTICLES, Evidence
-from stressasr_bin.listening._fitted import Candidate, FittedVerifier, Odds
-from stressasr_bin.listening._judge import HOPELESS, Judge
-from stressasr_bin.listening._verifier import Stretch, Verdict
+from stressasr_bin.listening._fitted import FittedVerifier
+from stressasr_bin.listening._reader import Reader
+from stressasr_bin.listening._runtime import Request
 from stressasr_bin.listening.listener import Listener, Searches
 from stressasr_bin.listening.spotter import Listening
 from stressasr_bin.recognition.model import Model
 
 Pattern = Sequence[Sequence[str]]  # the words that may come in each place; an empty one makes the place optional
+_SURE = 10.0  # log odds
+
+
+class Evidence(NamedTuple):
+    """As the core gathers it: a row for each word, and one for each gap before, between and after them."""
+
+    words: Floats
+    gaps: Floats
+    following: list[int]  # the word that follows each gap
 
 
 class Proposal(NamedTuple):
@@ -50,32 +62,29 @@ def grammar_of(patterns: Iterable[Pattern]) -> Grammar:
     return automaton.compile()
 
 
-class Unfitted(FittedVerifier):
+def unfitted(verifier: FittedVerifier, reader: Reader | None) -> FittedVerifier:
     """It finds nothing hopeless, so that everything is read."""
-
-    def _weigh(self, stage: str, evidence: Evidence) -> Odds:
-        return Odds(np.full(len(evidence.words), 10.0), np.full(len(evidence.gaps), 10.0))
+    layers = {"hidden": np.zeros(0), "output": np.array([_SURE])}
+    names = itertools.product(("plain", "read"), ("words", "gaps"), layers)
+    networks = {f"{stage}.{part}.{layer}": layers[layer] for stage, part, layer in names}
+    return FittedVerifier(networks, verifier.comparison, reader, quiet=verifier.quiet, voice=verifier.voice)
 
 
 def _sound(word: str) -> object:
     return min(look_up(word), default=word)
 
 
-class _Witness(Judge):
-    """It tells the listener the truth, so that the listener goes on as it would with a good verifier."""
+class _Witness(Listener):
+    """It tells the core the truth, so that the core goes on as it would with a good verifier."""
 
-    proposals: list[Proposal]
-    said: Sequence[str]
-    loudest: int
+    def __init__(self, searches: Searches, said: Sequence[str], loudest: int) -> None:
+        super().__init__(searches)
+        self._core.watch(verdicts=False, odds=True)
+        self.proposals, self.said, self._loudest, self._first = list[Proposal](), said, loudest, 0
 
-    def __call__(self, stretch: Stretch) -> Verdict | None:
-        self._start = stretch.start
-        return super().__call__(stretch)
-
-    def _labelled(self, candidate: Candidate, number: int) -> Proposal:
-        words, following = candidate.path.words, candidate.evidence.following
-        spans = candidate.aligned.words
-        if not self.said or not spans[0].start - 3 <= self.loudest - self._start < spans[-1].end + 3:
+    def _labelled(self, spans: Sequence[tuple[str, int, int]], following: list[int], number: int) -> Proposal:
+        words = [word for word, _, _ in spans]
+        if not self.said or not spans[0][1] - 3 <= self._loudest < spans[-1][2] + 3:
             return Proposal(number, False, np.full(len(words), np.nan), np.full(len(following), np.nan), {})
         places, said = (
             [i for i, w in enumerate(s) if w not in ARTICLES or i == len(s) - 1] for s in (words, self.said)
@@ -93,25 +102,25 @@ class _Witness(Judge):
                 right[max(before - 1, 0) : after + 1] *= np.nan
         return Proposal(number, not changes, right, empty, {})
 
-    def _weighed(self, stage: str, candidates: Sequence[Candidate], evidence: Sequence[Evidence]) -> list[Odds]:
-        if stage == "plain":
-            number = len(self.proposals)
-            self.proposals += [self._labelled(candidate, number) for candidate in candidates]
-        latest = self.proposals[-len(candidates) :]
-        for proposal, one in zip(latest, evidence, strict=True):
-            proposal.evidence[stage] = one
-        return [Odds(np.array([10 if proposal.is_right else HOPELESS + 1]), np.full(2, 10)) for proposal in latest]
+    def _result(self, request: int) -> Floats | None:
+        if request != Request.ODDS:
+            return super()._result(request)
+        rank, is_read, spans, rows = self._core.candidate()
+        if not is_read:
+            self._first = self._first if rank else len(self.proposals)
+            self.proposals.append(self._labelled(spans, rows[2], self._first))
+        proposal, (words, gaps) = self.proposals[self._first + rank], self._core.odds()
+        proposal.evidence["read" if is_read else "plain"] = Evidence(*rows)
+        words[:], gaps[:] = 100 * _SURE, 100 * _SURE
+        words[0], gaps[[0, -1]] = _SURE if proposal.is_right else TUNING.hopeless + 1, _SURE
+        return None
 
 
 def episode(model: Model, grammar: Grammar, said: Said, scene: Scene, case: str) -> Episode:
-    """The model's verifier must be `Unfitted`."""
-    searches, words = Searches(model, Listening(), grammar), () if case in ("talk", "sound") else said.words
-    witness = searches._judge = _Witness(model, grammar, searches.sentences, searches._word_penalty)
-    witness.proposals, witness.said, witness.loudest = [], words, scene.loudest
-    witness._rivals = witness._trellis  # the model serves many episodes, and its other words belong to none
-    listener = Listener(searches)
-    for _ in (*listener.push(scene.samples), *listener.flush()):
+    """The model's verifier must be `unfitted`. The model serves many episodes, and its other words belong to none."""
+    searches = Searches(replace(model, grammar=grammar), Listening(), grammar)
+    witness = _Witness(searches, () if case in ("talk", "sound") else said.words, scene.loudest)
+    for _ in (*witness.push(scene.samples), *witness.flush()):
         pass
-    return Episode(
-        said.corpus, said.speaker, case, scene.is_clean, len(words), len(scene.samples) / RATE, witness.proposals
-    )
+    seconds = len(scene.samples) / RATE
+    return Episode(said.corpus, said.speaker, case, scene.is_clean, len(witness.said), seconds, witness.proposals)

@@ -107,7 +107,7 @@ class Scenes:
             voice = Change.drawn(random)(voice, RATE, Pitch()(voice, RATE)[:, 0])
         margins = [round(random.uniform(0.1, 1) * RATE) * (random.random() < 0.7) for _ in "ab"]
         sound, level = np.pad(voice, margins), max(float(voice.std()), 1e-9)
-        has_room, has_noise, has_bystander = (random.random(3) < (0.35, 0.65, 0.15)) & (random.random() < 0.6)
+        has_room, has_noise, has_bystander = (random.random(3) < (0.35, 0.65, 0.25)) & (random.random() < 0.6)
 
         def add(other: Floats, snr: float) -> Floats:
             return sound + other * (level * 10 ** (-snr / 20) / max(float(other.std()), 1e-9))
@@ -116,7 +116,7 @@ class Scenes:
             sound = channels.reverberate(np.pad(sound, (0, RATE // 5)), pick(self._rooms, random))
             sound *= np.linalg.norm(voice) / (np.linalg.norm(sound) + 1e-9)
         if has_noise:
-            sound = add(pick(self._noises, random).draw(len(sound), RATE, random), random.uniform(-1, 18))
+            sound = add(pick(self._noises, random).draw(len(sound), RATE, random), random.uniform(-3, 18))
         if has_bystander:
             talk = pick(pick(self.talk, random), random).samples()
             sound = add(np.resize(np.roll(talk, random.integers(len(talk))), len(sound)), random.uniform(12, 30))
@@ -125,7 +125,7 @@ class Scenes:
             sound = channels.microphone(sound, RATE, random)
         if random.random() < 0.2:
             sound = resample(resample(sound, RATE, 8000), 8000, RATE)
-        if is_clipped := random.random() < 0.03:
+        if is_clipped := random.random() < 0.14:
             sound = channels.clip(sound, random)
         sound = (sound * (20000 / np.abs(sound).max())).astype(np.float32)
         loudest = np.convolve(block_powers(voice, STEP) ** 0.5, np.ones(10), "same").argmax() + margins[0] // STEP

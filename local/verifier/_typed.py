@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 from _english import Vocabulary, pick
-from _recording import Episode, Pattern, Unfitted, episode, grammar_of
+from _recording import Episode, Pattern, episode, grammar_of, unfitted
 from _scenes import Said, Scene, Scenes, joined, phrases, utterances
 
 from stressasr_bin.english import numbers
 from stressasr_bin.english.dictionary import look_up
+from stressasr_bin.grammar._phrasing import ARTICLES
 from stressasr_bin.kaldi.maps import read_transcripts
-from stressasr_bin.listening._evidence import ARTICLES
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.workflows.typed import Pronouncer, _typed_model
 
-_SHARES = {"spoken": 0.33, "read": 0.23, "accents": 0.09, "speech_commands": 0.3, "mandarin": 0.05}
+_SHARES = {"spoken": 0.25, "read": 0.24, "accents": 0.16, "speech_commands": 0.3, "mandarin": 0.05}
 _MISSES = {"changed": 0.62, "missing": 0.14, "extra": 0.19, "other": 0.05}
 _NUMBERS = (*numbers.SMALL, *(numbers.readings(f"{tens}0")[0] for tens in range(2, 10)))
 _NAMES = 1500  # rare words of the dictionary that may fill a slot
@@ -28,8 +28,8 @@ class TypedEpisodes:
         data, self._scenes = work / "data", scenes
         self._vocabulary = Vocabulary(read_transcripts(data / "train/text").values())
         found = [
-            *phrases("read", data / "train", work / "exp/times/read"),
-            *phrases("accents", data / "accents/train", work / "exp/times/accents"),
+            *phrases("read", data / "read/held_out", work / "exp/times/read"),
+            *phrases("accents", data / "accents/held_out", work / "exp/times/accents"),
             *utterances("spoken", data / "spoken").values(),
             *(
                 one
@@ -51,9 +51,9 @@ class TypedEpisodes:
     @staticmethod
     def _model(words: set[str]) -> Model:
         pronouncer = Pronouncer()
-        model = _typed_model(grammar_of([[[w for w in sorted(words) if w in pronouncer]]]), pronouncer.found, {}, True)
+        model = _typed_model(grammar_of([[[w for w in sorted(words) if w in pronouncer]]]), pronouncer.found, True)
         verifier = model.verifier
-        return replace(model, verifier=Unfitted({}, None, verifier.reader, quiet=verifier.quiet, voice=verifier.voice))
+        return replace(model, verifier=unfitted(verifier, verifier.reader))
 
     def _slot(self, word: str, random: np.random.Generator, most: int = 40) -> list[str]:
         """Words that could stand in its place, and do not sound the same."""
@@ -126,6 +126,19 @@ class TypedEpisodes:
             patterns = self._others(8 if case == "other" else pick([0, 0, 1, 3], random), random)
             patterns += [] if case == "other" else [self._pattern(words, case, random)]
             yield episode(self.model, grammar_of(patterns), said._replace(words=words), scene, case)
+
+    def affixes(self, random: np.random.Generator) -> Iterator[Episode]:
+        """The same, where the grammar's word is only a part of the one that was said. The rest then hides beside it."""
+        cores: dict[int, list[str]] = {}
+        while not cores:
+            said = pick(self._speech[pick(["spoken", "read", "accents"], random)], random)
+            found = ([core for core in self._vocabulary.cores(word) if core not in ARTICLES] for word in said.words)
+            cores = {at: own for at, own in enumerate(found) if own}
+        at = pick([at for at in cores if at in (0, len(said.words) - 1)] * 3 + list(cores), random)
+        scene, share = self._scenes(said.samples(), random), random.random() ** 2
+        for case, word in (("command", said.words[at]), ("changed", pick(cores[at], random))):
+            pattern = [self._filled(one, share, random) for one in (*said.words[:at], word, *said.words[at + 1 :])]
+            yield episode(self.model, grammar_of([pattern]), said, scene, case)
 
     def other_sound(self, said: Said, scene: Scene, case: str, random: np.random.Generator) -> Episode:
         """Short commands are the easiest to hear in talk, and the very easiest are words that it has."""

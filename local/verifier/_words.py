@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from stressasr_bin.cli import tool
+from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.datadir import from_rows, read_data_dir
 
 # DSPSpeech-20's words, by their numbers.
@@ -14,13 +15,15 @@ _TAKES = 10
 
 
 def _rows(data: Path) -> list[dict[str, str]]:
-    tables = read_data_dir(data).tables
-    return [{name: tables[name][key] for name in ("wav.scp", "text", "utt2spk")} for key in tables["text"]]
+    return list(read_data_dir(data, only=("text", "utt2spk"))._rows().values())
 
 
 @tool
-def main(data: Path) -> None:
-    """Write DATA/words/<corpus>, from the sets that each corpus's own recipe prepares in DATA/<corpus>."""
+def main(data: Path, emodb: Path) -> None:
+    """Write DATA/words/<corpus>, from the sets that each corpus's own recipe prepares in DATA/<corpus>.
+
+    Each sentence of EMODB counts as one long word.
+    """
     arabic = [
         row | {"wav.scp": str(path)}
         for row in _rows(data / "arabic/dev")
@@ -36,7 +39,8 @@ def main(data: Path) -> None:
     english = [*_rows(data / "speech_commands/train"), *_rows(data / "speech_commands/dev")]
     for row in _rows(data / "speech_commands/dev_unknown"):  # their files are named <word>_<speaker>_nohash_<n>
         english.append(row | {"text": Path(row["wav.scp"]).name.split("_")[0]})
-    for name, rows in {"arabic": arabic, "mandarin": mandarin, "speech_commands": english}.items():
+    acted = [{"wav.scp": str(p), "text": p.stem[2:5], "utt2spk": p.stem[:2]} for p in find_audio(emodb.absolute())]
+    for name, rows in {"arabic": arabic, "mandarin": mandarin, "speech_commands": english, "emodb": acted}.items():
         from_rows({f"{row['utt2spk']}-{number:05}": row for number, row in enumerate(rows)}).write(
             data / "words" / name
         )
