@@ -1,0 +1,53 @@
+"""Writes the report of the recipe for typed commands in other languages."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from stressasr_bin.cli import tool
+from stressasr_bin.files import read_text
+from stressasr_bin.kaldi.maps import read_map, read_transcripts
+from stressasr_bin.report.listening import Listened
+from stressasr_bin.report.page import Cell, Section, Table
+from stressasr_bin.report.recognition import framed_page
+
+_LANGUAGES = ("arabic", "mandarin")
+_SYSTEMS = {"typed": "typed", "takes": "with five takes by one voice"}
+_CONDITIONS = ("clean", "noise", "room")
+
+
+def _right(texts: Mapping[str, str], folder: Path) -> list[Cell]:
+    heard = {key: " ".join(words) for key, words in read_transcripts(folder / "hyp.txt").items()}
+    conditions = {key: name if (name := key.rpartition("-")[2]) in _CONDITIONS else "noise" for key in texts}
+    return [100 * np.mean([heard.get(k) == texts[k] for k in texts if conditions[k] == name]) for name in _CONDITIONS]
+
+
+def _others(data: Path, exp: Path, talk: Path) -> list[Cell]:
+    half, heard = read_text(data / "half.txt").split(), read_map(exp / "half/recognize/hyp.txt")
+    taken = np.mean([key in heard for key, text in read_map(data / "test/text").items() if text not in half])
+    listened = Listened.read(talk, exp / "typed/talk")
+    return [100 * taken, f"{len(listened.accepted)} in {listened.seconds / 60:.0f} minutes"]
+
+
+@tool
+def main(intro: Path, work: Path) -> None:
+    """Write RESULTS.md and report.html into WORK."""
+    data, exp, rows = work / "data", work / "exp", []
+    for name in _LANGUAGES:
+        texts = read_map(data / name / "test_all/text")
+        for system, label in _SYSTEMS.items():
+            shares = (share for tool in ("decode", "recognize") for share in _right(texts, exp / name / system / tool))
+            rows.append([name.capitalize(), label, *shares])
+    header = ["Language", "Model", *(f"{kind}, {name}" for kind in ("decode", "Kept") for name in _CONDITIONS)]
+    others = [[name.capitalize(), *_others(data / name, exp / name, data / "talk/test")] for name in _LANGUAGES]
+    tables = {
+        "Strangers": Table(header, rows, "Words that are right, in percent."),
+        "Other speech": Table(["Language", "Other words taken (%)", "False alarms in talk"], others, "With no takes."),
+    }
+    page = framed_page(read_text(intro), [Section(title, [table]) for title, table in tables.items()]).write(work)
+    print(*(f"{table.caption}\n{table.text()}" for table in tables.values()), f"Report: {page}", sep="\n\n")
+
+
+if __name__ == "__main__":
+    main()
