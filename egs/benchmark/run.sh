@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Measures speed and memory beside the peers. Run it on an idle machine.
-# Stage 6 measures what the reader costs; it runs only if --stop-stage asks for it.
+# Stages 6 to 8 measure the reader, the scout and exported models; they run only if --stop-stage asks for them.
 #
 # Usage: egs/benchmark/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -49,4 +49,15 @@ if stage 5 "Report"; then
 fi
 if stage 6 "What the reader costs"; then
   "$STRESSASR_ROOT/local/benchmark/_listening.sh" "$work"
+fi
+if stage 7 "The scout and the small system"; then
+  if $install; then
+    setup.sh peers
+    stressasr python -m pip install --quiet --no-deps local-wake==0.1.2  # only its recorder needs PyTorch
+  fi
+  "$STRESSASR_ROOT/local/benchmark/_scout.sh" "$work"
+fi
+if stage 8 "Exported models"; then
+  ! $install || setup.sh test  # for the compiler, and Playwright
+  "$STRESSASR_ROOT/local/benchmark/_deployed.sh" "$work"
 fi
