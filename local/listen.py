@@ -2,6 +2,7 @@
 
 import time
 from pathlib import Path
+from typing import Any
 
 from stressasr_bin import Model, Recognizer
 from stressasr_bin.cli import Tally, tool
@@ -13,18 +14,20 @@ _BLOCKS_A_SECOND = 25
 
 
 @tool
-def main(model: Path, data: Path, folder: Path, live: bool = False) -> None:
+def main(model: Path, data: Path, folder: Path, live: bool = False, ignore_fainter: float = 0) -> None:
     """Write into FOLDER what was heard. With --live the audio comes in small blocks, and each delay is known.
 
     If DATA has a file utt2expected, the grammar is narrowed for each utterance to the one command that it names.
     """
     expected = read_map(data / "utt2expected") if (data / "utt2expected").exists() else {}
     trained = Model.load(model)
-    recognizer, heard, seconds = Recognizer(trained, min_confidence=0), [], 0.0
+    # Only commands that pass the threshold may teach it the wearer's level.
+    options: dict[str, Any] = {"ignore_fainter": ignore_fainter} if ignore_fainter else {"min_confidence": 0}
+    recognizer, heard, seconds = Recognizer(trained, **options), [], 0.0
     with Tally() as tally:
         for key, (samples, rate) in read_waves(f"data:{data}", -1, tally.skip):
             with tally.attempt(key):
-                recognizer = Recognizer(trained, [expected[key]], min_confidence=0) if expected else recognizer
+                recognizer = Recognizer(trained, [expected[key]], **options) if expected else recognizer
                 length, size = len(samples) / rate, rate // _BLOCKS_A_SECOND
                 if live:
                     stream, ends = recognizer.stream(rate), range(size, len(samples) + size, size)

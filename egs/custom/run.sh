@@ -24,7 +24,7 @@ work=$(absolute "$work") local=$STRESSASR_ROOT/local/custom jobs=(--nj "$nj" --c
 data=$work/data exp=$work/exp
 
 if [ "$system" = hybrid ]; then
-  have_encoder "this run uses --system robust, which is less accurate with other voices and rooms" || system=robust
+  have_encoder "this run uses --system small, which is less accurate with other voices and in noise" || system=small
 fi
 
 # train DATA DIR leaves a model of all the takes in DIR, adapted to their styles if they have several.

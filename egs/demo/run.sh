@@ -50,6 +50,9 @@ if stage 4 "Decode, knowing neither the noise nor the style"; then
   done
 fi
 
-if stage 5 "Write the report"; then
+if stage 5 "Listen with the small system, which can tell a command from other words, and write the report"; then
+  stressasr python "$STRESSASR_ROOT/local/demo/_listening.py" "$data"
+  train.sh "${jobs[@]}" --system small "$data/few" "$exp/small"
+  recognize --json "$exp/small" "$data/stream.wav" >"$exp/small/stream.json"
   stressasr python "$STRESSASR_ROOT/local/demo/results.py" "$work" "$here/conf/intro.md"
 fi

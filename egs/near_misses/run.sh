@@ -17,8 +17,16 @@ try() {
   wait_for_all
 }
 
+# among_others SYSTEM has it listen for any two digits while other people talk.
+among_others() {
+  local model=$exp/digits/$1 sets=$data/sets/digits
+  for part in alone bystander second_speaker; do side_by_side "$nj" listen "$model" "$sets/$part" "$model/$part"; done
+  side_by_side "$nj" listen --ignore-fainter=15 "$model" "$sets/second_speaker" "$model/ignoring"
+  wait_for_all
+}
+
 if stage 0 "Prepare the commands, their near misses and the grammars"; then
-  for script in {barista,tess,mandarin,fsdd}/prepare.py accents/_prepare.py; do
+  for script in {barista,tess,mandarin,fsdd,librispeech}/prepare.py accents/_prepare.py; do
     corpus=$(find_corpus "${script%/*}" "$work")
     stressasr python "$local/$script" "$corpus" "$data/${script%/*}"
   done
@@ -30,11 +38,13 @@ if stage 1 "Typed commands, with the reader and without"; then
     compile.sh --reader false "$data/sets/$set/grammar" "$exp/$set/small"
     for system in typed small; do try $set $system listen "$exp/$set/$system"; done
   done
+  among_others typed
 fi
 if stage 2 "Recorded commands"; then
   train.sh "${jobs[@]}" --system hybrid "$data/sets/mandarin/train" "$exp/mandarin/recorded"
   train.sh "${jobs[@]}" --system hybrid --grammar "$data/sets/digits/grammar" "$data/fsdd/train_five" "$exp/digits/recorded"
   for set in mandarin digits; do try $set recorded listen "$exp/$set/recorded"; done
+  among_others recorded
 fi
 if stage 3 "pocketsphinx"; then
   "$STRESSASR_ROOT/utils/setup.sh" peers

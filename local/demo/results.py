@@ -1,5 +1,6 @@
 """Writes the demo's report: the scores, and what enhancement and alignment did, to see and hear."""
 
+import json
 import shlex
 from pathlib import Path
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from stressasr_bin.cli import tool
 from stressasr_bin.files import read_text
-from stressasr_bin.kaldi.audio import WAVE
+from stressasr_bin.kaldi.audio import WAVE, read_audio
 from stressasr_bin.kaldi.ctm import read_ctm
 from stressasr_bin.kaldi.datadir import read_data_dir
+from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.tables import RandomAccess
 from stressasr_bin.report.clips import clip
 from stressasr_bin.report.page import Block, Section, Text
@@ -32,6 +34,7 @@ Report: {page}
 Next:
   . {root}/path.sh
   recognize --json {model} {wav}
+  recognize --rejected {small} - <{stream}   # listens to a stream
   {root}/egs/custom/run.sh <folder>   # your own words, as <word>/*.wav
   {root}/egs/fsdd/run.sh              # real digits in real noise; downloads them"""
 
@@ -70,6 +73,18 @@ def _alignment(data: Path, ctm: Path) -> Section:
     return Section("The styles, aligned", blocks)
 
 
+def _listening(data: Path, exp: Path) -> Section:
+    words, commands = json.loads(read_text(exp / "small/stream.json"))["words"], read_map(data / "few/text").values()
+    said = read_text(data / "stream.txt").split()
+    text = (
+        f"The small system learnt only these words: {', '.join(sorted(set(commands)))}. "
+        f"It then listened to one recording of “{' '.join(said)}”, "
+        f"and gave: {', '.join(word['word'] for word in words) or 'nothing'}."
+    )
+    labels = [(word["start"], word["end"], word["word"]) for word in words]
+    return Section("Listening", [Text(text), clip("The stream", *read_audio(data / "stream.wav"), "", labels)])
+
+
 def _typed(path: Path) -> str:
     """As short as it can be typed from here."""
     path = path.resolve()
@@ -81,11 +96,12 @@ def main(work: Path, intro: Path) -> None:
     """Write RESULTS.md and report.html into WORK, and print the summary."""
     data, exp = work / "data", work / "exp"
     results = read_results((name, data / test, exp / model / test) for name, (model, test) in ROWS.items())
-    extra = [_enhancement(data), _alignment(data / "stressed", exp / "adapted/align/phones.ctm")]
+    extra = [_enhancement(data), _alignment(data / "stressed", exp / "adapted/align/phones.ctm"), _listening(data, exp)]
     page, summary = recognition_page(results, read_text(intro), featured=results[-1], extra=extra)
     example = data / "stressed/wav" / f"{_longest_word(data / 'stressed')[0]}.wav"
     places = {"root": Path(__file__).parents[2], "model": exp / "adapted", "wav": example}
-    print(f"\n{summary}")
+    places |= {"small": exp / "small", "stream": data / "stream.wav"}
+    print(f"\n{summary}\n\n{extra[-1].blocks[0].markdown()}")
     print(NEXT.format(page=page.write(work), **{name: _typed(path) for name, path in places.items()}))
 
 

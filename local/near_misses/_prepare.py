@@ -2,12 +2,14 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from stressasr_bin.cli import tool
+from stressasr_bin.dsp.resample import resample
 from stressasr_bin.files import read_text, write_text
 from stressasr_bin.kaldi.audio import Wave, read_audio, write_audio
 from stressasr_bin.kaldi.datadir import DataDir, from_rows, read_data_dir
@@ -15,6 +17,7 @@ from stressasr_bin.kaldi.datadir import DataDir, from_rows, read_data_dir
 _OFF_THE_MENU = ("mocha", "iced mocha", "latte", "twelve ounce")
 _LONGEST_SENTENCE = 5  # words
 _PAIRS, _GAP = 20, 0.075  # pairs of digits for each speaker, and the seconds between the two
+_BYSTANDER, _SECOND_SPEAKER = 20, 30  # dB under the pair
 
 
 def _part(data: DataDir, is_command: Callable[[str], bool], folder: Path) -> None:
@@ -44,7 +47,28 @@ def _mandarin(mandarin: Path, folder: Path) -> None:
     _part(read_data_dir(mandarin / "test"), set(train.tables["text"].values()).__contains__, folder)
 
 
-def _check_digits(fsdd: Path, folder: Path) -> None:
+def _with_bystanders(pairs: Mapping[str, dict[str, str]], talk: DataDir, folder: Path) -> None:
+    """The pairs are heard alone, over somebody's talk, and before another speaker's pair that is far fainter."""
+    random, keys, talkers = np.random.default_rng(1), list(pairs), list(talk.tables["wav.scp"].values())
+    sets = defaultdict[str, dict[str, dict[str, str]]](dict)
+    for number, key in enumerate(keys):
+        pair, rate = read_audio(pairs[key]["wav.scp"])
+        other = read_audio(pairs[keys[(number + _PAIRS) % len(keys)]]["wav.scp"]).samples
+        talker = np.resize(resample(*read_audio(random.choice(talkers)), rate), len(pair))
+        level, others = pair[rate:-rate].std(), other[rate:-rate].std()
+        sounds = {
+            "alone": pair,
+            "bystander": pair + talker * (level / talker.std() * 10 ** (-_BYSTANDER / 20)),
+            "second_speaker": np.concatenate([pair, other * (level / others * 10 ** (-_SECOND_SPEAKER / 20))]),
+        }
+        for name, sound in sounds.items():
+            write_audio(path := folder.absolute() / "wav" / f"{name}-{key}.wav", Wave(sound, rate))
+            sets[name][key] = {"wav.scp": str(path), "text": pairs[key]["text"]}
+    for name, rows in sets.items():
+        from_rows(rows).write(folder / name)
+
+
+def _check_digits(fsdd: Path, talk: Path, folder: Path) -> None:
     """Each pair is heard twice: when it is the one expected, and when its second digit is not."""
     tables, random = read_data_dir(fsdd / "test").tables, np.random.default_rng(0)
     digits, sets = sorted(set(tables["text"].values())), dict[str, dict[str, dict[str, str]]](commands={}, others={})
@@ -68,6 +92,7 @@ def _check_digits(fsdd: Path, folder: Path) -> None:
                 sets[name][path.stem] = row
     for name, rows in sets.items():
         from_rows(rows).write(folder / name)
+    _with_bystanders(sets["commands"], read_data_dir(talk), folder)
 
 
 @tool
@@ -76,7 +101,7 @@ def main(data: Path) -> None:
     _orders(data / "barista", data / "sets/orders")
     _every_other(read_data_dir(data / "tess/test"), data / "sets/tess")
     _mandarin(data / "mandarin", data / "sets/mandarin")
-    _check_digits(data / "fsdd", data / "sets/digits")
+    _check_digits(data / "fsdd", data / "librispeech/test", data / "sets/digits")
     accents = read_data_dir(data / "accents/test")
     short = (key for key, text in accents.tables["text"].items() if len(text.split()) <= _LONGEST_SENTENCE)
     _every_other(accents.subset(short), data / "sets/accents")

@@ -26,6 +26,12 @@ _SETS = {
     "mandarin": "Mandarin minimal pairs",
 }
 _SYSTEMS = {"typed": "typed", "small": "typed, no reader", "recorded": "recorded", "pocketsphinx": "pocketsphinx"}
+_COMPANY = (
+    ("alone", "alone", "Alone"),
+    ("bystander", "bystander", "Over a bystander, 20 dB lower"),
+    ("second_speaker", "second_speaker", "Before a second speaker, 30 dB lower"),
+    ("ignoring", "second_speaker", "The same, with --ignore-fainter=15"),
+)
 _BANDS = (0, 0.2, 0.35, 0.5, 0.65, 0.8, 1)
 _FEWEST = 10  # commands in a band, for a share to be shown
 
@@ -42,14 +48,26 @@ def _share(outcomes: Sequence[bool]) -> str:
     return f"{100 * np.mean(outcomes):.1f} ({low:.1f}–{high:.1f})"
 
 
+def _kept_and_wrong(commands: Listened, is_right: Callable[[str, str], bool]) -> list[Cell]:
+    given, texts = grouped(commands.accepted, lambda heard: heard.key), read_map(commands.data / "text")
+    kept = [len(given.get(key, ())) == 1 and is_right(given[key][0].text, text) for key, text in texts.items()]
+    wrong = {heard.key for heard in commands.accepted if not is_right(heard.text, texts[heard.key])}
+    return [_share(kept), 100 * len(wrong) / len(texts)]
+
+
 def _row(run: _Run) -> list[Cell]:
-    given = grouped(run.commands.accepted, lambda heard: heard.key)
     texts, others = (read_map(part.data / "text") for part in (run.commands, run.others))
-    kept = [len(given.get(key, ())) == 1 and run.is_right(given[key][0].text, text) for key, text in texts.items()]
-    wrong = {heard.key for heard in run.commands.accepted if not run.is_right(heard.text, texts[heard.key])}
-    taken = {heard.key for heard in run.others.accepted}
-    counts = f"{len(texts)} / {len(others)}"
-    return [*run.name, counts, _share(kept), 100 * len(wrong) / len(texts), _share([key in taken for key in others])]
+    taken, counts = {heard.key for heard in run.others.accepted}, f"{len(texts)} / {len(others)}"
+    return [*run.name, counts, *_kept_and_wrong(run.commands, run.is_right), _share([key in taken for key in others])]
+
+
+def _among_others(work: Path) -> Table:
+    rows: list[list[Cell]] = [
+        [title, system, *_kept_and_wrong(Listened.read(work / "data/sets/digits" / part, folder), str.__eq__)]
+        for (name, part, title), system in itertools.product(_COMPANY, ("typed", "recorded"))
+        if (folder := work / "exp/digits" / system / name).is_dir()
+    ]
+    return Table(["Any two digits", "Model", "Kept", "Wrong"], rows, "In percent of the pairs, with 95% intervals.")
 
 
 def _calibration(run: _Run) -> list[Cell]:
@@ -91,9 +109,10 @@ def main(intro: Path, work: Path) -> None:
     caption = "Percent that were right, of the commands that were proposed with each confidence, and their number."
     calibration = Table([*header[:2], *bands], list(map(_calibration, ours)), caption)
     worst = [clip for run in ours if "reader" not in run.name[1] for clip in worst_false_alarms(run.others, 2)]
-    sections = [Section("Results", [results]), Section("Calibration", [calibration]), Section("Worst mistakes", worst)]
+    tables = {"Results": results, "Other talkers": _among_others(work), "Calibration": calibration}
+    sections = [*(Section(title, [table]) for title, table in tables.items()), Section("Worst mistakes", worst)]
     page = framed_page(read_text(intro), sections).write(work)
-    print(*(f"{table.caption}\n{table.text()}" for table in (results, calibration)), f"Report: {page}", sep="\n\n")
+    print(*(f"{table.caption}\n{table.text()}" for table in tables.values()), f"Report: {page}", sep="\n\n")
 
 
 if __name__ == "__main__":

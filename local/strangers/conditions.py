@@ -1,4 +1,4 @@
-"""Copies a test set three times: as it is, in noise and in a room. Noises, SNRs and rooms take turns."""
+"""Copies a test set: as it is, in noise, in a room and perhaps clipped. Noises, SNRs and rooms take turns."""
 
 from pathlib import Path
 
@@ -21,8 +21,11 @@ SNRS = (10, 5, 0)
 
 
 @tool
-def main(data: Path, noises: Path, rooms: Path, new_data: Path) -> None:
-    """NOISES has lines of `name source`, and ROOMS is a folder of impulse responses."""
+def main(data: Path, noises: Path, rooms: Path, new_data: Path, overload: float = 0) -> None:
+    """NOISES has lines of `name source`, and ROOMS is a folder of impulse responses.
+
+    --overload adds a copy that is so many dB too loud for its input.
+    """
     tables, sources = read_data_dir(data).tables, list(read_map(noises).items())
     if not (responses := [read_audio(path) for path in find_audio(rooms)]):
         raise InputError(f"{rooms} holds no impulse response")
@@ -39,6 +42,9 @@ def main(data: Path, noises: Path, rooms: Path, new_data: Path) -> None:
                 f"{name}_{snr}": Mixer()(samples, rate, load_noise(source), snr, generator(key, 0)),
                 "room": in_room * np.abs(samples).max() / np.abs(in_room).max(),
             }
+            if overload:
+                centred = samples - samples.mean()
+                copies["clipped"] = 32767 * np.clip(centred * 10 ** (overload / 20) / np.abs(centred).max(), -1, 1)
             for condition, sound in copies.items():
                 writer.write(f"{key}-{condition}", Wave(sound, rate))
                 row = {table: tables[table][key] for table in ("text", "utt2spk")}

@@ -3,13 +3,13 @@
 work=$(absolute "$work")
 data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd") local=$STRESSASR_ROOT/local
 
-if stage 0 "Prepare the data, and copy the test words into noise and rooms"; then
+if stage 0 "Prepare the data, and copy the test words into noise, rooms and clipping"; then
   corpus=$(find_corpus "$name" "$work" "$corpus")
   rooms=$(find_corpus rooms "$work" "$rooms")
   stressasr python "$local/$name/prepare.py" "$corpus" "$data"
   "$local/librispeech/noises.sh" "$work"
   "$local/development/run.sh" "$work"
-  stressasr python "$local/strangers/conditions.py" "$data/test" "$data/noise/list" "$rooms" "$data/test_all"
+  stressasr python "$local/strangers/conditions.py" --overload=30 "$data/test" "$data/noise/list" "$rooms" "$data/test_all"
   stressasr python "$local/strangers/conditions.py" "$data/dev" "$data"/development/{noises,rooms} "$data/dev_all"
   stressasr python "$local/strangers/live.py" "$data/test" "$data/noise/list" "$data/live"
 fi

@@ -18,6 +18,7 @@ def test_the_demo_runs_from_anywhere(demo):
     assert "synthetic" in printed
     assert f"Report: {work}/egs/demo/report.html" in printed
     (row,) = [line.split() for line in printed.splitlines() if line.startswith("robust + adaptation")]
+    assert "and gave: go, white." in printed
     assert row[3:5] == ["100.0", "100.0"]
 
 
