@@ -1,0 +1,301 @@
+"""The exported folders, built and run as a user would, against `recognize`. They share one set of models."""
+
+import contextlib
+import functools
+import http.server
+import json
+import os
+import re
+import shutil
+import struct
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+from core import fuzzing
+from serve.browsing import browser, looked_at, playing
+from support import DIGITS, ROOT, needs, run, spaced
+
+from stressasr_bin import compile_grammar, train
+from stressasr_bin._core.table import pack
+from stressasr_bin._export.folders import CORE, files_for, write_folder
+from stressasr_bin.dsp.resample import resample
+from stressasr_bin.features.encoder._graphs import start_session
+
+STRICT = "-Wall -Wextra -Wpedantic -Werror"
+GRAMMAR = "public <dial> = (1..9) {n} [(five {pace=slow} | six) {more}]; public <halt> = zero;"
+CODINGS = [(8000, "PCM_16"), (16000, "PCM_24"), (44100, "FLOAT"), (48000, "PCM_32"), (8000, "ULAW"), (8000, "ALAW")]
+KINDS = {"typed": [], "hybrid": ["--grammar=loop"], "mixed": ["--min-confidence=0.3"], "small": ["--wake=zero"]}
+STORED = ROOT / "tests/formats/export-1"
+
+
+@pytest.fixture(scope="module")
+def work(tmp_path_factory):
+    return tmp_path_factory.mktemp("export") / "Zoë's work"
+
+
+@pytest.fixture(scope="module")
+def say(corpus):
+    def audio(*digits, take=20, gap=0.1):
+        words = (soundfile.read(corpus("fsdd") / "recordings" / f"{n}_jackson_{take}.wav")[0] for n in digits)
+        return spaced(0.5, *(part for word in words for part in (word * 2000 / word.std(), gap)), 0.7) / 32768
+
+    return audio
+
+
+@pytest.fixture(scope="module")
+def files(work, say):
+    work.mkdir(exist_ok=True)
+    sounds = [say(n) for n in range(10)] + [say(0, n, gap=1) for n in range(1, 7)] + [say(2, 5), say(9, 6)]
+    for number, sound in enumerate(sounds):
+        rate, coding = CODINGS[number % len(CODINGS)]
+        sound = resample(sound, 8000, rate)
+        soundfile.write(work / f'{number} "a".wav', np.column_stack([sound] * (1 + number % 2)), rate, coding)
+    return sorted(work.glob("*.wav"))
+
+
+@pytest.fixture(scope="module")
+def exported(work, say, files, encoder):
+    """For a kind of model, its model.bin and what `recognize` hears with it."""
+    takes = {word: [(say(n, take=take), 8000) for take in (5, 6, 7)] for n, word in enumerate(DIGITS[:8])}
+    makers = {
+        "typed": lambda: compile_grammar(GRAMMAR),
+        "hybrid": lambda: train(takes, "hybrid", reader=False),
+        "mixed": lambda: compile_grammar(["nine", "два", "seven"], takes={"два": takes["two"]}, reader=False),
+        "small": lambda: train(takes, "small"),
+    }
+
+    @functools.cache
+    def made(kind):
+        makers[kind]().save(work / kind)
+        run("export-model", "--to=c", *KINDS[kind], work / kind, work / f"{kind}-c")
+        return work / f"{kind}-c/model.bin", lines(run("recognize", "--json", *KINDS[kind], work / kind, *files).out)
+
+    return made
+
+
+def lines(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def near(value):
+    """Networks in 8 bits round otherwise in another build of ONNX Runtime."""
+    if isinstance(value, dict):
+        return {key: pytest.approx(own, abs=1) if key == "level" and own else near(own) for key, own in value.items()}
+    if isinstance(value, list):
+        return [*map(near, value)]
+    return pytest.approx(value, abs=0.09) if isinstance(value, float) else value
+
+
+def assert_same(found, wanted):
+    """One file may differ, since a confidence may lie at the threshold."""
+    differing = [(a, b) for a, b in zip(found, wanted, strict=True) if a != near(b) or list(a) != list(b)]
+    assert len(differing) <= 1 and sum(bool(line["text"]) for line in found) >= 3, differing
+
+
+@pytest.fixture(scope="module")
+def onnxruntime():
+    needs(prefix := os.environ.get("STRESSASR_ONNXRUNTIME"), "ONNX Runtime's C library: set STRESSASR_ONNXRUNTIME")
+    return prefix
+
+
+@pytest.fixture(scope="module")
+def built(work, onnxruntime):
+    """The folder of the stored export, after `make` with that compiler. With clang it has the sanitizers."""
+
+    @functools.cache
+    def make(compiler):
+        needs(shutil.which(compiler), compiler)
+        flags = " ".join(fuzzing.SANITIZERS) if compiler == "clang" else "-O3"
+        write_folder(work / compiler, files_for("c", STORED.read_bytes()))
+        run("make", f"ONNXRUNTIME={onnxruntime}", f"CC={compiler}", f"CFLAGS={flags} {STRICT}", cwd=work / compiler)
+        return work / compiler
+
+    return make
+
+
+@pytest.fixture(scope="module")
+def web(work, exported):
+    needs(shutil.which("npm"), "Node")
+    exported("typed")
+    run("export-model", "--to=web", "--grammar=model=", "--grammar=<halt>", work / "typed", work / "web")
+    run("npm", "install", "--no-audit", "--no-fund", cwd=work / "web")
+    return work / "web"
+
+
+@pytest.fixture(params=["gcc", "clang", "node"])
+def listen(request):
+    if request.param == "node":
+        return "node", request.getfixturevalue("web") / "listen.mjs"
+    return (request.getfixturevalue("built")(request.param) / "listen",)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_hears_what_recognize_does(listen, exported, files, kind):
+    model, wanted = exported(kind)
+    assert_same(lines(run(*listen, f"--model={model}", *files).out), wanted)
+    assert kind != "typed" or {"n": 2, "pace": "slow", "more": "five"} in [line["slots"] for line in wanted]
+
+
+def test_a_stream_gets_a_line_for_each_command_and_bad_files_are_skipped(listen, exported, say, files, tmp_path):
+    command, raw = [*listen, f"--model={exported('mixed')[0]}"], (32768 * say(9, 2, 4, gap=1)).astype("<i2").tobytes()
+    heard = lines(run(*command, "--raw-rate=8000", "--rejected", "-", stdin=raw).out)
+    assert [(line["file"], line["text"]) for line in heard[:2]] == [("-", "nine"), ("-", "два")]
+    assert (
+        heard[2]["rejected"][0]["cause"] and run(*command, "--min-confidence=1", "--raw-rate=8000", stdin=raw).out == ""
+    )
+    good = files[0].read_bytes()
+    bad = {
+        "empty": b"",
+        "text": b"hello, world!",
+        "cut": good[:30],
+        "short": good[:60],
+        "mute": good[:22] + bytes(2) + good[24:],
+    }
+    for name, contents in bad.items():
+        (tmp_path / name).write_bytes(contents)
+    done = run(*command, *(tmp_path / name for name in [*bad, "missing", "."]), files[0])
+    assert len(lines(done.out)) == 1 and done.err.count("WARNING (listen)") == len(bad) + 2
+    for flag in ("--grammar=nonsense", "--nonsense", "--min-confidence=2", "--min-confidence=x", "--channel=5"):
+        assert "(listen)" in run(*command, flag, files[0], ok=False).err
+
+
+def test_the_stored_format_still_listens_and_a_bad_one_is_named(listen, tmp_path):
+    tone = np.pad(np.sin(np.pi / 2 * np.arange(2400)), 1600) * 3000 + np.random.default_rng(0).normal(size=5600) * 30
+    soundfile.write(wav := tmp_path / "a.wav", tone / 32768, 8000)
+    (heard,) = lines(run(*listen, f"--model={STORED}", wav).out)
+    assert (heard["text"], heard["confidence"]) == ("high", pytest.approx(0.784, abs=0.01))
+    data, arrays = STORED.read_bytes(), fuzzing.unpacked(STORED.read_bytes())
+    for contents, message in (
+        (b"", "not a model"),
+        (data[:20], "truncated"),
+        (data[:-1], "truncated"),
+        (data[:5000] + bytes([data[5000] ^ 1]) + data[5001:], "damaged"),
+        (data[:16] + struct.pack("<I", 2) + data[20:], "newer"),
+        (pack(arrays | {"grammar.0.spotting.before": arrays["grammar.0.spotting.before"] + 999}, True), "damaged"),
+    ):
+        (tmp_path / "model").write_bytes(contents)
+        done = run(*listen, f"--model={tmp_path}/model", wav, ok=False)
+        assert message in done.err and done.returncode == 1
+
+
+def test_a_program_switches_grammars_from_its_handler(built, exported, onnxruntime, work, say, tmp_path):
+    folder, _ = built("clang"), exported("typed")
+    (tmp_path / "second.jsgf").write_text("public <new> = (four | halt) [now];")
+    grammars = ["--grammar=<dial>", f"--grammar={tmp_path}/second.jsgf"]
+    assert "dial, second, model" in run("export-model", *grammars, work / "typed", tmp_path).err
+    libraries = [
+        folder / "libstressasr.a",
+        f"-L{onnxruntime}/lib",
+        f"-Wl,-rpath,{onnxruntime}/lib",
+        "-lonnxruntime",
+        "-lm",
+    ]
+    run("clang", *fuzzing.SANITIZERS, f"-I{folder}", fuzzing.HERE / "switching.c", *libraries, "-o", tmp_path / "own")
+    heard = run(tmp_path / "own", tmp_path / "model.bin", stdin=say(9, 9, 4, gap=1.5).tobytes()).out
+    assert heard == "nine 9\nfour -1\n" * 2
+
+
+def test_cmake_builds_it_and_it_opens_no_socket(onnxruntime, files, tmp_path):
+    needs(shutil.which("cmake") and shutil.which("strace"), "cmake and strace")
+    write_folder(tmp_path, files_for("c", STORED.read_bytes()))
+    assert "make ONNXRUNTIME=" in run("make", "onnxruntime.o", f"ONNXRUNTIME={tmp_path}", cwd=tmp_path, ok=False).err
+    run("cmake", "-B", "build", f"-DONNXRUNTIME={onnxruntime}", "-DCMAKE_BUILD_TYPE=Debug", cwd=tmp_path)
+    run("cmake", "--build", "build", cwd=tmp_path)
+    done = run("strace", "-f", "-e", "trace=network", tmp_path / "build/listen", files[0])
+    assert len(lines(done.out)) == 1 and "socket(" not in done.err
+
+
+def test_it_runs_on_arm_and_allocates_nothing_while_it_listens(exported, files, tmp_path):
+    needs(shutil.which("qemu-aarch64"), "qemu-user")
+    (model, wanted), zig = exported("typed"), [sys.executable, "-m", "ziglang", "cc", "-target", "aarch64-linux-musl"]
+    run(*zig, "-O2", "-Dmalloc=counted_malloc", "-c", *CORE.glob("*.c"), cwd=tmp_path)
+    sources = [fuzzing.HERE / "piped.c", *model.parent.glob("program/*.c"), *tmp_path.glob("*.o")]
+    run(*zig, "-O2", f"-I{CORE}", *sources, "-o", tmp_path / "listen")
+    arrays, heard = fuzzing.unpacked(model.read_bytes()), []
+    sessions = [start_session(arrays[f"network.{name}"]) for name in ("encoder", "scorer", "scout", "losses", "reader")]
+    command = ["qemu-aarch64", tmp_path / "listen", f"--model={model}", *files[:8]]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        while line := process.stdout.readline():
+            if line.startswith(b"{"):
+                heard.append(json.loads(line))
+                continue
+            (network, count), inputs = map(int, line.split()), {}
+            for _ in range(count):
+                name, *shape = process.stdout.readline().decode().split()
+                size = 4 * int(shape[0]) * int(shape[1])
+                inputs[name] = np.frombuffer(process.stdout.read(size), "f").reshape([*map(int, shape)])
+            process.stdin.write(sessions[network].run(None, inputs)[0].tobytes())
+            process.stdin.flush()
+    assert_same(heard, wanted[:8])
+
+
+@contextlib.contextmanager
+def served(folder):
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+def test_the_page_listens_to_the_microphone_and_switches_grammars(web, say, tmp_path):
+    microphone = playing(tmp_path, np.concatenate([say(9, 6), say(0)] * 2))
+    with served(web) as address, browser(address, *microphone, ready="#listen:enabled") as tab:
+        tab.click("#listen")
+        assert "dial · n = 9 · more = six" in tab.wait_for_selector("#heard li:has-text('nine six')").inner_text()
+        tab.wait_for_selector("#heard li:has-text('zero')")
+        looked_at(tab, "exported")
+        tab.click("#listen")
+        tab.select_option("#grammar", "halt")
+        tab.check("#ignored")
+        tab.click("#listen")
+        tab.wait_for_selector("#heard li.ignored")
+
+
+def test_the_page_explains_a_refused_microphone_and_a_damaged_model(web, tmp_path):
+    flags = "--use-fake-device-for-media-stream", "--deny-permission-prompts"
+    with served(web) as address, browser(address, *flags, ready="#listen:enabled") as tab:
+        tab.click("#listen")
+        assert "refused" in tab.wait_for_selector("#problem").inner_text()
+        looked_at(tab, "refused")
+    for path in web.iterdir():
+        (tmp_path / path.name).write_bytes(path.read_bytes()[:999]) if path.suffix == ".bin" else (
+            tmp_path / path.name
+        ).symlink_to(path)
+    with served(tmp_path) as address, browser(address, ready="#problem") as tab:
+        assert "truncated" in tab.inner_text("#problem")
+
+
+def test_each_folder_has_a_notice_and_nothing_that_it_may_not_hold(web, exported):
+    for folder in (web, exported("typed")[0].parent):
+        names = [path for path in folder.rglob("*") if "node_modules" not in path.parts and path.is_file()]
+        texts = "".join(path.read_text() for path in names if path.suffix not in (".bin", ".wasm"))
+        assert "OpenAI" in (folder / "NOTICE.md").read_text() and not re.search("GPL|kaldiio|soxr", texts)
+
+
+@pytest.mark.parametrize(
+    ("model", "flags", "message"),
+    [
+        ("model-vts-1", [], "only typed, hybrid and small models"),
+        ("model-hybrid-2", [], "earlier release"),
+        ("model-fitted-3", ["--to=java"], "expected c or web"),
+        ("model-fitted-3", ["--grammar=a=loop", "--grammar=a=word"], "two grammars are named 'a'"),
+        ("model-fitted-3", ["--grammar=missing.jsgf"], "missing.jsgf"),
+        ("model-fitted-3", ["--wake=hello"], "hello"),
+    ],
+)
+def test_a_refusal_gives_its_reason_and_writes_nothing(model, flags, message, tmp_path):
+    assert message in run("export-model", *flags, STORED.with_name(model), tmp_path / "out", ok=False).err
+    assert not (tmp_path / "out").exists()
+
+
+def test_exporting_again_keeps_what_the_user_changed(tmp_path):
+    run("export-model", STORED.with_name("model-fitted-3"), tmp_path)
+    (tmp_path / "Makefile").write_text("mine")
+    assert "Makefile.old1" in run("export-model", "--grammar=loop", STORED.with_name("model-fitted-3"), tmp_path).err
+    assert [(path.name, path.read_text()) for path in Path(tmp_path).rglob("*.old*")] == [("Makefile.old1", "mine")]
