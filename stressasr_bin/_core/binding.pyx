@@ -16,10 +16,10 @@ cdef class _Memory:
     cdef Pool pool
 
     def __dealloc__(self):
-        sa_release(&self.pool)
+        ssr_release(&self.pool)
 
     cdef void *take(self, size_t count, size_t size) except NULL:
-        cdef void *block = sa_take(&self.pool, count, size)
+        cdef void *block = ssr_take(&self.pool, count, size)
         self.check()
         return block
 
@@ -38,7 +38,7 @@ cdef class _Table:
 
     def __cinit__(self, bytes data not None):
         self.data = data
-        self.is_bad = sa_table_open(&self.c, <const char *>data, len(data), False, &self.is_bad) != SA_OK
+        self.is_bad = ssr_table_open(&self.c, <const char *>data, len(data), False, &self.is_bad) != SSR_OK
         self.check()
 
     cdef int check(self) except -1:
@@ -64,11 +64,11 @@ cdef _view(const void *values, Py_ssize_t count, kind="f4"):
     return np.frombuffer(PyMemoryView_FromMemory(<char *>values, count * int(kind[1]), PyBUF_WRITE), kind)
 
 
-cdef _matrix(const sa_matrix *matrix):
+cdef _matrix(const ssr_matrix *matrix):
     return _view(matrix.values, <Py_ssize_t>matrix.rows * matrix.columns).reshape(matrix.rows, matrix.columns)
 
 
-cdef dict _inputs(const sa_request *request):
+cdef dict _inputs(const ssr_request *request):
     return {_decoded(request.inputs[i].name): _matrix(&request.inputs[i]) for i in range(request.input_count)}
 
 

@@ -4,17 +4,17 @@ cdef class Meter:
     cdef CMeter c
 
     def __cinit__(self, int rate):
-        sa_meter_reset(&self.c, rate)
+        ssr_meter_reset(&self.c, rate)
 
     @property
     def seconds(self):
-        return sa_meter_seconds(&self.c)
+        return ssr_meter_seconds(&self.c)
 
     def add(self, const float[::1] samples):
-        sa_meter_add(&self.c, &samples[0], len(samples))
+        ssr_meter_add(&self.c, &samples[0], len(samples))
 
     def level(self, double start, double end):
-        return sa_meter_level(&self.c, start, end)
+        return ssr_meter_level(&self.c, start, end)
 
 
 cdef class Gate:
@@ -25,12 +25,12 @@ cdef class Gate:
 
     def __cinit__(self, bytes data, double threshold, double seconds):
         self.table = _Table(data)
-        sa_tuning_open(&self.tuning, &self.table.c)
-        sa_thresholds_open(&self.thresholds, &self.table.c)
+        ssr_tuning_open(&self.tuning, &self.table.c)
+        ssr_thresholds_open(&self.thresholds, &self.table.c)
         self.table.check()
         self.c.tuning, self.c.thresholds = &self.tuning, &self.thresholds
         self.c.options.min_confidence, self.c.options.wake_seconds = threshold, seconds
-        sa_gate_reset(&self.c)
+        ssr_gate_reset(&self.c)
 
     @property
     def was_unsure(self):
@@ -44,15 +44,15 @@ cdef class Gate:
             self.c.is_wake_alone, self.c.awake_until = is_alone, -1
 
     def restart(self, double seconds):
-        sa_gate_restart(&self.c, seconds)
+        ssr_gate_restart(&self.c, seconds)
 
     def admit(self, words, double confidence, level, intent, bint is_guess):
         cdef _Words texts = _Words([word for word, _, _ in words] + [intent or ""])
-        cdef sa_word *said = <sa_word *>texts.take(len(words), sizeof(sa_word))
+        cdef ssr_word *said = <ssr_word *>texts.take(len(words), sizeof(ssr_word))
         cdef Arrival a
         for i, (_, start, end) in enumerate(words):
             said[i].text, said[i].start, said[i].end = texts.at[i], start, end
         a.words, a.count, a.confidence, a.level = said, len(words), confidence, NAN if level is None else level
         a.intent, a.is_guess, a.doubt = texts.at[a.count] if intent else NULL, is_guess, UNSURE
-        cause = _decoded(sa_cause_text(sa_gate_admit(&self.c, &a)))
+        cause = _decoded(ssr_cause_text(ssr_gate_admit(&self.c, &a)))
         return len(words) - a.count, cause

@@ -8,15 +8,15 @@ cdef extern from "gate.h" nogil:
 cdef extern from "listener.h" nogil:
     enum:
         NONE, SHIFT, LENGTH, MOST_BANDS, SCOUT_BANDS, SCOUT_ROW, SCOUT_WAIT, MOST_FRAMES, MOST_WORDS, MOST_FIGURES
-        SA_OK, SA_IDLE, SA_RUN, SA_COMMAND, SA_TEXT, OF_WORDS, OF_GAPS, MOST_EVIDENCE
+        SSR_OK, SSR_IDLE, SSR_RUN, SSR_COMMAND, SSR_TEXT, OF_WORDS, OF_GAPS, MOST_EVIDENCE
     ctypedef enum Cause:
         PASSED, UNSURE
 
     # common.h, table.h and tuning.h
     ctypedef struct Pool:
         flag has_failed
-    void *sa_take(Pool *, size_t, size_t)
-    void sa_release(Pool *)
+    void *ssr_take(Pool *, size_t, size_t)
+    void ssr_release(Pool *)
     ctypedef struct CTable "Table":
         pass
     ctypedef struct Floats:
@@ -32,30 +32,30 @@ cdef extern from "listener.h" nogil:
         const int32_t *at
     ctypedef struct Tuning:
         double no_rival
-    int sa_table_open(CTable *, const void *, size_t, flag, flag *)
-    Strings sa_strings(const CTable *, const char *, int64_t)
-    Lists sa_lists(const CTable *, const char *, int64_t, int)
-    const char *sa_string(Strings, int)
-    int sa_find(Strings, const char *)
-    void sa_tuning_open(Tuning *, const CTable *)
+    int ssr_table_open(CTable *, const void *, size_t, flag, flag *)
+    Strings ssr_strings(const CTable *, const char *, int64_t)
+    Lists ssr_lists(const CTable *, const char *, int64_t, int)
+    const char *ssr_string(Strings, int)
+    int ssr_find(Strings, const char *)
+    void ssr_tuning_open(Tuning *, const CTable *)
 
     # stressasr.h
-    ctypedef struct sa_matrix:
+    ctypedef struct ssr_matrix:
         const char *name
         float *values
         int rows, columns
-    ctypedef struct sa_request:
+    ctypedef struct ssr_request:
         int network, input_count
-        sa_matrix inputs[2]
-        sa_matrix output
-    ctypedef struct sa_word:
+        ssr_matrix inputs[2]
+        ssr_matrix output
+    ctypedef struct ssr_word:
         const char *text
         double start, end
-    ctypedef struct sa_slot:
+    ctypedef struct ssr_slot:
         const char *name
         const char *text
         int kind
-    ctypedef struct sa_options:
+    ctypedef struct ssr_options:
         double min_confidence, wake_seconds, ignore_fainter, wearer_level
 
     # dsp.h and ear.h
@@ -65,16 +65,16 @@ cdef extern from "listener.h" nogil:
         pass
     ctypedef struct CScouting "Scouting":
         int dim
-    void sa_mel_init(CMel *, Pool *, int)
-    void sa_log_mel(CMel *, float *, int, float *)
-    double sa_levelled(const float *, int, double, float *)
-    float sa_clipping_limit(const float *, int, float *)
-    void sa_declipper_init(CDeclipper *, Pool *, int, int, int, double)
-    flag sa_declip(CDeclipper *, float *, int64_t)
-    void sa_scouting_init(CScouting *, Pool *, int, int, int)
-    void sa_scouting_start(CScouting *)
-    void sa_scouting_ask(CScouting *, const float *, int, int, int, sa_request *)
-    void sa_scouting_keep(CScouting *)
+    void ssr_mel_init(CMel *, Pool *, int)
+    void ssr_log_mel(CMel *, float *, int, float *)
+    double ssr_levelled(const float *, int, double, float *)
+    float ssr_clipping_limit(const float *, int, float *)
+    void ssr_declipper_init(CDeclipper *, Pool *, int, int, int, double)
+    flag ssr_declip(CDeclipper *, float *, int64_t)
+    void ssr_scouting_init(CScouting *, Pool *, int, int, int)
+    void ssr_scouting_start(CScouting *)
+    void ssr_scouting_ask(CScouting *, const float *, int, int, int, ssr_request *)
+    void ssr_scouting_keep(CScouting *)
 
     # search.h
     ctypedef struct Graph:
@@ -102,33 +102,33 @@ cdef extern from "listener.h" nogil:
         int frames, alive, used
     ctypedef struct Sentences:
         flag is_full
-    void sa_graph_link(Graph *)
-    void sa_search_init(Search *, Pool *, const Graph *)
-    void sa_search_start(Search *, const Graph *, double)
-    int sa_search_advance(Search *, const float *, int, int)
-    void sa_search_grow(Search *, Pool *)
-    double sa_search_trace(const Search *, flag, int32_t *, uint8_t *)
-    void sa_sentences_init(Sentences *, Pool *, const Graph *, int, int)
-    void sa_sentences_find(Sentences *, const Graph *, const float *, int, int, int, double)
-    double sa_sentences_at(const Sentences *, const Graph *, int, int32_t *, int, int *)
+    void ssr_graph_link(Graph *)
+    void ssr_search_init(Search *, Pool *, const Graph *)
+    void ssr_search_start(Search *, const Graph *, double)
+    int ssr_search_advance(Search *, const float *, int, int)
+    void ssr_search_grow(Search *, Pool *)
+    double ssr_search_trace(const Search *, flag, int32_t *, uint8_t *)
+    void ssr_sentences_init(Sentences *, Pool *, const Graph *, int, int)
+    void ssr_sentences_find(Sentences *, const Graph *, const float *, int, int, int, double)
+    double ssr_sentences_at(const Sentences *, const Graph *, int, int32_t *, int, int *)
 
     # meaning.h and wording.h
     ctypedef struct CRules "Rules":
         pass
     ctypedef struct Parser:
         const char *intent
-        sa_slot *slots
+        ssr_slot *slots
         int slot_count
         flag is_full
     ctypedef struct CTranscriber "Transcriber":
         pass
-    void sa_rules_open(CRules *, const CTable *)
-    void sa_parser_init(Parser *, Pool *, int, int)
-    void sa_understand(Parser *, const CRules *, Strings, const char **, int)
-    void sa_figures_of(const char **, int, char *)
-    int sa_number_of(const char **, int, const char *, char *)
-    void sa_transcriber_open(CTranscriber *, const CTable *, int)
-    int sa_transcribe(const CTranscriber *, const int32_t *, int, Span *)
+    void ssr_rules_open(CRules *, const CTable *)
+    void ssr_parser_init(Parser *, Pool *, int, int)
+    void ssr_understand(Parser *, const CRules *, Strings, const char **, int)
+    void ssr_figures_of(const char **, int, char *)
+    int ssr_number_of(const char **, int, const char *, char *)
+    void ssr_transcriber_open(CTranscriber *, const CTable *, int)
+    int ssr_transcribe(const CTranscriber *, const int32_t *, int, Span *)
 
     # segmenter.h
     ctypedef struct Tape:
@@ -141,11 +141,11 @@ cdef extern from "listener.h" nogil:
         flag is_heard
     ctypedef struct CSegmenter "Segmenter":
         int64_t given
-    Floats sa_tape_audio(const Tape *, int64_t, int64_t)
-    void sa_segmenter_init(CSegmenter *, Pool *, const Tuning *, int, int)
-    flag sa_segmenter_next(CSegmenter *, const Tape *, flag, Piece *)
-    flag sa_segmenter_last(CSegmenter *, Piece *)
-    void sa_segmenter_cut_within(CSegmenter *, int)
+    Floats ssr_tape_audio(const Tape *, int64_t, int64_t)
+    void ssr_segmenter_init(CSegmenter *, Pool *, const Tuning *, int, int)
+    flag ssr_segmenter_next(CSegmenter *, const Tape *, flag, Piece *)
+    flag ssr_segmenter_last(CSegmenter *, Piece *)
+    void ssr_segmenter_cut_within(CSegmenter *, int)
 
     # model.h
     ctypedef struct Source:
@@ -165,11 +165,11 @@ cdef extern from "listener.h" nogil:
         Pool pool
         Strings words
         Graph spotting
-    void sa_verifier_open(Verifier *, const CTable *)
-    void sa_core_model_open(CModel *, const CTable *)
-    void sa_grammar_open(CGrammar *, const CTable *, const CModel *)
-    int sa_evidence_width(const Source *, int, int)
-    void sa_accept(sa_request *)
+    void ssr_verifier_open(Verifier *, const CTable *)
+    void ssr_core_model_open(CModel *, const CTable *)
+    void ssr_grammar_open(CGrammar *, const CTable *, const CModel *)
+    int ssr_evidence_width(const Source *, int, int)
+    void ssr_accept(ssr_request *)
 
     # evidence.h, reader.h and judge.h
     ctypedef struct Candidate:
@@ -211,13 +211,13 @@ cdef extern from "listener.h" nogil:
         flag asks_spellings, asks_odds
         const Stretch *stretch
         Verdict *verdict
-    void sa_evidence_init(Evidence *, Pool *, const Verifier *)
-    flag sa_align(Evidence *, const Path *)
-    void sa_weigh(Evidence *, Candidate *)
-    double sa_odds(const Candidate *, flag)
-    double sa_confidence(double)
-    void sa_searches_init(Searches *, Pool *, const CGrammar *)
-    flag sa_judge(Judge *, sa_request *, const Stretch *, Verdict *)
+    void ssr_evidence_init(Evidence *, Pool *, const Verifier *)
+    flag ssr_align(Evidence *, const Path *)
+    void ssr_weigh(Evidence *, Candidate *)
+    double ssr_odds(const Candidate *, flag)
+    double ssr_confidence(double)
+    void ssr_searches_init(Searches *, Pool *, const CGrammar *)
+    flag ssr_judge(Judge *, ssr_request *, const Stretch *, Verdict *)
 
     # doubts.h and listener.h
     ctypedef struct Word:
@@ -230,7 +230,7 @@ cdef extern from "listener.h" nogil:
         flag is_guess
         Word *words
     ctypedef struct CListener "Listener":
-        sa_request request
+        ssr_request request
         Tape tape
         Piece piece
         Judge judge
@@ -241,14 +241,14 @@ cdef extern from "listener.h" nogil:
         Verdict *verdicts
         Verdict *verdict
         Command command
-    void sa_listener_init(CListener *, Pool *, const CModel *, Searches *)
-    void sa_listener_reset(CListener *)
-    flag sa_listener_switch(CListener *, Searches *)
-    void sa_listener_add(CListener *, const float *, int)
-    int sa_listener_next(CListener *)
-    const Command *sa_listener_command(const CListener *)
-    flag sa_listener_holds_words(CListener *)
-    void sa_ratios(const Verifier *, const float *, float *)
+    void ssr_listener_init(CListener *, Pool *, const CModel *, Searches *)
+    void ssr_listener_reset(CListener *)
+    flag ssr_listener_switch(CListener *, Searches *)
+    void ssr_listener_add(CListener *, const float *, int)
+    int ssr_listener_next(CListener *)
+    const Command *ssr_listener_command(const CListener *)
+    flag ssr_listener_holds_words(CListener *)
+    void ssr_ratios(const Verifier *, const float *, float *)
 
     # gate.h
     ctypedef struct CMeter "Meter":
@@ -258,22 +258,22 @@ cdef extern from "listener.h" nogil:
     ctypedef struct CGate "Gate":
         const Tuning *tuning
         const Thresholds *thresholds
-        sa_options options
+        ssr_options options
         flag is_wake_alone, was_unsure
         double awake_until
     ctypedef struct Arrival:
-        const sa_word *words
+        const ssr_word *words
         int count
         double confidence, level
         const char *intent
         flag is_guess
         Cause doubt
-    void sa_meter_reset(CMeter *, int)
-    void sa_meter_add(CMeter *, const float *, size_t)
-    double sa_meter_seconds(const CMeter *)
-    double sa_meter_level(CMeter *, double, double)
-    void sa_thresholds_open(Thresholds *, const CTable *)
-    void sa_gate_reset(CGate *)
-    void sa_gate_restart(CGate *, double)
-    Cause sa_gate_admit(CGate *, Arrival *)
-    const char *sa_cause_text(Cause)
+    void ssr_meter_reset(CMeter *, int)
+    void ssr_meter_add(CMeter *, const float *, size_t)
+    double ssr_meter_seconds(const CMeter *)
+    double ssr_meter_level(CMeter *, double, double)
+    void ssr_thresholds_open(Thresholds *, const CTable *)
+    void ssr_gate_reset(CGate *)
+    void ssr_gate_restart(CGate *, double)
+    Cause ssr_gate_admit(CGate *, Arrival *)
+    const char *ssr_cause_text(Cause)

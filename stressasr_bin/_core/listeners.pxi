@@ -1,7 +1,7 @@
 # The listener, with the model and the grammars that it uses.
 
 def confidence_of(double odds):
-    return sa_confidence(odds)
+    return ssr_confidence(odds)
 
 
 cdef class Model:
@@ -13,22 +13,22 @@ cdef class Model:
         """One that is not whole has only its verifier."""
         self.table, self.is_whole = _Table(data), is_whole
         if is_whole:
-            sa_core_model_open(&self.c, &self.table.c)
+            ssr_core_model_open(&self.c, &self.table.c)
         else:
-            sa_verifier_open(&self.c.verifier, &self.table.c)
+            ssr_verifier_open(&self.c.verifier, &self.table.c)
         if self.c.pool.has_failed:
             raise MemoryError
         self.table.check()
 
     def __dealloc__(self):
-        sa_release(&self.c.pool)
+        ssr_release(&self.c.pool)
 
     def ratios(self, heard):
         cdef const float[:, ::1] rows = _floats(heard).reshape(len(heard), self.c.verifier.width)
         found = np.empty((len(heard), self.c.verifier.states), "f")
         cdef float[:, ::1] out = found
         for t in range(rows.shape[0]):
-            sa_ratios(&self.c.verifier, &rows[t, 0], &out[t, 0])
+            ssr_ratios(&self.c.verifier, &rows[t, 0], &out[t, 0])
         return found
 
     def odds(self, heard, levels, states, entered, words):
@@ -39,17 +39,17 @@ cdef class Model:
         cdef Candidate *c = <Candidate *>memory.take(1, sizeof(Candidate))
         if len(states) > MOST_FRAMES or len(words) > MOST_WORDS or np.max(states) >= self.c.verifier.states:
             return None
-        sa_evidence_init(e, &memory.pool, &self.c.verifier)
+        ssr_evidence_init(e, &memory.pool, &self.c.verifier)
         memory.check()
         e.heard, e.levels, e.length, e.set, e.offset = &rows[0, 0], &decibels[0], len(states), 0, 0
         _view(c.path.states, e.length, "i4")[:], _view(c.path.entered, e.length, "u1")[:] = states, entered
         c.path.count, c.lead, c.is_read = len(words), self.c.verifier.tuning.no_rival, False
         for i, word in enumerate(words):
             c.path.words[i].start, c.path.words[i].end, c.choices[i], c.is_article[i] = word
-        if not sa_align(e, &c.path):
+        if not ssr_align(e, &c.path):
             return None
-        sa_weigh(e, c)
-        return sa_odds(c, True)
+        ssr_weigh(e, c)
+        return ssr_odds(c, True)
 
 
 cdef class Grammar:
@@ -58,13 +58,13 @@ cdef class Grammar:
 
     def __cinit__(self, bytes data, Model model not None):
         self.table = _Table(data)
-        sa_grammar_open(&self.c, &self.table.c, &model.c)
+        ssr_grammar_open(&self.c, &self.table.c, &model.c)
         if self.c.pool.has_failed:
             raise MemoryError
         self.table.check()
 
     def __dealloc__(self):
-        sa_release(&self.c.pool)
+        ssr_release(&self.c.pool)
 
 
 cdef class _Searches(_Memory):
@@ -75,7 +75,7 @@ cdef class _Searches(_Memory):
         if not model.is_whole or grammar.c.spotting.width != model.c.verifier.states:
             raise ValueError("the grammar is for another model")
         self.grammar = grammar
-        sa_searches_init(&self.c, &self.pool, &grammar.c)
+        ssr_searches_init(&self.c, &self.pool, &grammar.c)
         self.check()
 
 
@@ -90,7 +90,7 @@ cdef class Listener(_Memory):
     def __cinit__(self, Model model, Grammar grammar):
         self.model, self.searches = model, _Searches(grammar, model)
         self.c = <CListener *>self.take(1, sizeof(CListener))
-        sa_listener_init(self.c, &self.pool, &model.c, &self.searches.c)
+        ssr_listener_init(self.c, &self.pool, &model.c, &self.searches.c)
         self.check()
         self.c.judge.asks_spellings = True
 
@@ -98,19 +98,19 @@ cdef class Listener(_Memory):
         self.c.tells_verdicts, self.c.judge.asks_odds = verdicts, odds
 
     def reset(self):
-        sa_listener_reset(self.c)
+        ssr_listener_reset(self.c)
         self.is_asking = self.is_judging = False
 
     def switch(self, Grammar grammar):
         cdef _Searches searches = _Searches(grammar, self.model)
         if self.c.working:  # an exception broke off its work
             self.reset()
-        sa_listener_switch(self.c, &searches.c)
+        ssr_listener_switch(self.c, &searches.c)
         self.searches = searches
 
     def add(self, const float[::1] samples):
         cdef int count = 0 if self.c.working else min(len(samples), self.model.c.rate)
-        sa_listener_add(self.c, &samples[0], count)
+        ssr_listener_add(self.c, &samples[0], count)
         return count
 
     def end(self, bint gives_last_resort):
@@ -132,15 +132,15 @@ cdef class Listener(_Memory):
 
     def next(self):
         """A request that was never answered, as when the host was interrupted, is made again."""
-        cdef int event = SA_RUN
+        cdef int event = SSR_RUN
         if not self.is_asking and self.is_judging:
-            sa_accept(&self.c.request)
-            event = SA_IDLE if sa_judge(&self.c.judge, &self.c.request, self.c.stretch, self.c.verdict) else SA_RUN
+            ssr_accept(&self.c.request)
+            event = SSR_IDLE if ssr_judge(&self.c.judge, &self.c.request, self.c.stretch, self.c.verdict) else SSR_RUN
         elif not self.is_asking:
             with nogil:
-                event = sa_listener_next(self.c)
-        self.is_asking = event == SA_RUN
-        return self.c.request.network if self.is_asking else -1 if event == SA_COMMAND else None
+                event = ssr_listener_next(self.c)
+        self.is_asking = event == SSR_RUN
+        return self.c.request.network if self.is_asking else -1 if event == SSR_COMMAND else None
 
     def inputs(self):
         return _inputs(&self.c.request)
@@ -151,10 +151,10 @@ cdef class Listener(_Memory):
         self.is_asking = False
 
     def holds_words(self):
-        return not self.c.working and sa_listener_holds_words(self.c)
+        return not self.c.working and ssr_listener_holds_words(self.c)
 
     def heard_audio(self):
-        cdef Floats audio = sa_tape_audio(&self.c.tape, self.c.piece.first, self.c.piece.upto)
+        cdef Floats audio = ssr_tape_audio(&self.c.tape, self.c.piece.first, self.c.piece.upto)
         return _view(audio.at, audio.count)
 
     cdef list named(self, const Path *path, int64_t offset=0):
@@ -165,17 +165,18 @@ cdef class Listener(_Memory):
         path.count = len(spans) if len(spans) <= MOST_WORDS else 0
         for i in range(path.count):
             word, path.words[i].start, path.words[i].end = spans[i]
-            path.words[i].word = sa_find(names, _encoded(word))
+            path.words[i].word = ssr_find(names, _encoded(word))
             if path.words[i].word == NONE:
                 raise ValueError(f"the grammar has no word {word!r}")
         return path.count
 
     def command(self, bint is_given):
-        cdef const Command *c = sa_listener_command(self.c) if is_given else &self.c.command
+        cdef const Command *c = ssr_listener_command(self.c) if is_given else &self.c.command
         cdef Strings names = self.searches.grammar.c.words
-        words = [(_decoded(sa_string(names, c.words[i].word)), c.words[i].start, c.words[i].end) for i in range(c.count)]
+        words = [(_decoded(ssr_string(names, c.words[i].word)), c.words[i].start, c.words[i].end)
+                 for i in range(c.count)]
         confidence = c.confidence if is_given else c.doubtful
-        return words, confidence, c.set, _decoded(sa_cause_text(c.cause)), c.weakest, c.is_guess
+        return words, confidence, c.set, _decoded(ssr_cause_text(c.cause)), c.weakest, c.is_guess
 
     def stretch(self):
         cdef const Stretch *s = self.c.stretch
@@ -187,9 +188,10 @@ cdef class Listener(_Memory):
         cdef Verdict *v = self.c.verdict
         if not v.is_found:
             return None
-        states, entered = _view(v.path.states, v.path.length, "i4").copy(), _view(v.path.entered, v.path.length, "u1") > 0
+        states = _view(v.path.states, v.path.length, "i4").copy()
+        entered = _view(v.path.entered, v.path.length, "u1") > 0
         path = v.path.score, states, entered, self.named(&v.path)
-        return path, v.choices, v.set, v.alone, v.ending, _decoded(sa_cause_text(v.cause)), v.weakest
+        return path, v.choices, v.set, v.alone, v.ending, _decoded(ssr_cause_text(v.cause)), v.weakest
 
     def give_verdict(self, spans, int hmm_set, double odds):
         cdef Verdict *v = self.c.judge.verdict
@@ -202,7 +204,7 @@ cdef class Listener(_Memory):
 
     def give_spellings(self, bytes data):
         self.spellings = _Table(data)
-        self.c.judge.reading.spellings = sa_lists(
+        self.c.judge.reading.spellings = ssr_lists(
             &self.spellings.c, "spellings", self.searches.grammar.c.words.count, self.model.c.reader.tokens.count
         )
         self.spellings.check()
@@ -212,7 +214,7 @@ cdef class Listener(_Memory):
         cdef Candidate *c = j.candidates[j.number]
         rows = []
         for part, count in ((OF_WORDS, c.path.count), (OF_GAPS, c.gap_count)):
-            width = sa_evidence_width(self.model.c.verifier.sources, c.is_read, part)
+            width = ssr_evidence_width(self.model.c.verifier.sources, c.is_read, part)
             rows.append(_view(j.evidence.rows[part][0], count * MOST_EVIDENCE).reshape(count, -1)[:, :width].copy())
         spans, following = self.named(&c.path, j.stretch.start + j.stretch.core), j.evidence.following
         return j.number, c.is_read, spans, (*rows, [following[i] for i in range(c.gap_count)])

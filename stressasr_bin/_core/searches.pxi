@@ -6,9 +6,9 @@ cdef class Transitions(_Memory):
     cdef Graph c
     cdef tuple kept
 
-    def __cinit__(self, const int32_t[::1] column, const int32_t[::1] before, const int32_t[::1] first_arc, const int32_t[::1] source,
-                  const double[::1] weight, const int32_t[::1] label, const double[::1] self_loop, const double[::1] leave,
-                  const double[:, ::1] durations):
+    def __cinit__(self, const int32_t[::1] column, const int32_t[::1] before, const int32_t[::1] first_arc,
+                  const int32_t[::1] source, const double[::1] weight, const int32_t[::1] label,
+                  const double[::1] self_loop, const double[::1] leave, const double[:, ::1] durations):
         cdef Graph *g = &self.c
         self.kept = column, before, first_arc, source, weight, label, self_loop, leave, durations
         g.size, g.junctions, g.width = len(column), len(first_arc) - 1, np.max(column) + 1
@@ -22,7 +22,7 @@ cdef class Transitions(_Memory):
             raise ValueError("a junction has an arc from itself or from a later one")
         g.first_successor = <int32_t *>self.take(g.size + g.junctions + 1, sizeof(int32_t))
         g.successor = <int32_t *>self.take(g.size + len(source), sizeof(int32_t))
-        sa_graph_link(g)
+        ssr_graph_link(g)
 
     cdef int fit(self, Py_ssize_t width) except -1:
         if width < self.c.width:
@@ -39,12 +39,12 @@ cdef class Transitions(_Memory):
         found.is_full = True
         while found.is_full:
             memory, room = _Memory(), 4 * room
-            sa_sentences_init(&found, &memory.pool, &self.c, wanted, room)
+            ssr_sentences_init(&found, &memory.pool, &self.c, wanted, room)
             memory.check()
-            sa_sentences_find(&found, &self.c, &scores[0, 0], scores.shape[0], scores.shape[1], wanted, beam)
+            ssr_sentences_find(&found, &self.c, &scores[0, 0], scores.shape[0], scores.shape[1], wanted, beam)
         results = []
         for rank in range(wanted):
-            score = sa_sentences_at(&found, &self.c, rank, &words[0], len(words), &count)
+            score = ssr_sentences_at(&found, &self.c, rank, &words[0], len(words), &count)
             if score > -INFINITY:
                 results.append((score, tuple(words[:count])))
         return results
@@ -60,9 +60,9 @@ cdef class Tokens(_Memory):
         if not beam >= 0:
             raise ValueError("the beam is negative")
         self.net = net
-        sa_search_init(&self.c, &self.pool, &net.c)
+        ssr_search_init(&self.c, &self.pool, &net.c)
         self.check()
-        sa_search_start(&self.c, &net.c, beam)
+        ssr_search_start(&self.c, &net.c, beam)
 
     @property
     def frames(self):
@@ -79,13 +79,13 @@ cdef class Tokens(_Memory):
     def advance(self, const float[:, ::1] scores):
         cdef int done = self.net.fit(scores.shape[1])
         while done < scores.shape[0]:
-            done += sa_search_advance(&self.c, &scores[done, 0], scores.shape[0] - done, scores.shape[1])
+            done += ssr_search_advance(&self.c, &scores[done, 0], scores.shape[0] - done, scores.shape[1])
             if done < scores.shape[0]:
-                sa_search_grow(&self.c, &self.pool)
+                ssr_search_grow(&self.c, &self.pool)
                 self.check()
 
     def trace(self, bint final):
         nodes, entered = np.empty(self.c.frames, np.int32), np.empty(self.c.frames, np.bool_)
         cdef int32_t[::1] path = nodes
         cdef unsigned char[::1] marks = entered.view(np.uint8)
-        return sa_search_trace(&self.c, final, &path[0], &marks[0]), nodes, entered
+        return ssr_search_trace(&self.c, final, &path[0], &marks[0]), nodes, entered

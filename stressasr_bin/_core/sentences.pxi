@@ -22,15 +22,15 @@ cdef class _Words(_Memory):
 def figures_of(words):
     cdef _Words own = _Words(words)
     cdef char figures[MOST_FIGURES]
-    sa_figures_of(own.at, len(own.kept), figures)
+    ssr_figures_of(own.at, len(own.kept), figures)
     return _decoded(figures)
 
 
 def number_of(words):
     cdef _Words own = _Words(words)
     cdef char figures[MOST_FIGURES]
-    cdef int kind = sa_number_of(own.at, len(own.kept), "", figures)
-    if kind == SA_TEXT:
+    cdef int kind = ssr_number_of(own.at, len(own.kept), "", figures)
+    if kind == SSR_TEXT:
         raise ValueError(f"{' '.join(words)!r} is no number")
     return _SLOT_KINDS[kind](_decoded(figures))
 
@@ -41,13 +41,13 @@ cdef class Rules:
 
     def __cinit__(self, bytes data):
         self.table = _Table(data)
-        sa_rules_open(&self.c, &self.table.c)
+        ssr_rules_open(&self.c, &self.table.c)
         self.table.check()
 
 
 def understand(Rules rules not None, Rules others not None, bytes wake, words):
     cdef _Table table = _Table(wake)
-    cdef Strings phrase = sa_strings(&table.c, "wake", -1)
+    cdef Strings phrase = ssr_strings(&table.c, "wake", -1)
     cdef _Words own = _Words(words, phrase.count)
     cdef _Memory memory
     cdef CRules both[2]
@@ -56,9 +56,9 @@ def understand(Rules rules not None, Rules others not None, bytes wake, words):
     both[0], both[1], parser.is_full = rules.c, others.c, True
     while parser.is_full and room < MOST_ROOM:
         memory, room = _Memory(), 4 * room
-        sa_parser_init(&parser, &memory.pool, room, phrase.count + len(own.kept))
+        ssr_parser_init(&parser, &memory.pool, room, phrase.count + len(own.kept))
         memory.check()
-        sa_understand(&parser, both, phrase, own.at, len(own.kept))
+        ssr_understand(&parser, both, phrase, own.at, len(own.kept))
     slots = {}
     for i in range(parser.slot_count):
         slots[_decoded(parser.slots[i].name)] = _SLOT_KINDS[parser.slots[i].kind](_decoded(parser.slots[i].text))
@@ -67,7 +67,7 @@ def understand(Rules rules not None, Rules others not None, bytes wake, words):
 
 cdef list _named(Strings names, const Span *spans, int count, int64_t offset=0):
     return [
-        (_decoded(sa_string(names, spans[i].word)), offset + spans[i].start, offset + spans[i].end)
+        (_decoded(ssr_string(names, spans[i].word)), offset + spans[i].start, offset + spans[i].end)
         for i in range(count)
     ]
 
@@ -79,12 +79,12 @@ cdef class Transcriber:
 
     def __cinit__(self, bytes data):
         self.table = _Table(data)
-        self.names = sa_strings(&self.table.c, "names", -1)
-        sa_transcriber_open(&self.c, &self.table.c, self.names.count)
+        self.names = ssr_strings(&self.table.c, "names", -1)
+        ssr_transcriber_open(&self.c, &self.table.c, self.names.count)
         self.table.check()
 
     def __call__(self, words):
-        cdef int32_t[::1] said = np.array([sa_find(self.names, _encoded(word)) for word in words], np.int32)
+        cdef int32_t[::1] said = np.array([ssr_find(self.names, _encoded(word)) for word in words], np.int32)
         cdef Span parts[MOST_WORDS]
-        cdef int count = sa_transcribe(&self.c, &said[0], len(said), parts)
+        cdef int count = ssr_transcribe(&self.c, &said[0], len(said), parts)
         return _named(self.names, parts, count)

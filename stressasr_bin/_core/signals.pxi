@@ -6,7 +6,7 @@ cdef class Mel(_Memory):
     def __cinit__(self, int bands):
         if not 0 < bands <= MOST_BANDS:
             raise ValueError(f"there may be 1 to {MOST_BANDS} mel bands")
-        sa_mel_init(&self.c, &self.pool, bands)
+        ssr_mel_init(&self.c, &self.pool, bands)
         self.check()
 
     def __call__(self, samples):
@@ -14,7 +14,7 @@ cdef class Mel(_Memory):
         padded[LENGTH // 2 : LENGTH // 2 + len(samples)] = samples
         cdef float[::1] wave = padded
         cdef float[:, ::1] out = logs
-        sa_log_mel(&self.c, &wave[LENGTH // 2], len(samples), &out[0, 0])
+        ssr_log_mel(&self.c, &wave[LENGTH // 2], len(samples), &out[0, 0])
         return logs
 
 
@@ -24,26 +24,26 @@ cdef class Declipper(_Memory):
     def __cinit__(self, int rate, int shift, int rounds, double last_shrinkage):
         if rate < 1 or not 0 < shift <= 1 << 20:
             raise ValueError("the rate or the frame length is out of range")
-        sa_declipper_init(&self.c, &self.pool, rate, shift, rounds, last_shrinkage)
+        ssr_declipper_init(&self.c, &self.pool, rate, shift, rounds, last_shrinkage)
         self.check()
 
     def __call__(self, samples):
         restored = np.array(samples, np.float32)
         cdef float[::1] wave = restored
-        return restored if sa_declip(&self.c, &wave[0], len(wave)) else samples
+        return restored if ssr_declip(&self.c, &wave[0], len(wave)) else samples
 
 
 def is_overloaded(samples):
     cdef const float[::1] wave = _floats(samples)
     cdef float[::1] spare = np.empty(len(wave), "f")
-    return sa_clipping_limit(&wave[0], len(wave), &spare[0]) > 0
+    return ssr_clipping_limit(&wave[0], len(wave), &spare[0]) > 0
 
 
 def levelled(logs, double level):
     cdef const float[:, ::1] rows = _floats(logs).reshape(len(logs), SCOUT_BANDS)
     found = np.empty((len(logs), SCOUT_ROW), "f")
     cdef float[:, ::1] out = found
-    return found, sa_levelled(&rows[0, 0], len(logs), level, &out[0, 0])
+    return found, ssr_levelled(&rows[0, 0], len(logs), level, &out[0, 0])
 
 
 cdef class Scouting(_Memory):
@@ -52,18 +52,18 @@ cdef class Scouting(_Memory):
 
     def __cinit__(self, int dim, int past, int most):
         self.most = most
-        sa_scouting_init(&self.c, &self.pool, dim, past, most)
+        ssr_scouting_init(&self.c, &self.pool, dim, past, most)
         self.check()
-        sa_scouting_start(&self.c)
+        ssr_scouting_start(&self.c)
 
     def advance(self, logs, int ahead, run):
         cdef const float[:, ::1] rows = _floats(logs).reshape(len(logs), SCOUT_BANDS)
-        cdef sa_request request
+        cdef ssr_request request
         if len(logs) // 2 > self.most or not 0 <= ahead <= SCOUT_WAIT:
             raise ValueError("there are too many frames")
-        sa_scouting_ask(&self.c, &rows[0, 0], len(logs) // 2, ahead, 0, &request)
+        ssr_scouting_ask(&self.c, &rows[0, 0], len(logs) // 2, ahead, 0, &request)
         _matrix(&request.output)[:] = found = run(_inputs(&request))
-        sa_scouting_keep(&self.c)
+        ssr_scouting_keep(&self.c)
         return found[:, : self.c.dim]
 
 
@@ -76,11 +76,11 @@ cdef class Segmenter(_Memory):
 
     def __cinit__(self, bytes tuning, int rate, int pause):
         cdef _Table table = _Table(tuning)
-        sa_tuning_open(&self.tuning, &table.c)
+        ssr_tuning_open(&self.tuning, &table.c)
         if table.check() or rate < 1000:
             raise ValueError("the rate is too low")
         self.rate = rate
-        sa_segmenter_init(&self.c, &self.pool, &self.tuning, rate, pause)
+        ssr_segmenter_init(&self.c, &self.pool, &self.tuning, rate, pause)
         self.check()
 
     @property
@@ -88,12 +88,12 @@ cdef class Segmenter(_Memory):
         return self.c.given
 
     def cut_within(self, int frames):
-        sa_segmenter_cut_within(&self.c, frames)
+        ssr_segmenter_cut_within(&self.c, frames)
 
     def next(self, float[::1] audio, int64_t first, bint has_ended):
         cdef Tape tape
         cdef Piece p
         tape.samples, tape.first, tape.count, tape.rate = &audio[0], first, len(audio), self.rate
-        if sa_segmenter_next(&self.c, &tape, has_ended, &p) or (has_ended and sa_segmenter_last(&self.c, &p)):
+        if ssr_segmenter_next(&self.c, &tape, has_ended, &p) or (has_ended and ssr_segmenter_last(&self.c, &p)):
             return p.start, p.end, (p.first, p.upto) if p.is_heard else None
         return None

@@ -35,7 +35,7 @@ def check_target(target: str) -> None:
 
 def _wasm() -> bytes:
     """It exports the core's part of the header, and imports nothing."""
-    names = {"malloc", "free", *re.findall(r"\b(sa_(?:model|stream)_\w+|sa_message)\(", (CORE / _HEADER).read_text())}
+    names = {"malloc", "free", *re.findall(r"\b(ssr_(?:model|stream)_\w+|ssr_message)\(", (CORE / _HEADER).read_text())}
     log.info("Compiling the core to WebAssembly, which takes up to a minute the first time")
     with tempfile.TemporaryDirectory() as scratch:
         command = [sys.executable, "-m", "ziglang", "cc", *_WASM_FLAGS, *(f"-Wl,--export={n}" for n in sorted(names))]

@@ -11,7 +11,7 @@
 #include "stressasr.h"
 
 enum { MOST_MODELS = 8, MOST_SAMPLES = 1 << 14, MOST_SECONDS = 40 };
-static sa_model *models[MOST_MODELS];
+static ssr_model *models[MOST_MODELS];
 static int model_count;
 
 typedef struct {
@@ -32,11 +32,11 @@ __attribute__((no_sanitize("coverage"))) static float noise(Script *s) {
 
 /* Stands in for any network. A frame's first value names the column that fits it best, which mostly counts up, so that
  * words are found. In some moods it gives what no network should. */
-__attribute__((no_sanitize("coverage"))) static void answer(Script *s, const sa_request *r) {
+__attribute__((no_sanitize("coverage"))) static void answer(Script *s, const ssr_request *r) {
     static const float ODD[] = {NAN, INFINITY, -INFINITY, 1e38f, -1e38f, 0};
-    const sa_matrix *in = r->inputs, *out = &r->output;
-    bool is_scoring = r->network == SA_SCORER || r->network == SA_LOSSES;
-    assert(0 <= r->network && r->network < SA_NETWORKS && out->rows > 0);
+    const ssr_matrix *in = r->inputs, *out = &r->output;
+    bool is_scoring = r->network == SSR_SCORER || r->network == SSR_LOSSES;
+    assert(0 <= r->network && r->network < SSR_NETWORKS && out->rows > 0);
     for (int i = 0; i < r->input_count; i++) assert(isfinite(in[i].values[in[i].rows * in[i].columns - 1]));
     for (int t = 0; t < out->rows; t++) {
         float *row = out->values + (size_t)t * out->columns, chance = noise(s);
@@ -45,7 +45,7 @@ __attribute__((no_sanitize("coverage"))) static void answer(Script *s, const sa_
         for (int i = 0; i < out->columns && i < 256; i++) row[i] = -(float)(s->mood % 16) * noise(s);
         if (!is_scoring) row[0] = s->mood & 16 ? 4 : (float)s->hot;
         else row[(unsigned)fabsf(fminf(fmaxf(in->values[(size_t)t * in->columns], -99), 99)) % out->columns] = 20;
-        if (r->network == SA_SCORER) row[2] = noise(s), row[3] = 4;
+        if (r->network == SSR_SCORER) row[2] = noise(s), row[3] = 4;
         for (int i = 0; i < (s->mood > 240 ? out->columns : 0); i++) row[i] = ODD[(s->mood + i * (s->mood & 1)) % 6];
     }
 }
@@ -54,21 +54,21 @@ static size_t length_of(const char *text) {
     return text ? strlen(text) : 0;
 }
 
-static void drain(Script *s, const sa_model *model, sa_stream *stream) {
-    for (sa_event event; (event = sa_stream_next(stream)) != SA_IDLE;) {
-        if (event == SA_RUN) {
-            assert(sa_stream_use(stream, sa_model_grammar(model, 0)) == SA_BUSY);
-            if (s->mood == 200) sa_stream_reset(stream);
-            else answer(s, sa_stream_request(stream));
+static void drain(Script *s, const ssr_model *model, ssr_stream *stream) {
+    for (ssr_event event; (event = ssr_stream_next(stream)) != SSR_IDLE;) {
+        if (event == SSR_RUN) {
+            assert(ssr_stream_use(stream, ssr_model_grammar(model, 0)) == SSR_BUSY);
+            if (s->mood == 200) ssr_stream_reset(stream);
+            else answer(s, ssr_stream_request(stream));
             continue;
         }
-        const sa_command *c = sa_stream_command(stream);
+        const ssr_command *c = ssr_stream_command(stream);
         volatile size_t length = strlen(c->text) + strlen(c->style) + length_of(c->intent) + length_of(c->rejected);
         assert(0 <= c->confidence && c->confidence <= 1 && isfinite(c->level) && c->word_count > 0 &&
                c->start < c->end);
         for (int i = 0; i < c->word_count; i++) length += strlen(c->words[i].text);
         for (int i = 0; i < c->slot_count; i++) length += strlen(c->slots[i].name) + strlen(c->slots[i].text);
-        if (s->mood & 32) assert(sa_stream_use(stream, sa_model_grammar(model, 0)) == SA_OK);
+        if (s->mood & 32) assert(ssr_stream_use(stream, ssr_model_grammar(model, 0)) == SSR_OK);
     }
 }
 
@@ -82,44 +82,44 @@ __attribute__((no_sanitize("coverage"))) static void fill(Script *s, float *samp
     }
 }
 
-static void play(Script *s, const sa_model *model) {
+static void play(Script *s, const ssr_model *model) {
     static const int RATES[] = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1000, 8000, 8001, 11025, 48000};
     static float samples[MOST_SAMPLES];
-    int choice = next(s), rate = RATES[choice % 16] ? RATES[choice % 16] : sa_model_rate(model);
-    sa_options options = sa_model_options(model);
-    sa_stream *stream;
+    int choice = next(s), rate = RATES[choice % 16] ? RATES[choice % 16] : ssr_model_rate(model);
+    ssr_options options = ssr_model_options(model);
+    ssr_stream *stream;
     options.rejected = choice & 16, options.ignore_fainter = choice & 32 ? 10 : 0;
     if (choice & 64) options.min_confidence = 0;
-    if (sa_stream_new(model, rate, &options, &stream) != SA_OK) return;
+    if (ssr_stream_new(model, rate, &options, &stream) != SSR_OK) return;
     for (int64_t total = 0; s->left && total < (int64_t)MOST_SECONDS * rate;) {
         int step = next(s), amount = next(s), count = amount * amount / 4 + amount % 3;
         if (step % 16 == 8) s->mood = amount;
-        if (step % 16 == 9) sa_stream_use(stream, sa_model_grammar(model, amount % 4));
-        if (step == 10) sa_stream_reset(stream);
-        if (step % 16 == 11) sa_stream_end(stream), drain(s, model, stream);
+        if (step % 16 == 9) ssr_stream_use(stream, ssr_model_grammar(model, amount % 4));
+        if (step == 10) ssr_stream_reset(stream);
+        if (step % 16 == 11) ssr_stream_end(stream), drain(s, model, stream);
         if (step % 16 >= 8) continue;
         fill(s, samples, count, step % 8, rate);
         for (int times = step < 224 ? 1 : step / 16 == 14 ? 4 : 16; times; times--, total += count)
             for (size_t done = 0; done < (size_t)count; drain(s, model, stream))
-                done += sa_stream_push(stream, samples + done, count - done);
+                done += ssr_stream_push(stream, samples + done, count - done);
     }
-    sa_stream_end(stream);
+    ssr_stream_end(stream);
     drain(s, model, stream);
-    sa_stream_free(stream);
+    ssr_stream_free(stream);
 }
 
 static void load(const uint8_t *data, size_t size) {
     static const uint8_t SCRIPT[] = {16, 8, 5, 3, 180, 1, 100, 9, 1, 3, 140};
     uint8_t *bytes = memcpy(malloc(size + !size), data, size);
-    sa_model *model;
+    ssr_model *model;
     if (size >= 32 && size % 8 == 0) {
         memcpy(bytes + 24, &(uint32_t){(uint32_t)size}, 4);
         memcpy(bytes + 20, &(uint32_t){(uint32_t)crc32(0, bytes + 24, (unsigned)size - 24)}, 4);
     }
-    sa_status status = sa_model_open(bytes, size, &model);
-    assert((status == SA_OK) == (model != NULL) && *sa_message(status));
+    ssr_status status = ssr_model_open(bytes, size, &model);
+    assert((status == SSR_OK) == (model != NULL) && *ssr_message(status));
     if (model) play(&(Script){.bytes = SCRIPT, .left = sizeof SCRIPT}, model);
-    sa_model_free(model);
+    ssr_model_free(model);
     free(bytes);
 }
 
@@ -155,7 +155,7 @@ int LLVMFuzzerInitialize(int *count, char ***words) {
     for (char *path = list ? strtok(list, ":") : NULL; path; path = strtok(NULL, ":")) {
         FILE *file = fopen(path, "rb");
         void *bytes = malloc(1 << 24);
-        assert(file && sa_model_open(bytes, fread(bytes, 1, 1 << 24, file), models + model_count++) == SA_OK);
+        if (!file || ssr_model_open(bytes, fread(bytes, 1, 1 << 24, file), models + model_count++) != SSR_OK) abort();
         fclose(file);
     }
     return 0;

@@ -14,19 +14,19 @@ void *counted_malloc(size_t size) {
     return malloc(size);
 }
 
-sa_status sa_runner_new(const sa_model *model, sa_runner **runner) {
+ssr_status ssr_runner_new(const ssr_model *model, ssr_runner **runner) {
     (void)model, *runner = NULL;
-    return SA_OK;
+    return SSR_OK;
 }
 
-void sa_runner_free(sa_runner *runner) {
+void ssr_runner_free(ssr_runner *runner) {
     (void)runner;
 }
 
-static bool run(const sa_request *r) {
+static bool run(const ssr_request *r) {
     size_t size = (size_t)r->output.rows * r->output.columns;
     printf("%d %d\n", r->network, r->input_count);
-    for (const sa_matrix *input = r->inputs; input < r->inputs + r->input_count; input++) {
+    for (const ssr_matrix *input = r->inputs; input < r->inputs + r->input_count; input++) {
         printf("%s %d %d\n", input->name, input->rows, input->columns);
         fwrite(input->values, sizeof(float), (size_t)input->rows * input->columns, stdout);
     }
@@ -34,22 +34,22 @@ static bool run(const sa_request *r) {
     return fread(r->output.values, sizeof(float), size, stdin) == size;
 }
 
-sa_status sa_runner_listen(const sa_runner *runner, sa_stream *stream, const float *samples, size_t count,
-                           sa_handler *handler, void *context) {
+ssr_status ssr_runner_listen(const ssr_runner *runner, ssr_stream *stream, const float *samples, size_t count,
+                             ssr_handler *handler, void *context) {
     size_t done = 0, before = allocations;
     (void)runner;
     do {
-        if (count) done += sa_stream_push(stream, samples + done, count - done);
-        for (sa_event event; (event = sa_stream_next(stream)) != SA_IDLE;) {
-            if (allocations != before) return SA_NO_MEMORY;
-            if (event == SA_RUN && !run(sa_stream_request(stream))) return SA_RUNTIME_FAILED;
-            if (event == SA_COMMAND) handler(sa_stream_command(stream), context), before = allocations;
+        if (count) done += ssr_stream_push(stream, samples + done, count - done);
+        for (ssr_event event; (event = ssr_stream_next(stream)) != SSR_IDLE;) {
+            if (allocations != before) return SSR_NO_MEMORY;
+            if (event == SSR_RUN && !run(ssr_stream_request(stream))) return SSR_RUNTIME_FAILED;
+            if (event == SSR_COMMAND) handler(ssr_stream_command(stream), context), before = allocations;
         }
     } while (done < count);
-    return allocations == before && before ? SA_OK : SA_NO_MEMORY;
+    return allocations == before && before ? SSR_OK : SSR_NO_MEMORY;
 }
 
-sa_status sa_runner_finish(const sa_runner *runner, sa_stream *stream, sa_handler *handler, void *context) {
-    sa_stream_end(stream);
-    return sa_runner_listen(runner, stream, NULL, 0, handler, context);
+ssr_status ssr_runner_finish(const ssr_runner *runner, ssr_stream *stream, ssr_handler *handler, void *context) {
+    ssr_stream_end(stream);
+    return ssr_runner_listen(runner, stream, NULL, 0, handler, context);
 }

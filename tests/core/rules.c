@@ -24,45 +24,45 @@ static void test_the_state_of_a_sentence(void) {
         {{false, true, NONE, 0}, 0, true, GIVEN_UP},
     };
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
-        assert(sa_state_of(&tuning, cases[i].sentence, cases[i].quiet, 12, 200, cases[i].has_ended) == cases[i].state);
+        assert(ssr_state_of(&tuning, cases[i].sentence, cases[i].quiet, 12, 200, cases[i].has_ended) == cases[i].state);
 }
 
 static void test_a_full_search_always_starts_again(void) {
     for (int i = 0; i < 8000; i++)
-        assert(sa_restart_for(&tuning, false, i & 1, i / 4, MOST_HELD, i & 2) == (i & 2 ? AFTER_SOUND : STALE));
+        assert(ssr_restart_for(&tuning, false, i & 1, i / 4, MOST_HELD, i & 2) == (i & 2 ? AFTER_SOUND : STALE));
 }
 
 static void offer(double start, double confidence, double doubtful) {
     Command command = {.count = 1, .confidence = confidence, .is_leaning = doubtful > 0, .doubtful = doubtful};
     command.words[0] = (Word){0, start, start + 0.4};
-    sa_doubts_offer(&doubts, &command);
+    ssr_doubts_offer(&doubts, &command);
 }
 
 static void test_of_doubtful_neighbours_only_the_best_is_given_and_soon(void) {
-    sa_doubts_reset(&doubts, &tuning);
+    ssr_doubts_reset(&doubts, &tuning);
     offer(0, 0.1, 0), offer(0.8, 0.2, 0);
-    sa_doubts_expire(&doubts, 2.1, false), sa_doubts_expire(&doubts, 2.3, true);
+    ssr_doubts_expire(&doubts, 2.1, false), ssr_doubts_expire(&doubts, 2.3, true);
     assert(!doubts.count);
-    sa_doubts_expire(&doubts, 2.3, false);
+    ssr_doubts_expire(&doubts, 2.3, false);
     assert(doubts.count == 1 && doubts.given[0].confidence == 0.2);
 }
 
 static void test_a_command_is_sure_only_if_the_words_after_it_are_a_command_too(double follower, double confidence) {
-    sa_doubts_reset(&doubts, &tuning);
+    ssr_doubts_reset(&doubts, &tuning);
     offer(0, 0.8, 0.1);
     assert(!doubts.count);
-    offer(0.4, follower, 0), sa_doubts_expire(&doubts, 9, false);
+    offer(0.4, follower, 0), ssr_doubts_expire(&doubts, 9, false);
     assert(doubts.given[0].words[0].start == 0 && doubts.given[0].confidence == confidence);
 }
 
 static void test_every_sure_command_is_given_once_and_in_order(void) {
     double now = 0;
     int sure = 0;
-    sa_doubts_reset(&doubts, &tuning);
+    ssr_doubts_reset(&doubts, &tuning);
     for (int i = 0; i < 12; i++) {
         double confidence = (double)rand() / RAND_MAX, start = now + 3.0 * rand() / RAND_MAX;
         sure += confidence >= tuning.sure, now = start + 0.4;
-        offer(start, confidence, 0), sa_doubts_expire(&doubts, now, false);
+        offer(start, confidence, 0), ssr_doubts_expire(&doubts, now, false);
     }
     for (int i = 0; i < doubts.count; i++) {
         sure -= doubts.given[i].confidence >= tuning.sure;
@@ -75,7 +75,7 @@ static void test_the_rank_that_is_selected(void) {
     float values[40];
     int count = 1 + rand() % 40, rank = rand() % count, below = 0, above = 0;
     for (int i = 0; i < count; i++) values[i] = (float)(rand() % 9);
-    float found = sa_select(values, count, rank);
+    float found = ssr_select(values, count, rank);
     for (int i = 0; i < count; i++) below += values[i]<found, above += values[i]> found;
     assert(below <= rank && above < count - rank);
 }
@@ -86,9 +86,9 @@ int main(int count, char **words) {
     Table table;
     bool is_bad;
     if (!file) return 1;
-    sa_table_open(&table, bytes, fread(bytes, 1, sizeof bytes, file), true, &is_bad);
+    ssr_table_open(&table, bytes, fread(bytes, 1, sizeof bytes, file), true, &is_bad);
     fclose(file);
-    sa_tuning_open(&tuning, &table);
+    ssr_tuning_open(&tuning, &table);
     assert(!is_bad);
     test_the_state_of_a_sentence();
     test_a_full_search_always_starts_again();

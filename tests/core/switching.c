@@ -6,9 +6,9 @@
 
 #include "stressasr.h"
 
-static void on_command(const sa_command *command, void *stream) {
+static void on_command(const ssr_command *command, void *stream) {
     printf("%s %g\n", command->text, command->slot_count ? command->slots[0].number : -1);
-    assert(sa_stream_use(stream, "third") == SA_NO_SUCH_GRAMMAR && sa_stream_use(stream, "second") == SA_OK);
+    assert(ssr_stream_use(stream, "third") == SSR_NO_SUCH_GRAMMAR && ssr_stream_use(stream, "second") == SSR_OK);
 }
 
 int main(int count, char **words) {
@@ -18,16 +18,16 @@ int main(int count, char **words) {
     if (!file) return 1;
     size_t length = fread(samples, sizeof *samples, 1 << 18, stdin), size = fread(bytes, 1, sizeof bytes, file);
     fclose(file);
-    sa_model *model;
-    sa_runner *runner;
-    sa_stream *streams[2];
-    if (sa_model_open(bytes, size, &model) || sa_runner_new(model, &runner)) return 1;
-    if (sa_stream_new(model, 999, NULL, streams) != SA_BAD_ARGUMENT) return 1;
-    if (sa_stream_new(model, 8000, NULL, streams) || sa_stream_new(model, 8000, NULL, streams + 1)) return 1;
-    for (size_t i = 0; i < length; i++) sa_runner_listen(runner, streams[0], samples + i, 1, on_command, streams[0]);
-    sa_runner_listen(runner, streams[1], samples, length, on_command, streams[1]);
+    ssr_model *model;
+    ssr_runner *runner;
+    ssr_stream *streams[2];
+    if (ssr_model_open(bytes, size, &model) || ssr_runner_new(model, &runner)) return 1;
+    if (ssr_stream_new(model, 999, NULL, streams) != SSR_BAD_ARGUMENT) return 1;
+    if (ssr_stream_new(model, 8000, NULL, streams) || ssr_stream_new(model, 8000, NULL, streams + 1)) return 1;
+    for (size_t i = 0; i < length; i++) ssr_runner_listen(runner, streams[0], samples + i, 1, on_command, streams[0]);
+    ssr_runner_listen(runner, streams[1], samples, length, on_command, streams[1]);
     for (int i = 0; i < 2; i++)
-        sa_runner_finish(runner, streams[i], on_command, streams[i]), sa_stream_free(streams[i]);
-    sa_runner_free(runner), sa_model_free(model);
+        ssr_runner_finish(runner, streams[i], on_command, streams[i]), ssr_stream_free(streams[i]);
+    ssr_runner_free(runner), ssr_model_free(model);
     return 0;
 }

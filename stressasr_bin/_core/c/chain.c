@@ -48,13 +48,13 @@ static int pause_after(Builder *b, int arrival) {
     return departure;
 }
 
-bool sa_chain(Chain *c, const Model *m, const Grammar *g, const int32_t *words, int count) {
+bool ssr_chain(Chain *c, const Model *m, const Grammar *g, const int32_t *words, int count) {
     Builder b = {.chain = c, .model = m};
     int departure = pause_after(&b, junction(&b));
     for (int i = 0; i < count; i++) {
         int arrival = junction(&b);
         for (int way = g->ways.at[words[i]]; way < g->ways.at[words[i] + 1]; way++)
-            arc(&b, states(&b, departure, sa_list(g->units, way), words[i]));
+            arc(&b, states(&b, departure, ssr_list(g->units, way), words[i]));
         departure = pause_after(&b, arrival);
     }
     if (b.is_full) return false;
@@ -64,6 +64,6 @@ bool sa_chain(Chain *c, const Model *m, const Grammar *g, const int32_t *words, 
     c->graph = (Graph){
         b.size,   b.junctions,  m->verifier.states, 0,         c->column, c->before,          c->label,    c->self_loop,
         c->leave, c->first_arc, c->source,          c->weight, NULL,      c->first_successor, c->successor};
-    sa_graph_link(&c->graph);
+    ssr_graph_link(&c->graph);
     return true;
 }

@@ -1,6 +1,6 @@
 /* What every part of the core uses. Unless a name says otherwise, times are counted in frames of 20 ms. */
-#ifndef SA_COMMON_H
-#define SA_COMMON_H
+#ifndef SSR_COMMON_H
+#define SSR_COMMON_H
 
 #include <math.h>
 #include <stdint.h>
@@ -49,18 +49,18 @@ typedef struct {
     bool has_failed;
 } Pool;
 
-void *sa_take(Pool *pool, size_t count, size_t size);
-void sa_release(Pool *pool);
-#define TAKE(pool, pointer, count) ((pointer) = sa_take(pool, (size_t)(count), sizeof *(pointer)))
+void *ssr_take(Pool *pool, size_t count, size_t size);
+void ssr_release(Pool *pool);
+#define TAKE(pool, pointer, count) ((pointer) = ssr_take(pool, (size_t)(count), sizeof *(pointer)))
 
 /* The value that would stand at `rank` if they were sorted. It reorders them. */
-float sa_select(float *values, int count, int rank);
-double sa_percentile(float *values, int count, double percent);
-double sa_log_add(double a, double b);
-double sa_mean(const float *values, int count);
-bool sa_is_constant(const float *values, int count);
+float ssr_select(float *values, int count, int rank);
+double ssr_percentile(float *values, int count, double percent);
+double ssr_log_add(double a, double b);
+double ssr_mean(const float *values, int count);
+bool ssr_is_constant(const float *values, int count);
 
 /* Whether the text is these words with spaces between them. */
-bool sa_is_text_of(const char *text, const char *const *words, int count);
+bool ssr_is_text_of(const char *text, const char *const *words, int count);
 
 #endif

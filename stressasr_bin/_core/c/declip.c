@@ -18,24 +18,24 @@ static int count_over(const float *samples, int count, float least) {
 }
 
 /* Resampling may have put ripples on the limit. */
-float sa_clipping_limit(const float *samples, int count, float *spare) {
+float ssr_clipping_limit(const float *samples, int count, float *spare) {
     float peak = 0;
     int tops = 0;
     for (int i = 0; i < count; i++) peak = MAX(peak, fabsf(samples[i]));
     for (int i = 0; i < count; i++)
         if (fabsf(samples[i]) > 0.6f * peak) spare[tops++] = fabsf(samples[i]);
     if (!tops || tops < count / 1000.0) return 0;
-    double limit = sa_percentile(spare, tops, 50);
+    double limit = ssr_percentile(spare, tops, 50);
     int at_limit = count_over(spare, tops, (float)(0.85 * limit));
     if (at_limit <= PILE * (count_over(samples, count, (float)(0.45 * limit)) - at_limit) + 20) return 0;
     limit *= 0.95;
-    return fabs(sa_mean(samples, count)) > limit / 2 ? 0 : (float)limit; /* quiet sound piles up at its offset */
+    return fabs(ssr_mean(samples, count)) > limit / 2 ? 0 : (float)limit; /* quiet sound piles up at its offset */
 }
 
-void sa_declipper_init(Declipper *d, Pool *pool, int rate, int shift, int rounds, double last_shrinkage) {
+void ssr_declipper_init(Declipper *d, Pool *pool, int rate, int shift, int rounds, double last_shrinkage) {
     *d = (Declipper){.rate = rate, .shift = shift, .rounds = rounds, .last_shrinkage = last_shrinkage};
     size_t most = (size_t)DECLIPPED_SECONDS * rate + 2 * OVERLAP * shift, bins = most / shift * (2 * shift + 1);
-    sa_fft_init(&d->fft, pool, OVERLAP * shift, OVERLAP * shift);
+    ssr_fft_init(&d->fft, pool, OVERLAP * shift, OVERLAP * shift);
     TAKE(pool, d->ahead, most), TAKE(pool, d->latest, most), TAKE(pool, d->sparse, most);
     TAKE(pool, d->spectra, 2 * bins), TAKE(pool, d->powers, bins);
 }
@@ -48,11 +48,11 @@ static void analyse(Declipper *d, int frames) {
     for (int t = 0; t < frames; t++) {
         if (t % SLOTS == 0) {
             for (int slot = 0; slot < MIN(frames - t, SLOTS); slot++)
-                sa_fft_load(&d->fft, slot, ROW(d->ahead, t + slot, d->shift), 0);
-            sa_fft_run(&d->fft);
+                ssr_fft_load(&d->fft, slot, ROW(d->ahead, t + slot, d->shift), 0);
+            ssr_fft_run(&d->fft);
         }
         float *re = ROW(d->spectra, 2 * t, bins), *im = re + bins, *powers = ROW(d->powers, t, bins);
-        for (int k = 0; k < bins; k++) sa_fft_bin(&d->fft, t % SLOTS, k, re + k, im + k);
+        for (int k = 0; k < bins; k++) ssr_fft_bin(&d->fft, t % SLOTS, k, re + k, im + k);
         for (int k = 0; k < bins; k++) powers[k] = (re[k] * re[k] + im[k] * im[k]) / energy + 1e-14f;
         total = keep * total + 1; /* the weight so far, so that the edge frames count no more than others */
         for (int k = 0; k < (t ? bins : 0); k++) powers[k] = (1 - 1 / total) * powers[k - bins] + powers[k] / total;
@@ -68,7 +68,7 @@ static void shrink(Declipper *d, int t, float shrinkage) {
     int size = d->fft.size, bins = size / 2 + 1, lane = t % SLOTS / 2;
     float *re = ROW(d->spectra, 2 * t, bins), *im = re + bins;
     const float *powers = ROW(d->powers, t, bins);
-    float least = shrinkage * (float)sa_mean(powers, bins);
+    float least = shrinkage * (float)ssr_mean(powers, bins);
     for (int k = 0; k < bins; k++) {
         float gain = MAX(1 - least / powers[k], 0);
         re[k] *= gain, im[k] *= gain;
@@ -88,7 +88,7 @@ static void synthesise(Declipper *d, int frames, float shrinkage) {
         int end = MIN(start + SLOTS, frames);
         ZERO(d->fft.data, size);
         for (int t = start; t < end; t++) shrink(d, t, shrinkage);
-        sa_fft_run(&d->fft);
+        ssr_fft_run(&d->fft);
         for (int t = start; t < end; t++) {
             float *out = ROW(d->sparse, t, d->shift);
             for (int i = 0; i < size; i++)
@@ -103,7 +103,7 @@ static void restore(Declipper *d, float *heard, int count, float limit) {
     COPY(ahead, heard, count), COPY(d->latest, heard, count);
     for (int round = 0; round < d->rounds; round++) {
         double done = (double)round / MAX(d->rounds - 1, 1);
-        sa_reflect(ahead, count, margin, frames * d->shift - count);
+        ssr_reflect(ahead, count, margin, frames * d->shift - count);
         analyse(d, frames);
         synthesise(d, frames, (float)(FIRST_SHRINKAGE * pow(d->last_shrinkage / FIRST_SHRINKAGE, done)));
         for (int i = 0; i < count; i++) {
@@ -118,12 +118,12 @@ static void restore(Declipper *d, float *heard, int count, float limit) {
     COPY(heard, d->latest, count);
 }
 
-bool sa_declip(Declipper *d, float *samples, int64_t count) {
+bool ssr_declip(Declipper *d, float *samples, int64_t count) {
     bool has_changed = false;
     int block = DECLIPPED_SECONDS * d->rate;
     for (int64_t start = 0; start < count - d->fft.size; start += block) {
         int length = (int)MIN(count - start, block);
-        float limit = sa_clipping_limit(samples + start, length, d->sparse);
+        float limit = ssr_clipping_limit(samples + start, length, d->sparse);
         if (limit > 0) restore(d, samples + start, length, limit);
         has_changed |= limit > 0;
     }

@@ -1,6 +1,6 @@
 /* Which of the commands that were judged are given, and when. Times are in seconds. */
-#ifndef SA_DOUBTS_H
-#define SA_DOUBTS_H
+#ifndef SSR_DOUBTS_H
+#define SSR_DOUBTS_H
 
 #include "judge.h"
 
@@ -32,15 +32,15 @@ typedef struct {
     int count; /* of those */
 } Doubts;
 
-void sa_doubts_reset(Doubts *doubts, const Tuning *tuning);
-void sa_doubts_give(Doubts *doubts, const Command *command);
-void sa_doubts_offer(Doubts *doubts, const Command *command);
+void ssr_doubts_reset(Doubts *doubts, const Tuning *tuning);
+void ssr_doubts_give(Doubts *doubts, const Command *command);
+void ssr_doubts_offer(Doubts *doubts, const Command *command);
 
 /* `has_more_words` is whether the search holds any that have not been judged. */
-void sa_doubts_expire(Doubts *doubts, double now, bool has_more_words);
-bool sa_doubts_is_beside_a_command(const Doubts *doubts, const Command *command);
+void ssr_doubts_expire(Doubts *doubts, double now, bool has_more_words);
+bool ssr_doubts_is_beside_a_command(const Doubts *doubts, const Command *command);
 
 /* The time up to which the speech belongs to commands, as far as is known. */
-double sa_doubts_explained(const Doubts *doubts);
+double ssr_doubts_explained(const Doubts *doubts);
 
 #endif

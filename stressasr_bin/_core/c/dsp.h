@@ -1,6 +1,6 @@
 /* From samples to what the networks hear: Fourier transforms, resampling, restored peaks and mel energies. */
-#ifndef SA_DSP_H
-#define SA_DSP_H
+#ifndef SSR_DSP_H
+#define SSR_DSP_H
 
 #include "common.h"
 
@@ -20,11 +20,11 @@ typedef struct {
 } Fft;
 
 /* The window is Hann's, with zeros at 0 and at `period`. */
-void sa_fft_init(Fft *fft, Pool *pool, int size, int period);
-void sa_fft_load(Fft *fft, int slot, const float *samples, float offset); /* less the offset, and windowed */
-void sa_fft_run(Fft *fft);
+void ssr_fft_init(Fft *fft, Pool *pool, int size, int period);
+void ssr_fft_load(Fft *fft, int slot, const float *samples, float offset); /* less the offset, and windowed */
+void ssr_fft_run(Fft *fft);
 
-static inline void sa_fft_bin(const Fft *fft, int slot, int bin, float *re, float *im) {
+static inline void ssr_fft_bin(const Fft *fft, int slot, int bin, float *re, float *im) {
     const Lanes *up = fft->data + bin, *down = fft->data + (bin ? fft->size - bin : 0);
     int lane = slot / 2;
     *re = (slot % 2 ? up->im[lane] + down->im[lane] : up->re[lane] + down->re[lane]) / 2;
@@ -32,7 +32,7 @@ static inline void sa_fft_bin(const Fft *fft, int slot, int bin, float *re, floa
 }
 
 /* Mirrors `margin` samples before the first, and `more` after the last. */
-void sa_reflect(float *samples, int count, int margin, int more);
+void ssr_reflect(float *samples, int count, int margin, int more);
 
 /* ---- Resampling, with no delay ---- */
 
@@ -43,14 +43,14 @@ typedef struct {
     float *taps;
 } Resampler;
 
-void sa_resampler_init(Resampler *resampler, Pool *pool, int rate, int new_rate);
+void ssr_resampler_init(Resampler *resampler, Pool *pool, int rate, int new_rate);
 
 /* The number of output samples for so many input samples. */
-int64_t sa_resampled(const Resampler *resampler, int64_t count);
+int64_t ssr_resampled(const Resampler *resampler, int64_t count);
 
 /* Output samples `start` up to `end`. `samples` starts at input sample `first`, and silence lies round it. */
-void sa_resample(const Resampler *resampler, const float *samples, int64_t first, int count, int64_t start, int64_t end,
-                 float *out);
+void ssr_resample(const Resampler *resampler, const float *samples, int64_t first, int count, int64_t start,
+                  int64_t end, float *out);
 
 /* ---- Restoring the peaks of speech that overloaded its input ---- */
 
@@ -64,13 +64,13 @@ typedef struct {
 } Declipper;
 
 /* The level at which the samples pile up, or 0 if they do not. It needs `count` spare floats. */
-float sa_clipping_limit(const float *samples, int count, float *spare);
+float ssr_clipping_limit(const float *samples, int count, float *spare);
 
 /* Its frames are four times `shift` samples long. */
-void sa_declipper_init(Declipper *declipper, Pool *pool, int rate, int shift, int rounds, double last_shrinkage);
+void ssr_declipper_init(Declipper *declipper, Pool *pool, int rate, int shift, int rounds, double last_shrinkage);
 
 /* In place. It says whether it has changed anything. */
-bool sa_declip(Declipper *declipper, float *samples, int64_t count);
+bool ssr_declip(Declipper *declipper, float *samples, int64_t count);
 
 /* ---- Mel energies ---- */
 
@@ -82,16 +82,16 @@ typedef struct {
     float weights[2][BINS]; /* of the even and the odd bands, since only neighbours overlap */
 } Mel;
 
-void sa_mel_init(Mel *mel, Pool *pool, int bands);
+void ssr_mel_init(Mel *mel, Pool *pool, int bands);
 
 /* A row for each of so many windows, in powers of ten. */
-void sa_log_energies(Mel *mel, const float *samples, int rows, float least, float *out);
+void ssr_log_energies(Mel *mel, const float *samples, int rows, float least, float *out);
 
 /* Whisper's input: count / SHIFT rows. The samples need LENGTH / 2 spare floats on each side. */
-void sa_log_mel(Mel *mel, float *samples, int count, float *out);
+void ssr_log_mel(Mel *mel, float *samples, int count, float *out);
 
 /* Takes off the mean, and brings the peak to 1. */
-void sa_normalise(const float *samples, int count, float *out);
+void ssr_normalise(const float *samples, int count, float *out);
 
 /* ---- The scout's input ---- */
 
@@ -101,6 +101,6 @@ enum { SCOUT_BANDS = 80, SCOUT_ROW = SCOUT_BANDS + 1, SCOUT_WAIT = 12, SCOUT_REA
 
 /* Energies against a level that jumps to each peak and then falls, and its rise. NULL stands for rows of silence.
  * It gives the last level. */
-double sa_levelled(const float *logs, int rows, double level, float *out);
+double ssr_levelled(const float *logs, int rows, double level, float *out);
 
 #endif

@@ -1,6 +1,6 @@
 /* From the audio of a piece to the frames of the encoder, or to those of the scout. */
-#ifndef SA_EAR_H
-#define SA_EAR_H
+#ifndef SSR_EAR_H
+#define SSR_EAR_H
 
 #include "model.h"
 
@@ -15,14 +15,14 @@ typedef struct {
     float *found;  /* each row is a frame, and then those inputs */
 } Scouting;
 
-void sa_scouting_init(Scouting *scouting, Pool *pool, int dim, int past, int most_frames);
-void sa_scouting_start(Scouting *scouting);
+void ssr_scouting_init(Scouting *scouting, Pool *pool, int dim, int past, int most_frames);
+void ssr_scouting_start(Scouting *scouting);
 
 /* For two rows of energies a frame, and so many more frames `ahead`, as if silence followed. */
-void sa_scouting_ask(Scouting *scouting, const float *logs, int count, int ahead, int network, sa_request *request);
+void ssr_scouting_ask(Scouting *scouting, const float *logs, int count, int ahead, int network, ssr_request *request);
 
 /* Call it once the network has run. What is kept is the past before that silence. */
-void sa_scouting_keep(Scouting *scouting);
+void ssr_scouting_keep(Scouting *scouting);
 
 typedef struct {
     const Model *model;
@@ -33,12 +33,12 @@ typedef struct {
     int place, count, windows, number, start, end;
 } Ear;
 
-void sa_ear_init(Ear *ear, Pool *pool, const Model *model);
+void ssr_ear_init(Ear *ear, Pool *pool, const Model *model);
 
 /* The audio at RATE, in `wave`. It gives the number of samples. */
-int sa_ear_resample(Ear *ear, Floats audio);
+int ssr_ear_resample(Ear *ear, Floats audio);
 
 /* Puts `count` frames of the audio into `frames`, from its frame `first` on. */
-bool sa_ear_encode(Ear *ear, sa_request *request, Floats audio, int first, int count, float *frames);
+bool ssr_ear_encode(Ear *ear, ssr_request *request, Floats audio, int first, int count, float *frames);
 
 #endif

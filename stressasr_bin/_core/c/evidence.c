@@ -10,18 +10,18 @@ static int fits_of(const Source *s) {
     return s->is_recorded ? 4 : 3;
 }
 
-int sa_evidence_width(const Source *s, int stage, int part) {
+int ssr_evidence_width(const Source *s, int stage, int part) {
     int whole = 2 * fits_of(s) + 9 + 2 * s->is_recorded;
     return (part == OF_WORDS ? 8 * fits_of(s) + 12 : 16) + whole + (stage == READ ? READING + 4 : 0);
 }
 
-void sa_evidence_init(Evidence *e, Pool *pool, const Verifier *v) {
+void ssr_evidence_init(Evidence *e, Pool *pool, const Verifier *v) {
     e->verifier = v;
     TAKE(pool, e->stays, MOST_FRAMES), TAKE(pool, e->relative, MOST_FRAMES), TAKE(pool, e->spare, MOST_FRAMES);
     TAKE(pool, e->leads, (size_t)MOST_FRAMES * (v->states + 1)), TAKE(pool, e->is_visited, v->states + 1);
 }
 
-bool sa_align(Evidence *e, const Path *path) {
+bool ssr_align(Evidence *e, const Path *path) {
     const Verifier *v = e->verifier;
     if (!path->count || path->count > MOST_WORDS) return false;
     e->count = 0;
@@ -172,7 +172,7 @@ static void finish_row(const View *v, int word, float *row) {
 
 static double weighed(const Source *s, int stage, int part, const float *row) {
     const Perceptron *network = &s->networks[stage][part];
-    int width = sa_evidence_width(s, stage, part);
+    int width = ssr_evidence_width(s, stage, part);
     double odds = network->output[network->size] + s->offset;
     for (int first = 0; first < network->size; first += 64) {
         float sums[64];
@@ -190,7 +190,7 @@ static bool share_fits(Evidence *e, int source, double traits[2], int *trait_cou
     double sums[MOST_FITS] = {0}, count = 0;
     for (int i = 0; i < e->count; i++) count += e->stays[i].source == source;
     if (count == 0) return false;
-    *trait_count = sa_fit(e, source, traits);
+    *trait_count = ssr_fit(e, source, traits);
     for (int k = 0; k < MOST_FITS; k++) {
         for (int i = 0; i < e->count; i++) sums[k] += e->stays[i].source == source ? e->stays[i].fits[k] : 0;
         for (int i = 0; i < e->count; i++)
@@ -213,16 +213,16 @@ static void weigh_gaps(Evidence *e, Candidate *c, const View *v, const Source *s
     }
 }
 
-void sa_weigh(Evidence *e, Candidate *c) {
+void ssr_weigh(Evidence *e, Candidate *c) {
     const Verifier *verifier = e->verifier;
     View v = {.evidence = e, .candidate = c, .stride = verifier->width};
-    sa_align(e, &c->path);
+    ssr_align(e, &c->path);
     v.first = MAX(e->offset + c->path.words[0].start - CONTEXT, 0);
     v.last = MIN(e->offset + c->path.words[c->path.count - 1].end + CONTEXT, e->length);
     double top = loudest_of(e->stays, e->count, e->levels), traits[2];
     for (int t = v.first; t < v.last; t++)
         e->spare[t - v.first] = e->relative[t] = (float)MAX(e->levels[t] - top, -verifier->tuning.level_range);
-    v.floor = sa_select(e->spare, v.last - v.first, (v.last - v.first) / 10);
+    v.floor = ssr_select(e->spare, v.last - v.first, (v.last - v.first) / 10);
     c->inhuman = fmax(verifier->tuning.sure_voice - mean_over(e->stays, e->count, e->heard + VOICE, v.stride), 0);
     c->gap_count = 0;
     for (int source = 0, trait_count; source < verifier->source_count; source++) {
@@ -239,13 +239,13 @@ void sa_weigh(Evidence *e, Candidate *c) {
     }
 }
 
-double sa_odds(const Candidate *c, bool with_end) {
+double ssr_odds(const Candidate *c, bool with_end) {
     double against = -INFINITY;
-    for (int i = 0; i < c->path.count; i++) against = sa_log_add(against, -c->words[i]);
-    for (int i = 0; i < c->gap_count - !with_end; i++) against = sa_log_add(against, -c->gaps[i]);
+    for (int i = 0; i < c->path.count; i++) against = ssr_log_add(against, -c->words[i]);
+    for (int i = 0; i < c->gap_count - !with_end; i++) against = ssr_log_add(against, -c->gaps[i]);
     return -against;
 }
 
-double sa_confidence(double odds) {
+double ssr_confidence(double odds) {
     return nearbyint(1e5 * (0.5 + 0.5 * odds / hypot(odds, SPREAD))) / 1e5;
 }

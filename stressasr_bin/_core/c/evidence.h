@@ -3,8 +3,8 @@
  * A wrong command is mostly right, so nothing is judged by the mean alone. Each row also ends in the evidence on the
  * whole command, which says how much can be expected of this voice in this noise. Small networks weigh the rows.
  */
-#ifndef SA_EVIDENCE_H
-#define SA_EVIDENCE_H
+#ifndef SSR_EVIDENCE_H
+#define SSR_EVIDENCE_H
 
 #include "model.h"
 
@@ -58,21 +58,21 @@ typedef struct {
     int following[MOST_WORDS + 1];
 } Evidence;
 
-void sa_evidence_init(Evidence *evidence, Pool *pool, const Verifier *verifier);
+void ssr_evidence_init(Evidence *evidence, Pool *pool, const Verifier *verifier);
 
 /* Finds the stays. False if the path has no word, too many, or one with no state of speech. */
-bool sa_align(Evidence *evidence, const Path *path);
+bool ssr_align(Evidence *evidence, const Path *path);
 
 /* Gives the candidate its odds. Each word is weighed by the networks of the source in which it was heard. */
-void sa_weigh(Evidence *evidence, Candidate *candidate);
+void ssr_weigh(Evidence *evidence, Candidate *candidate);
 
 /* One wrong part makes a command wrong, so the odds against its parts add up. */
-double sa_odds(const Candidate *candidate, bool with_end);
+double ssr_odds(const Candidate *candidate, bool with_end);
 
 /* From 0 to 1, and 0.5 at even odds. It is flatter than a probability, so that it still ranks sure commands. */
-double sa_confidence(double odds);
+double ssr_confidence(double odds);
 
 /* In fits.c: fills in the fits of a source's stays, and gives any traits that are known before anything is heard. */
-int sa_fit(Evidence *evidence, int source, double traits[2]);
+int ssr_fit(Evidence *evidence, int source, double traits[2]);
 
 #endif

@@ -1,6 +1,6 @@
 #include "dsp.h"
 
-void sa_fft_init(Fft *fft, Pool *pool, int size, int period) {
+void ssr_fft_init(Fft *fft, Pool *pool, int size, int period) {
     fft->size = size;
     TAKE(pool, fft->cosines, size), TAKE(pool, fft->sines, size), TAKE(pool, fft->window, size);
     TAKE(pool, fft->data, size), TAKE(pool, fft->spare, size);
@@ -11,7 +11,7 @@ void sa_fft_init(Fft *fft, Pool *pool, int size, int period) {
     }
 }
 
-void sa_fft_load(Fft *fft, int slot, const float *samples, float offset) {
+void ssr_fft_load(Fft *fft, int slot, const float *samples, float offset) {
     if (!slot) ZERO(fft->data, fft->size);
     for (int i = 0; i < fft->size; i++)
         (slot % 2 ? fft->data[i].im : fft->data[i].re)[slot / 2] = (samples[i] - offset) * fft->window[i];
@@ -79,7 +79,7 @@ static void odd_points(const Fft *fft, const Lanes *restrict in, int apart, Lane
 }
 
 /* Stockham's form, which needs no reordering: each pass takes one factor off the size. */
-void sa_fft_run(Fft *fft) {
+void ssr_fft_run(Fft *fft) {
     for (int left = fft->size, stride = 1; left > 1;) {
         int radix = left % 4 ? 2 : 4;
         while (left % radix) radix++;
@@ -103,7 +103,7 @@ static float mirrored(const float *samples, int count, int distance) {
     return samples[place < count ? place : period - place];
 }
 
-void sa_reflect(float *samples, int count, int margin, int more) {
+void ssr_reflect(float *samples, int count, int margin, int more) {
     for (int i = 1; i <= margin; i++) samples[-i] = mirrored(samples, count, i);
     for (int i = count; i < count + more; i++) samples[i] = mirrored(samples, count, i);
 }

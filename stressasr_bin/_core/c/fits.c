@@ -64,7 +64,7 @@ static double spliced_lead(const Evidence *e, const Source *s, int stay, int sta
     for (Stay *stay = (e)->stays; stay < (e)->stays + (e)->count; stay++) \
         if (stay->source == (number))
 
-int sa_fit(Evidence *e, int source, double traits[2]) {
+int ssr_fit(Evidence *e, int source, double traits[2]) {
     const Source *s = e->verifier->sources + source;
     int stays = 0, rivals = s->count, number = 0;
     EACH_STAY (e, stay, source) ZERO(stay->fits, MOST_FITS);

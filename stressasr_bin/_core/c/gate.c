@@ -6,11 +6,11 @@
 #define NOISE_BEFORE 1.0 /* seconds before a command that show the noise under it */
 enum { VOICE_PERCENTILE = 90, NOISE_PERCENTILE = 10 };
 
-void sa_meter_reset(Meter *m, int rate) {
+void ssr_meter_reset(Meter *m, int rate) {
     m->rate = rate, m->size = MAX(rate / FRAME_RATE, 2), m->filled = 0, m->blocks = 0, m->full_scale = 1;
 }
 
-void sa_meter_add(Meter *m, const float *samples, size_t count) {
+void ssr_meter_add(Meter *m, const float *samples, size_t count) {
     for (size_t i = 0; i < count && m->full_scale == 1; i++)
         if (fabsf(samples[i]) >= UNIT_PEAK) m->full_scale = 32768;
     while (count) {
@@ -26,7 +26,7 @@ void sa_meter_add(Meter *m, const float *samples, size_t count) {
     }
 }
 
-double sa_meter_seconds(const Meter *m) {
+double ssr_meter_seconds(const Meter *m) {
     return (double)(m->blocks * m->size + m->filled) / m->rate;
 }
 
@@ -37,10 +37,10 @@ static int64_t block_at(const Meter *m, double seconds) {
 
 static double power_of(Meter *m, int64_t start, int64_t end, double percent) {
     for (int64_t i = start; i < end; i++) m->spare[i - start] = m->powers[i % METERED];
-    return sa_percentile(m->spare, (int)(end - start), percent);
+    return ssr_percentile(m->spare, (int)(end - start), percent);
 }
 
-double sa_meter_level(Meter *m, double start, double end) {
+double ssr_meter_level(Meter *m, double start, double end) {
     int64_t first = block_at(m, start), last = MAX(block_at(m, end), first + 1);
     if (last > m->blocks) return SILENCE;
     double voice = power_of(m, first, last, VOICE_PERCENTILE);
@@ -49,20 +49,20 @@ double sa_meter_level(Meter *m, double start, double end) {
     return nearbyint(100 * log10(fmax(power, pow(10, SILENCE / 10)))) / 10;
 }
 
-void sa_thresholds_open(Thresholds *t, const Table *table) {
-    t->names = sa_strings(table, "names", ANY);
-    t->values = sa_doubles(table, "values", t->names.count);
-    t->guards = sa_int(table, "guards", 0, t->names.count);
-    t->wake = sa_strings(table, "wake", ANY);
-    sa_require(table, t->wake.count <= MOST_WORDS);
+void ssr_thresholds_open(Thresholds *t, const Table *table) {
+    t->names = ssr_strings(table, "names", ANY);
+    t->values = ssr_doubles(table, "values", t->names.count);
+    t->guards = ssr_int(table, "guards", 0, t->names.count);
+    t->wake = ssr_strings(table, "wake", ANY);
+    ssr_require(table, t->wake.count <= MOST_WORDS);
 }
 
-void sa_gate_reset(Gate *g) {
+void ssr_gate_reset(Gate *g) {
     g->recent_count = 0, g->last = 0, g->was_unsure = false;
-    sa_gate_restart(g, 0);
+    ssr_gate_restart(g, 0);
 }
 
-void sa_gate_restart(Gate *g, double seconds) {
+void ssr_gate_restart(Gate *g, double seconds) {
     g->last -= seconds, g->awake_until = -1, g->front_end = -INFINITY, g->front_level = SILENCE;
 }
 
@@ -84,7 +84,7 @@ static bool is_sure(Gate *g, const Arrival *a) {
     const Thresholds *t = g->thresholds;
     double least = g->options.min_confidence;
     for (int i = least > 0 ? 0 : t->guards, best = 1; i < t->names.count; i++) {
-        int fit = fit_of(sa_string(t->names, i), a);
+        int fit = fit_of(ssr_string(t->names, i), a);
         if (fit >= best) best = fit, least = t->values[i];
     }
     bool passes = a->confidence >= least && !a->is_guess;
@@ -100,7 +100,7 @@ static bool is_too_faint(const Gate *g, const Arrival *a) {
     if (level == 0) {
         float levels[RECENT];
         COPY(levels, g->recent, g->recent_count);
-        level = sa_select(levels, g->recent_count, g->recent_count / 2) - t->forgetting * MAX(start - g->last, 0);
+        level = ssr_select(levels, g->recent_count, g->recent_count / 2) - t->forgetting * MAX(start - g->last, 0);
     }
     return a->level < level - g->options.ignore_fainter;
 }
@@ -116,7 +116,7 @@ static void note_wearer(Gate *g, const Arrival *a) {
 /* A grammar that loops may hear the phrase and what follows it as one sentence. */
 static void take_wake_phrase(Gate *g, Arrival *a, Strings wake) {
     for (int i = 0; i < wake.count; i++)
-        if (i == a->count || strcmp(a->words[i].text, sa_string(wake, i)) != 0) return;
+        if (i == a->count || strcmp(a->words[i].text, ssr_string(wake, i)) != 0) return;
     Arrival phrase = *a;
     phrase.count = wake.count, phrase.intent = NULL;
     if (is_sure(g, &phrase) && !is_too_faint(g, &phrase)) {
@@ -126,7 +126,7 @@ static void take_wake_phrase(Gate *g, Arrival *a, Strings wake) {
     a->words += wake.count, a->count -= wake.count;
 }
 
-Cause sa_gate_admit(Gate *g, Arrival *a) {
+Cause ssr_gate_admit(Gate *g, Arrival *a) {
     bool needs_waking = g->thresholds->wake.count && !g->is_wake_alone;
     if (needs_waking) take_wake_phrase(g, a, g->thresholds->wake);
     if (!a->count) return NO_COMMAND;
@@ -138,7 +138,7 @@ Cause sa_gate_admit(Gate *g, Arrival *a) {
     return PASSED;
 }
 
-const char *sa_cause_text(Cause cause) {
+const char *ssr_cause_text(Cause cause) {
     static const char TEXTS[][16] = {
         "",          "no voice",  "no command", "extra speech", "missing word", "unclear word",
         "ambiguous", "not woken", "too faint",  "unsure"};

@@ -1,7 +1,7 @@
 /* Which commands are passed on: those that are sure and loud enough, and follow the wake phrase.
  * Times are in seconds, and levels in dB under full scale. */
-#ifndef SA_GATE_H
-#define SA_GATE_H
+#ifndef SSR_GATE_H
+#define SSR_GATE_H
 
 #include "judge.h"
 
@@ -15,12 +15,12 @@ typedef struct {
     float powers[METERED], spare[METERED];
 } Meter;
 
-void sa_meter_reset(Meter *meter, int rate);
-void sa_meter_add(Meter *meter, const float *samples, size_t count);
-double sa_meter_seconds(const Meter *meter);
+void ssr_meter_reset(Meter *meter, int rate);
+void ssr_meter_add(Meter *meter, const float *samples, size_t count);
+double ssr_meter_seconds(const Meter *meter);
 
 /* Of the loud part of what lies between these times, less the steady noise. */
-double sa_meter_level(Meter *meter, double start, double end);
+double ssr_meter_level(Meter *meter, double start, double end);
 
 typedef struct {
     Strings names; /* of commands, or of intents, which may stand in angle brackets */
@@ -29,14 +29,14 @@ typedef struct {
     Strings wake; /* the words of the wake phrase */
 } Thresholds;
 
-void sa_thresholds_open(Thresholds *thresholds, const Table *table);
+void ssr_thresholds_open(Thresholds *thresholds, const Table *table);
 
 enum { RECENT = 5 }; /* commands whose median level is the wearer's, so that one shout or whisper does not move it */
 
 typedef struct {
     const Tuning *tuning;
     const Thresholds *thresholds;
-    sa_options options;
+    ssr_options options;
     bool is_wake_alone; /* there is no other command, so the wake phrase is passed on */
     bool was_unsure;    /* of anything so far */
     double awake_until;
@@ -46,13 +46,13 @@ typedef struct {
     double front_end, front_level; /* of the latest that was sure */
 } Gate;
 
-void sa_gate_reset(Gate *gate);
+void ssr_gate_reset(Gate *gate);
 
 /* After so long, the stream counts its times from zero again. Only the wearer's level is kept. */
-void sa_gate_restart(Gate *gate, double seconds);
+void ssr_gate_restart(Gate *gate, double seconds);
 
 typedef struct {
-    const sa_word *words;
+    const ssr_word *words;
     int count;
     double confidence, level; /* the level is NAN if it is not known */
     const char *intent;
@@ -61,7 +61,7 @@ typedef struct {
 } Arrival;
 
 /* Takes any wake phrase off the start of its words, which may leave none, and says what becomes of the rest. */
-Cause sa_gate_admit(Gate *gate, Arrival *arrival);
-const char *sa_cause_text(Cause cause);
+Cause ssr_gate_admit(Gate *gate, Arrival *arrival);
+const char *ssr_cause_text(Cause cause);
 
 #endif

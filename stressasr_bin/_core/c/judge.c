@@ -2,24 +2,24 @@
 
 #define RULED_OUT (-1e5f) /* the log likelihood of a state that is not scored: finite, so that a path always exists */
 
-void sa_searches_init(Searches *s, Pool *pool, const Grammar *g) {
+void ssr_searches_init(Searches *s, Pool *pool, const Grammar *g) {
     Graph most = {.size = MOST_NODES, .junctions = MOST_JUNCTIONS, .width = g->spotting.width};
     for (int i = 0; i < 4; i++) {
         const Graph *graph = i < 2 ? g->judged + i : g->rivals + (i - 2);
         most.size = MAX(most.size, graph->size), most.junctions = MAX(most.junctions, graph->junctions);
     }
     s->grammar = g;
-    sa_search_init(&s->spotting, pool, &g->spotting), sa_search_init(&s->judging, pool, &most);
-    if (g->quarry.size) sa_search_init(&s->scouting, pool, &g->quarry);
-    sa_sentences_init(&s->sentences, pool, &most, WEIGHED + 1, (1 << 16) + 2 * most.size);
-    sa_parser_init(&s->parser, pool, (1 << 17) + 16 * MIN(g->rules.kinds.count, 1 << 20), 2 * MOST_WORDS);
+    ssr_search_init(&s->spotting, pool, &g->spotting), ssr_search_init(&s->judging, pool, &most);
+    if (g->quarry.size) ssr_search_init(&s->scouting, pool, &g->quarry);
+    ssr_sentences_init(&s->sentences, pool, &most, WEIGHED + 1, (1 << 16) + 2 * most.size);
+    ssr_parser_init(&s->parser, pool, (1 << 17) + 16 * MIN(g->rules.kinds.count, 1 << 20), 2 * MOST_WORDS);
 }
 
-void sa_judge_init(Judge *j, Pool *pool, const Model *m) {
+void ssr_judge_init(Judge *j, Pool *pool, const Model *m) {
     j->model = m, j->place = j->inner = 0;
     j->asks_spellings = j->asks_odds = false;
-    sa_evidence_init(&j->evidence, pool, &m->verifier);
-    sa_reading_init(&j->reading, pool, m);
+    ssr_evidence_init(&j->evidence, pool, &m->verifier);
+    ssr_reading_init(&j->reading, pool, m);
     for (int i = 0; i < MOST_CANDIDATES; i++) TAKE(pool, j->candidates[i], 1);
     TAKE(pool, j->heard, (size_t)MOST_FRAMES * m->verifier.width), TAKE(pool, j->levels, MOST_FRAMES);
     TAKE(pool, j->scores, (size_t)MOST_FRAMES * m->verifier.states), TAKE(pool, j->chain, 1);
@@ -56,11 +56,9 @@ static void fill_scores(Judge *j, int count) {
         const float *heard = ROW(j->heard, j->stretch->core + t, v->width);
         const float *states = heard + STATES + j->evidence.set * v->states;
         float filler = MAX(heard[PAUSE], heard[SPEECH] - (float)v->tuning.speech_cost);
+        float *row = ROW(j->scores, t, v->states);
         for (int i = 0; i < v->states; i++)
-            ROW(j->scores, t, v->states)
-            [i] = i >= count           ? RULED_OUT
-                  : v->is_speech.at[i] ? states[i]
-                                       : MAX(states[i], filler);
+            row[i] = i >= count ? RULED_OUT : v->is_speech.at[i] ? states[i] : MAX(states[i], filler);
     }
 }
 
@@ -81,10 +79,10 @@ static void fill_levels(Judge *j) {
 static Candidate *best_of(Judge *j, const Graph *graph, double beam) {
     Candidate *c = j->candidates[j->count];
     Search *search = &j->searches->judging;
-    sa_search_start(search, graph, beam);
-    sa_search_feed(search, j->scores, core_of(j));
-    if (sa_search_path(search, true, j->model->verifier.is_speech.at, &c->path))
-        return sa_align(&j->evidence, &c->path) ? c : NULL;
+    ssr_search_start(search, graph, beam);
+    ssr_search_feed(search, j->scores, core_of(j));
+    if (ssr_search_path(search, true, j->model->verifier.is_speech.at, &c->path))
+        return ssr_align(&j->evidence, &c->path) ? c : NULL;
     return beam < INFINITY ? best_of(j, graph, INFINITY)
                            : NULL; /* the beam may have dropped every path that could end */
 }
@@ -104,12 +102,12 @@ static void admit(Judge *j) {
     const Grammar *g = j->searches->grammar;
     Candidate *c = j->candidates[j->count++];
     Span parts[MOST_WORDS];
-    int last = sa_written(g, c->path.words, c->path.count, parts, &c->is_own) - 1;
+    int last = ssr_written(g, c->path.words, c->path.count, parts, &c->is_own) - 1;
     for (int i = 0, state = 0; i < c->path.count; i++) {
         int word = c->path.words[i].word, offered = g->own.polite.count;
         if (parts[0].start <= i && i < parts[last].end) {
-            offered = sa_list(g->said.words, sa_list(g->said.words, state).count ? state : 0).count;
-            state = sa_follow_on(&g->said, state, word);
+            offered = ssr_list(g->said.words, ssr_list(g->said.words, state).count ? state : 0).count;
+            state = ssr_follow_on(&g->said, state, word);
         }
         c->choices[i] = log10(MAX(offered, 1)), c->is_article[i] = g->is_article.at[word];
     }
@@ -136,7 +134,7 @@ static bool propose(Judge *j) {
         fill_scores(j, v->states);
     }
     fill_levels(j);
-    for (int i = 0; i < j->count; i++) sa_weigh(e, j->candidates[i]);
+    for (int i = 0; i < j->count; i++) ssr_weigh(e, j->candidates[i]);
     return true;
 }
 
@@ -153,13 +151,13 @@ static uint64_t sense_of(Judge *j, Candidate *c) {
     Parser *parser = &j->searches->parser;
     Span parts[MOST_WORDS];
     const char *words[MOST_WORDS];
-    int count = sa_written(g, c->path.words, c->path.count, parts, NULL);
-    for (int i = 0; i < count; i++) words[i] = sa_string(g->words, parts[i].word);
-    sa_parse(parser, &g->rules, words, count);
+    int count = ssr_written(g, c->path.words, c->path.count, parts, NULL);
+    for (int i = 0; i < count; i++) words[i] = ssr_string(g->words, parts[i].word);
+    ssr_parse(parser, &g->rules, words, count);
     uint64_t sense = parser->intent ? hashed(1, parser->intent) : 2;
     for (int i = 0; i < (parser->intent ? 0 : count); i++) sense = hashed(sense, words[i]);
-    for (const sa_slot *slot = parser->slots; slot < parser->slots + parser->slot_count; slot++)
-        sense += hashed(hashed(3 + (slot->kind == SA_TEXT), slot->name), slot->text);
+    for (const ssr_slot *slot = parser->slots; slot < parser->slots + parser->slot_count; slot++)
+        sense += hashed(hashed(3 + (slot->kind == SSR_TEXT), slot->name), slot->text);
     return c->sense = sense | 1;
 }
 
@@ -181,31 +179,31 @@ static void add_rivals(Judge *j) {
     bool is_polite = j->stretch->earlier != NULL;
     const Graph *graph = g->rivals + is_polite;
     int first = j->count, wanted = WEIGHED + is_polite;
-    sa_sentences_find(&j->searches->sentences, graph, j->scores, core_of(j), graph->width, wanted,
-                      j->model->beam + t->no_rival);
+    ssr_sentences_find(&j->searches->sentences, graph, j->scores, core_of(j), graph->width, wanted,
+                       j->model->beam + t->no_rival);
     for (int rank = 0, count; rank < wanted; rank++) {
         int32_t words[MOST_WORDS];
-        double score = sa_sentences_at(&j->searches->sentences, graph, rank, words, MOST_WORDS, &count);
+        double score = ssr_sentences_at(&j->searches->sentences, graph, rank, words, MOST_WORDS, &count);
         bool is_new = count != best->count;
         for (int i = 0; i < count && !is_new; i++) is_new = words[i] != best->words[i].word;
         if (!is_new || count > MOST_WORDS || best->score - score >= t->no_rival) continue;
-        Candidate *c = sa_chain(j->chain, j->model, g, words, count) ? best_of(j, &j->chain->graph, INFINITY) : NULL;
+        Candidate *c = ssr_chain(j->chain, j->model, g, words, count) ? best_of(j, &j->chain->graph, INFINITY) : NULL;
         for (int i = first; c && i < j->count; i++) is_new &= !has_states(&c->path, &j->candidates[i]->path);
         if (c && is_new && !has_states(&c->path, best))
             c->path.score = score, admit(j); /* with the grammar's weights */
     }
-    double scores[MOST_CANDIDATES];
+    double scores[MOST_CANDIDATES] = {0};
     for (int i = 0; i < j->count; i++) scores[i] = j->candidates[i]->path.score;
     for (int i = 0; i < j->count; i++) j->candidates[i]->lead = lead_of(j, i, scores, t->no_rival);
     while (j->count > first && best->score - scores[j->count - 1] >= t->rival_beam) j->count--;
 }
 
-static bool weigh_all(Judge *j, sa_request *request, bool are_read) {
+static bool weigh_all(Judge *j, ssr_request *request, bool are_read) {
     BEGIN(j->inner);
     for (j->number = 0; j->number < j->count; j->number++) {
         if (j->candidates[j->number]->is_read != are_read) continue;
-        sa_weigh(&j->evidence, j->candidates[j->number]);
-        *request = (sa_request){.network = ASK_ODDS};
+        ssr_weigh(&j->evidence, j->candidates[j->number]);
+        *request = (ssr_request){.network = ASK_ODDS};
         if (j->asks_odds) ASK(j->inner);
     }
     END(j->inner);
@@ -213,16 +211,16 @@ static bool weigh_all(Judge *j, sa_request *request, bool are_read) {
 
 static double best_odds(const Judge *j) {
     double best = -INFINITY;
-    for (int i = 0; i < j->count; i++) best = fmax(best, sa_odds(j->candidates[i], false));
+    for (int i = 0; i < j->count; i++) best = fmax(best, ssr_odds(j->candidates[i], false));
     return best;
 }
 
 /* All are read, or none. But a word that is only recorded must not cost its typed rivals their reading. */
-static bool ask_reader(Judge *j, sa_request *request) {
+static bool ask_reader(Judge *j, ssr_request *request) {
     const Model *m = j->model;
     int sizes[MOST_CANDIDATES], total = 0, start = MOST_FRAMES, end = 0;
     for (int i = 0; i < j->count; i++) {
-        total += sizes[i] = sa_reading_size(&j->reading, &j->candidates[i]->path);
+        total += sizes[i] = ssr_reading_size(&j->reading, &j->candidates[i]->path);
         if (!sizes[i] && !m->verifier.is_mixed) return false;
     }
     if (!total || total > MOST_TOKENS) return false;
@@ -235,13 +233,13 @@ static bool ask_reader(Judge *j, sa_request *request) {
     int64_t first = j->stretch->core + start - m->verifier.tuning.read_beside,
             last = j->stretch->core + end + m->verifier.tuning.read_beside;
     first = CLIP(first * m->rate / FRAME_RATE, 0, audio.count), last = MIN(last * m->rate / FRAME_RATE, audio.count);
-    sa_reading_ask(&j->reading, request, (Floats){audio.at + first, (int)(last - first)}, j->candidates, j->count);
+    ssr_reading_ask(&j->reading, request, (Floats){audio.at + first, (int)(last - first)}, j->candidates, j->count);
     return true;
 }
 
 static void take_reading(Judge *j) {
     double totals[MOST_CANDIDATES];
-    sa_reading_take(&j->reading, j->candidates, j->count);
+    ssr_reading_take(&j->reading, j->candidates, j->count);
     for (int i = 0; i < j->count; i++) {
         const Candidate *c = j->candidates[i];
         totals[i] = c->is_read ? 0 : -INFINITY;
@@ -259,7 +257,7 @@ static Cause cause_of(Judge *j, const Candidate *c, int weakest, double lead) {
     Evidence *e = &j->evidence;
     double talk = 0, frames = 0, own_talk = 0, own_frames = 0, stretch = 0, gap = INFINITY;
     int unlike = 0;
-    sa_align(e, &c->path);
+    ssr_align(e, &c->path);
     for (int i = 0; i < e->count; i++) {
         const Stay *stay = e->stays + i;
         double sum = 0;
@@ -283,16 +281,16 @@ static void choose(Judge *j, Verdict *verdict) {
     double odds[MOST_CANDIDATES];
     int chosen = NONE;
     for (int i = 0; i < j->count; i++) {
-        odds[i] = sa_odds(j->candidates[i], true);
+        odds[i] = ssr_odds(j->candidates[i], true);
         if (j->candidates[i]->is_own && (chosen == NONE || odds[i] > odds[chosen])) chosen = i;
     }
     if (chosen == NONE) return;
     const Candidate *c = j->candidates[chosen];
     double lead = lead_of(j, chosen, odds, v->tuning.too_close);
     verdict->is_found = true, verdict->path = c->path, verdict->set = j->evidence.set;
-    verdict->alone = sa_odds(c, false), verdict->ending = c->gaps[c->gap_count - 1];
+    verdict->alone = ssr_odds(c, false), verdict->ending = c->gaps[c->gap_count - 1];
     /* Clipped speech fits its words less well, and none of the evidence tells the networks that it is clipped. */
-    if (sa_clipping_limit(j->stretch->audio.at, j->stretch->audio.count, j->spare) > 0) verdict->alone += v->overload;
+    if (ssr_clipping_limit(j->stretch->audio.at, j->stretch->audio.count, j->spare) > 0) verdict->alone += v->overload;
     if (lead < 0) verdict->alone = MIN(verdict->alone, lead); /* a word outside the grammar won */
     verdict->weakest = 0, verdict->choices = 0;
     for (int i = 0; i < c->path.count; i++) {
@@ -302,19 +300,19 @@ static void choose(Judge *j, Verdict *verdict) {
     verdict->cause = cause_of(j, c, verdict->weakest, lead);
 }
 
-bool sa_judge(Judge *j, sa_request *request, const Stretch *stretch, Verdict *verdict) {
+bool ssr_judge(Judge *j, ssr_request *request, const Stretch *stretch, Verdict *verdict) {
     const Model *m = j->model;
     const Tuning *t = &m->verifier.tuning;
     BEGIN(j->place);
     j->stretch = stretch, j->verdict = verdict, verdict->is_found = false;
     if (core_of(j) <= 0) FINISH(j->place);
     if (!m->verifier.source_count) {
-        *request = (sa_request){.network = ASK_VERDICT};
+        *request = (ssr_request){.network = ASK_VERDICT};
         ASK(j->place);
         FINISH(j->place);
     }
-    sa_ask(request, SA_SCORER, (sa_matrix){"frames", stretch->frames, stretch->length, m->dim}, j->heard,
-           stretch->length, m->verifier.width);
+    ssr_ask(request, SSR_SCORER, (ssr_matrix){"frames", stretch->frames, stretch->length, m->dim}, j->heard,
+            stretch->length, m->verifier.width);
     ASK(j->place);
     if (!propose(j)) FINISH(j->place);
     if (best_odds(j) >= (stretch->earlier ? t->worth_widening : t->hopeless)) {
@@ -322,7 +320,7 @@ bool sa_judge(Judge *j, sa_request *request, const Stretch *stretch, Verdict *ve
         AWAIT(j->place, weigh_all(j, request, false));
         if (m->reader.tokens.count && best_odds(j) >= t->hopeless) {
             j->reading.spellings = j->searches->grammar->spellings;
-            *request = (sa_request){.network = ASK_SPELLINGS};
+            *request = (ssr_request){.network = ASK_SPELLINGS};
             if (j->asks_spellings) ASK(j->place);
             if (ask_reader(j, request)) {
                 ASK(j->place);

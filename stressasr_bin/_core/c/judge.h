@@ -1,6 +1,6 @@
 /* Judging a stretch: the grammar's best few sentences for it are weighed, and read if they stand any chance. */
-#ifndef SA_JUDGE_H
-#define SA_JUDGE_H
+#ifndef SSR_JUDGE_H
+#define SSR_JUDGE_H
 
 #include "reader.h"
 
@@ -38,8 +38,8 @@ typedef struct {
     Cause cause; /* of the doubt, however slight */
 } Verdict;
 
-static inline double sa_verdict_odds(const Verdict *verdict) {
-    return -sa_log_add(-verdict->alone, -verdict->ending);
+static inline double ssr_verdict_odds(const Verdict *verdict) {
+    return -ssr_log_add(-verdict->alone, -verdict->ending);
 }
 
 /* The room that one stream needs for one grammar. */
@@ -50,7 +50,7 @@ typedef struct {
     Parser parser;
 } Searches;
 
-void sa_searches_init(Searches *searches, Pool *pool, const Grammar *grammar);
+void ssr_searches_init(Searches *searches, Pool *pool, const Grammar *grammar);
 
 /* The graph of one sentence. */
 enum { MOST_NODES = 1 << 14, MOST_JUNCTIONS = 3 * (MOST_WORDS + 1) + 1 };
@@ -63,7 +63,7 @@ typedef struct {
 } Chain;
 
 /* A pause is optional before, between and after the words. False if they are too many. */
-bool sa_chain(Chain *chain, const Model *model, const Grammar *grammar, const int32_t *words, int count);
+bool ssr_chain(Chain *chain, const Model *model, const Grammar *grammar, const int32_t *words, int count);
 
 enum { WEIGHED = 3, MOST_CANDIDATES = WEIGHED + 3 }; /* sentences that are looked for, and all that there can be */
 
@@ -83,7 +83,7 @@ typedef struct {
     Verdict *verdict;
 } Judge;
 
-void sa_judge_init(Judge *judge, Pool *pool, const Model *model);
-bool sa_judge(Judge *judge, sa_request *request, const Stretch *stretch, Verdict *verdict);
+void ssr_judge_init(Judge *judge, Pool *pool, const Model *model);
+bool ssr_judge(Judge *judge, ssr_request *request, const Stretch *stretch, Verdict *verdict);
 
 #endif

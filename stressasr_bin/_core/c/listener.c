@@ -4,7 +4,7 @@ static const Tuning *tuning_of(const Listener *l) {
     return &l->model->verifier.tuning;
 }
 
-void sa_ratios(const Verifier *v, const float *heard, float *ratios) {
+void ssr_ratios(const Verifier *v, const float *heard, float *ratios) {
     float rest = MAX(heard[SPEECH], heard[PAUSE] + (float)(v->pause_bonus + v->tuning.pause_bonus));
     for (int i = 0; i < v->states; i++) {
         float best = heard[STATES + i]; /* of the HMM sets */
@@ -16,40 +16,40 @@ void sa_ratios(const Verifier *v, const float *heard, float *ratios) {
 /* A new search, over the frames that are held from `start` on. */
 static void restart(Listener *l, Frame start) {
     int dim = l->model->dim, states = l->model->verifier.states;
-    int dropped = (int)CLIP(start - l->start, 0, sa_held(l));
+    int dropped = (int)CLIP(start - l->start, 0, ssr_held(l));
     l->start += dropped;
-    COPY(l->frames, ROW(l->frames, dropped, dim), (size_t)sa_held(l) * dim);
-    COPY(l->scores, ROW(l->scores, dropped, states), (size_t)sa_held(l) * states);
-    sa_search_start(&l->searches->spotting, &l->searches->grammar->spotting, l->model->beam);
-    sa_search_feed(&l->searches->spotting, l->scores, sa_held(l));
+    COPY(l->frames, ROW(l->frames, dropped, dim), (size_t)ssr_held(l) * dim);
+    COPY(l->scores, ROW(l->scores, dropped, states), (size_t)ssr_held(l) * states);
+    ssr_search_start(&l->searches->spotting, &l->searches->grammar->spotting, l->model->beam);
+    ssr_search_feed(&l->searches->spotting, l->scores, ssr_held(l));
 }
 
 static void use(Listener *l, Searches *searches) {
     l->searches = l->judge.searches = searches;
     l->segmenter.glance = searches->grammar->is_waker ? tuning_of(l)->glance : 0;
-    sa_scout_switch(&l->scout, searches->grammar, &searches->scouting);
+    ssr_scout_switch(&l->scout, searches->grammar, &searches->scouting);
     restart(l, l->judged);
 }
 
-void sa_listener_init(Listener *l, Pool *pool, const Model *m, Searches *searches) {
+void ssr_listener_init(Listener *l, Pool *pool, const Model *m, Searches *searches) {
     l->model = m, l->searches = searches, l->pause = searches->grammar->pause;
     l->gives_last_resort = l->tells_verdicts = false;
     l->tape = (Tape){.rate = m->rate, .capacity = (int)((int64_t)(MOST_FRAMES + MOST_PIECE) * m->rate / FRAME_RATE)};
     TAKE(pool, l->tape.samples, l->tape.capacity), TAKE(pool, l->frames, MOST_FRAMES * m->dim);
     TAKE(pool, l->scores, (size_t)MOST_FRAMES * m->verifier.states);
     TAKE(pool, l->heard, (size_t)MOST_PIECE * m->verifier.width);
-    sa_segmenter_init(&l->segmenter, pool, tuning_of(l), m->rate, l->pause);
-    sa_scout_init(&l->scout, pool, m), sa_ear_init(&l->ear, pool, m), sa_judge_init(&l->judge, pool, m);
-    if (!pool->has_failed) sa_listener_reset(l);
+    ssr_segmenter_init(&l->segmenter, pool, tuning_of(l), m->rate, l->pause);
+    ssr_scout_init(&l->scout, pool, m), ssr_ear_init(&l->ear, pool, m), ssr_judge_init(&l->judge, pool, m);
+    if (!pool->has_failed) ssr_listener_reset(l);
 }
 
-void sa_listener_reset(Listener *l) {
-    l->request = (sa_request){0};
+void ssr_listener_reset(Listener *l) {
+    l->request = (ssr_request){0};
     l->tape.first = l->start = l->end = l->judged = 0;
     l->tape.count = l->given = l->best_guess.count = 0;
     l->working = l->taking = l->stepping = l->verifying = l->ear.place = l->judge.place = l->judge.inner = 0;
     l->is_unclaimed = l->has_found = l->is_waiting = l->is_busy = l->is_ending = false;
-    sa_segmenter_reset(&l->segmenter), sa_scout_reset(&l->scout), sa_doubts_reset(&l->doubts, tuning_of(l));
+    ssr_segmenter_reset(&l->segmenter), ssr_scout_reset(&l->scout), ssr_doubts_reset(&l->doubts, tuning_of(l));
     use(l, l->searches);
 }
 
@@ -58,11 +58,11 @@ static void carry_over(Command *c, const Grammar *old, const Grammar *new) {
     int32_t words[MOST_WORDS];
     Span parts[MOST_WORDS];
     for (int i = 0; i < c->count; i++)
-        words[i] = c->words[i].word = sa_find(new->words, sa_string(old->words, c->words[i].word));
-    if (c->count && !sa_transcribe(&new->own, words, c->count, parts)) c->count = 0;
+        words[i] = c->words[i].word = ssr_find(new->words, ssr_string(old->words, c->words[i].word));
+    if (c->count && !ssr_transcribe(&new->own, words, c->count, parts)) c->count = 0;
 }
 
-bool sa_listener_switch(Listener *l, Searches *searches) {
+bool ssr_listener_switch(Listener *l, Searches *searches) {
     const Grammar *old = l->searches->grammar, *new = searches->grammar;
     if (l->working) return false;
     carry_over(&l->doubts.held, old, new), carry_over(&l->doubts.leaning, old, new),
@@ -76,9 +76,9 @@ bool sa_listener_switch(Listener *l, Searches *searches) {
 static void follow_scout(Listener *l) {
     Piece *p = &l->piece;
     Frame from = l->scout.from;
-    if (l->scout.is_wanted && (from == p->start || (sa_held(l) && from >= l->start))) return;
+    if (l->scout.is_wanted && (from == p->start || (ssr_held(l) && from >= l->start))) return;
     l->is_waiting = l->is_busy = false;
-    if (sa_held(l)) restart(l, l->end);
+    if (ssr_held(l)) restart(l, l->end);
     if (!l->scout.is_wanted) {
         p->is_heard = false;
         return;
@@ -92,84 +92,85 @@ static bool take(Listener *l) {
     const Verifier *v = &m->verifier;
     Piece *p = &l->piece;
     BEGIN(l->taking);
-    AWAIT(l->taking, sa_scout_take(&l->scout, &l->request, &l->ear, &l->tape, *p, l->is_waiting, l->is_busy));
+    AWAIT(l->taking, ssr_scout_take(&l->scout, &l->request, &l->ear, &l->tape, *p, l->is_waiting, l->is_busy));
     follow_scout(l);
-    if (!p->is_heard && !sa_held(l)) {
+    if (!p->is_heard && !ssr_held(l)) {
         l->start = l->end = p->end;
         FINISH(l->taking);
     }
     if (p->end - l->start > MOST_FRAMES) restart(l, l->end);
-    Floats audio = sa_tape_audio(&l->tape, p->from, p->upto);
-    p->is_heard = p->is_heard && !sa_is_constant(audio.at, audio.count);
+    Floats audio = ssr_tape_audio(&l->tape, p->from, p->upto);
+    p->is_heard = p->is_heard && !ssr_is_constant(audio.at, audio.count);
     if (p->is_heard) {
         AWAIT(l->taking,
-              sa_ear_encode(&l->ear, &l->request, sa_tape_audio(&l->tape, p->from, p->upto), (int)(p->start - p->from),
-                            (int)(p->end - p->start), ROW(l->frames, sa_held(l), m->dim)));
-        sa_matrix frames = {"frames", ROW(l->frames, sa_held(l), m->dim), (int)(p->end - p->start), m->dim};
-        sa_ask(&l->request, SA_SCORER, frames, l->heard, frames.rows, v->width);
+              ssr_ear_encode(&l->ear, &l->request, ssr_tape_audio(&l->tape, p->from, p->upto),
+                             (int)(p->start - p->from), (int)(p->end - p->start), ROW(l->frames, ssr_held(l), m->dim)));
+        ssr_matrix frames = {"frames", ROW(l->frames, ssr_held(l), m->dim), (int)(p->end - p->start), m->dim};
+        ssr_ask(&l->request, SSR_SCORER, frames, l->heard, frames.rows, v->width);
         ASK(l->taking);
         l->is_unclaimed = true;
     }
-    int held = sa_held(l), count = (int)(p->end - p->start);
+    int held = ssr_held(l), count = (int)(p->end - p->start);
     for (int t = 0; t < count; t++) {
         if (!p->is_heard) COPY(ROW(l->frames, held + t, m->dim), m->quiet.at, m->dim);
-        sa_ratios(v, p->is_heard ? ROW(l->heard, t, v->width) : m->quiet_heard.at, ROW(l->scores, held + t, v->states));
+        ssr_ratios(v, p->is_heard ? ROW(l->heard, t, v->width) : m->quiet_heard.at,
+                   ROW(l->scores, held + t, v->states));
     }
-    sa_search_feed(&l->searches->spotting, ROW(l->scores, held, v->states), count);
+    ssr_search_feed(&l->searches->spotting, ROW(l->scores, held, v->states), count);
     l->end = p->end;
     END(l->taking);
 }
 
-bool sa_listener_holds_words(Listener *l) {
-    sa_search_path(&l->searches->spotting, false, l->model->verifier.is_speech.at, &l->path);
+bool ssr_listener_holds_words(Listener *l) {
+    ssr_search_path(&l->searches->spotting, false, l->model->verifier.is_speech.at, &l->path);
     return l->path.count > 0;
 }
 
 /* Frames since the search's last word. */
 static int quiet_of(const Listener *l) {
-    return sa_held(l) - (l->path.count ? l->path.words[l->path.count - 1].end : 0);
+    return ssr_held(l) - (l->path.count ? l->path.words[l->path.count - 1].end : 0);
 }
 
 /* Finds the end of the sentence that starts at the word `first`, and gives its state. */
 static State next_sentence(Listener *l) {
     const Grammar *g = l->searches->grammar;
     const Span *words = l->path.words;
-    int state = sa_follow_on(&g->said, 0, words[l->first].word), next;
+    int state = ssr_follow_on(&g->said, 0, words[l->first].word), next;
     for (l->last = l->first + 1; l->last < l->path.count; l->last++, state = next)
-        if ((next = sa_follow(&g->said, state, words[l->last].word)) == NONE) break;
+        if ((next = ssr_follow(&g->said, state, words[l->last].word)) == NONE) break;
     bool is_followed = l->last < l->path.count;
     int end = words[l->last - 1].end;
-    Sentence sentence = {is_followed || g->said.is_final.at[state], sa_list(g->said.words, state).count > 0,
-                         is_followed ? words[l->last].start - end : NONE, sa_held(l) - end};
-    if (g->is_waker && sa_wake_phrase_is_over(tuning_of(l), sentence)) return OVER;
-    return sa_state_of(tuning_of(l), sentence, quiet_of(l), l->pause, sa_held(l), l->is_last);
+    Sentence sentence = {is_followed || g->said.is_final.at[state], ssr_list(g->said.words, state).count > 0,
+                         is_followed ? words[l->last].start - end : NONE, ssr_held(l) - end};
+    if (g->is_waker && ssr_wake_phrase_is_over(tuning_of(l), sentence)) return OVER;
+    return ssr_state_of(tuning_of(l), sentence, quiet_of(l), l->pause, ssr_held(l), l->is_last);
 }
 
 /* A sentence that was not sure stays in the search, and is judged again only if it has grown. */
 static bool is_new(const Listener *l) {
     Frame start = l->start + l->path.words[l->first].start, end = l->start + l->path.words[l->last - 1].end;
     bool has_grown = (start + end) / 2 >= l->judged || end > l->judged + tuning_of(l)->unheard;
-    return has_grown && sa_scout_allows(&l->scout, start, end);
+    return has_grown && ssr_scout_allows(&l->scout, start, end);
 }
 
 static void offer(Listener *l) {
     l->judged = MAX(l->start + l->path.words[l->last - 1].end, l->judged);
     if (!l->command.count) return;
     l->has_found = true;
-    sa_doubts_offer(&l->doubts, &l->command);
+    ssr_doubts_offer(&l->doubts, &l->command);
     if (l->command.confidence >= tuning_of(l)->sure) l->sure_end = l->judged;
 }
 
 /* Says when the next piece is due, if a sentence is waiting for it. */
 static void look_ahead(Listener *l) {
     const Tuning *t = tuning_of(l);
-    int quiet = quiet_of(l), wait = sa_shortest_pause(t, l->pause);
+    int quiet = quiet_of(l), wait = ssr_shortest_pause(t, l->pause);
     if (l->searches->grammar->is_waker && l->is_waiting && quiet < t->trail && !l->is_silent)
-        sa_segmenter_cut_within(&l->segmenter, t->watch);
+        ssr_segmenter_cut_within(&l->segmenter, t->watch);
     else if (l->state == TRAILED || (l->path.count && !l->is_silent && !quiet))
-        sa_segmenter_cut_within(&l->segmenter, t->inside);
+        ssr_segmenter_cut_within(&l->segmenter, t->inside);
     else if (l->state == PAUSING && !l->is_silent && wait < t->goes_on)
-        sa_segmenter_cut_within(&l->segmenter, wait - quiet);
+        ssr_segmenter_cut_within(&l->segmenter, wait - quiet);
 }
 
 /* A sound has ended, and the search found no word in it. Its best command has been judged all the same. */
@@ -178,16 +179,16 @@ static void offer_guess(Listener *l) {
     if (!guess->count) return;
     if (guess->confidence >= tuning_of(l)->sure) {
         l->has_found = true;
-        sa_doubts_offer(&l->doubts, guess);
-    } else if (!sa_doubts_is_beside_a_command(&l->doubts, guess)) {
+        ssr_doubts_offer(&l->doubts, guess);
+    } else if (!ssr_doubts_is_beside_a_command(&l->doubts, guess)) {
         if (!l->best_guess.count || guess->confidence >= l->best_guess.confidence) l->best_guess = *guess;
         guess->is_guess = true;
-        sa_doubts_give(&l->doubts, guess);
+        ssr_doubts_give(&l->doubts, guess);
     }
 }
 
 static Restart restart_of(const Listener *l) {
-    return sa_restart_for(tuning_of(l), l->sure_end != 0, l->path.count > 0, quiet_of(l), sa_held(l), l->is_silent);
+    return ssr_restart_for(tuning_of(l), l->sure_end != 0, l->path.count > 0, quiet_of(l), ssr_held(l), l->is_silent);
 }
 
 /* After each piece: judge the sentences that are over, say when the next piece is due, and start again. */
@@ -195,25 +196,25 @@ static bool step(Listener *l) {
     const Tuning *t = tuning_of(l);
     const Span *words = l->path.words;
     BEGIN(l->stepping);
-    sa_listener_holds_words(l);
+    ssr_listener_holds_words(l);
     l->sure_end = 0, l->state = OVER;
     for (l->first = 0; l->first < l->path.count && l->doubts.count < MOST_GIVEN - GIVEN_AT_ONCE; l->first = l->last) {
         if ((l->state = next_sentence(l)) > GIVEN_UP) break;
         if (!is_new(l)) continue;
         AWAIT(l->stepping,
-              sa_verify(l, words[l->first].start, words[l->last - 1].end + (l->state == GIVEN_UP ? t->last_word : 0),
-                        !l->is_silent));
+              ssr_verify(l, words[l->first].start, words[l->last - 1].end + (l->state == GIVEN_UP ? t->last_word : 0),
+                         !l->is_silent));
         if (l->state == TRAILED) break;
         offer(l);
     }
     l->is_waiting = l->state > GIVEN_UP;
     l->is_busy =
-        l->is_waiting && l->last - l->first >= t->long_sentence && words[l->last - 1].end >= sa_held(l) - t->goes_on;
-    sa_doubts_expire(&l->doubts, (double)l->end / FRAME_RATE, l->is_waiting);
+        l->is_waiting && l->last - l->first >= t->long_sentence && words[l->last - 1].end >= ssr_held(l) - t->goes_on;
+    ssr_doubts_expire(&l->doubts, (double)l->end / FRAME_RATE, l->is_waiting);
     if (l->sure_end) l->scout.credit = t->credit; /* a command has come, so more may */
     look_ahead(l);
     if (l->is_unclaimed && !l->path.count && (l->is_last || restart_of(l) == AFTER_SOUND)) {
-        AWAIT(l->stepping, sa_verify(l, 0, sa_held(l), false));
+        AWAIT(l->stepping, ssr_verify(l, 0, ssr_held(l), false));
         offer_guess(l);
     }
     Restart reason = restart_of(l);
@@ -227,38 +228,38 @@ static bool work(Listener *l) {
     BEGIN(l->working);
     l->is_silent = l->is_last || !l->piece.is_heard;
     if (l->has_piece) AWAIT(l->working, take(l));
-    if (sa_held(l)) AWAIT(l->working, step(l));
-    else sa_doubts_expire(&l->doubts, (double)l->end / FRAME_RATE, false);
+    if (ssr_held(l)) AWAIT(l->working, step(l));
+    else ssr_doubts_expire(&l->doubts, (double)l->end / FRAME_RATE, false);
     if (l->is_last) {
-        sa_doubts_expire(&l->doubts, INFINITY, false);
-        if (l->gives_last_resort && l->best_guess.count && !l->has_found) sa_doubts_give(&l->doubts, &l->best_guess);
+        ssr_doubts_expire(&l->doubts, INFINITY, false);
+        if (l->gives_last_resort && l->best_guess.count && !l->has_found) ssr_doubts_give(&l->doubts, &l->best_guess);
         l->is_ending = false;
     }
     END(l->working);
 }
 
-void sa_listener_add(Listener *l, const float *samples, int count) {
-    Frame needed = MIN(l->start, sa_scout_needed(&l->scout));
-    sa_tape_add(&l->tape, samples, count, MIN(needed, l->segmenter.given - tuning_of(l)->overlap));
+void ssr_listener_add(Listener *l, const float *samples, int count) {
+    Frame needed = MIN(l->start, ssr_scout_needed(&l->scout));
+    ssr_tape_add(&l->tape, samples, count, MIN(needed, l->segmenter.given - tuning_of(l)->overlap));
 }
 
 /* Commands come out only between pieces, so the host may always change the grammar when it gets one. */
-sa_event sa_listener_next(Listener *l) {
-    if (l->working) sa_accept(&l->request);
+ssr_event ssr_listener_next(Listener *l) {
+    if (l->working) ssr_accept(&l->request);
     for (;;) {
         if (!l->working) {
             while (l->given < l->doubts.count)
-                if (l->doubts.given[l->given++].count) return SA_COMMAND;
+                if (l->doubts.given[l->given++].count) return SSR_COMMAND;
             l->given = l->doubts.count = 0;
-            l->has_piece = sa_segmenter_next(&l->segmenter, &l->tape, l->is_ending, &l->piece);
+            l->has_piece = ssr_segmenter_next(&l->segmenter, &l->tape, l->is_ending, &l->piece);
             l->is_last = !l->has_piece && l->is_ending;
-            if (l->is_last) l->has_piece = sa_segmenter_last(&l->segmenter, &l->piece);
-            else if (!l->has_piece) return SA_IDLE;
+            if (l->is_last) l->has_piece = ssr_segmenter_last(&l->segmenter, &l->piece);
+            else if (!l->has_piece) return SSR_IDLE;
         }
-        if (!work(l)) return SA_RUN;
+        if (!work(l)) return SSR_RUN;
     }
 }
 
-const Command *sa_listener_command(const Listener *l) {
+const Command *ssr_listener_command(const Listener *l) {
     return l->doubts.given + l->given - 1;
 }

@@ -4,8 +4,8 @@
  * stretches that sound like a command. rules.h says when one is over, the judge verifies it, and doubts.h says when it
  * is given.
  */
-#ifndef SA_LISTENER_H
-#define SA_LISTENER_H
+#ifndef SSR_LISTENER_H
+#define SSR_LISTENER_H
 
 #include "doubts.h"
 #include "rules.h"
@@ -14,7 +14,7 @@
 typedef struct {
     const Model *model;
     Searches *searches;
-    sa_request request;
+    ssr_request request;
     Tape tape;
     Segmenter segmenter;
     Scout scout;
@@ -49,29 +49,29 @@ typedef struct {
     Command command;
 } Listener;
 
-void sa_listener_init(Listener *listener, Pool *pool, const Model *model, Searches *searches);
-void sa_listener_reset(Listener *listener);
+void ssr_listener_init(Listener *listener, Pool *pool, const Model *model, Searches *searches);
+void ssr_listener_reset(Listener *listener);
 
 /* To another grammar of the same model, unless a request is waiting. What has been heard since the last sentence is
  * searched again. The old searches must last until this returns. */
-bool sa_listener_switch(Listener *listener, Searches *searches);
+bool ssr_listener_switch(Listener *listener, Searches *searches);
 
 /* Up to a second of audio at the model's rate, while it is idle. */
-void sa_listener_add(Listener *listener, const float *samples, int count);
-sa_event sa_listener_next(Listener *listener);
-const Command *sa_listener_command(const Listener *listener);
+void ssr_listener_add(Listener *listener, const float *samples, int count);
+ssr_event ssr_listener_next(Listener *listener);
+const Command *ssr_listener_command(const Listener *listener);
 
 /* Whether a command may be under way. It must be idle. */
-bool sa_listener_holds_words(Listener *listener);
+bool ssr_listener_holds_words(Listener *listener);
 
 /* Each state against the best of everything else, which is what a state of pause stands for. */
-void sa_ratios(const Verifier *verifier, const float *heard, float *ratios);
+void ssr_ratios(const Verifier *verifier, const float *heard, float *ratios);
 
 /* In verifying.c: the best command in these frames of the search and their margins, as `command`. The `state` becomes
  * TRAILED if it can wait and should. */
-bool sa_verify(Listener *listener, int start, int end, bool can_wait);
+bool ssr_verify(Listener *listener, int start, int end, bool can_wait);
 
-static inline int sa_held(const Listener *listener) {
+static inline int ssr_held(const Listener *listener) {
     return (int)(listener->end - listener->start);
 }
 

@@ -9,15 +9,15 @@
 enum { BUCKETS = 2048, JOINED = -1, OPEN = -1 };
 enum { MOST_DEPTH = 700, DEEPEST_WORD = 10, SHORT_SENTENCE = 20, STEPS_A_CELL = 64 };
 
-void sa_rules_open(Rules *r, const Table *table) {
-    r->kinds = sa_ints(table, "kinds", ANY, 0, KINDS);
-    r->texts = sa_strings(table, "texts", r->kinds.count);
-    r->parts = sa_lists(table, "parts", r->kinds.count, r->kinds.count);
-    r->roots = sa_ints(table, "roots", ANY, 0, r->kinds.count);
-    for (int i = 0; i < r->parts.count; i++) sa_require(table, r->kinds.at[i] < REPEAT || sa_list(r->parts, i).count);
+void ssr_rules_open(Rules *r, const Table *table) {
+    r->kinds = ssr_ints(table, "kinds", ANY, 0, KINDS);
+    r->texts = ssr_strings(table, "texts", r->kinds.count);
+    r->parts = ssr_lists(table, "parts", r->kinds.count, r->kinds.count);
+    r->roots = ssr_ints(table, "roots", ANY, 0, r->kinds.count);
+    for (int i = 0; i < r->parts.count; i++) ssr_require(table, r->kinds.at[i] < REPEAT || ssr_list(r->parts, i).count);
 }
 
-void sa_parser_init(Parser *p, Pool *pool, int room, int most_words) {
+void ssr_parser_init(Parser *p, Pool *pool, int room, int most_words) {
     p->room = room;
     TAKE(pool, p->cells, room), TAKE(pool, p->text, room), TAKE(pool, p->buckets, BUCKETS);
     TAKE(pool, p->returns, most_words + 1);
@@ -69,8 +69,8 @@ static int32_t after(Parser *p, int ends, int node, int32_t *known) {
 static bool may_start(const Parser *p, int node, int start) {
     const Rules *r = p->rules;
     for (int depth = 0; depth < DEEPEST_WORD; depth++) {
-        Ints parts = sa_list(r->parts, node);
-        if (r->kinds.at[node] == WORD) return start < p->count && !strcmp(p->words[start], sa_string(r->texts, node));
+        Ints parts = ssr_list(r->parts, node);
+        if (r->kinds.at[node] == WORD) return start < p->count && !strcmp(p->words[start], ssr_string(r->texts, node));
         if (r->kinds.at[node] == CHOICE || !parts.count) break;
         node = parts.at[0];
     }
@@ -79,7 +79,7 @@ static bool may_start(const Parser *p, int node, int start) {
 
 static int matched_afresh(Parser *p, int node, int start) {
     const Rules *r = p->rules;
-    Ints parts = sa_list(r->parts, node);
+    Ints parts = ssr_list(r->parts, node);
     int32_t kind = r->kinds.at[node], ends = 0;
     if (kind == RULE) return match(p, parts.at[0], start);
     if (kind == CHOICE) {
@@ -94,7 +94,7 @@ static int matched_afresh(Parser *p, int node, int start) {
             EACH_END (p, e, fresh) put(p, &ends, p->cells[e].first, p->cells[e].second, 0, false);
     } else if (kind != CASUAL || p->is_casual) {
         /* <NULL> gives a slot, unlike an optional item that was not said. */
-        bool is_null = r->kinds.at[parts.at[0]] == SEQUENCE && !sa_list(r->parts, parts.at[0]).count;
+        bool is_null = r->kinds.at[parts.at[0]] == SEQUENCE && !ssr_list(r->parts, parts.at[0]).count;
         EACH_END (p, e, match(p, parts.at[0], start)) {
             int end = p->cells[e].first;
             put(p, &ends, end, p->cells[e].second, end > start || is_null ? cell(p, node, start, end, 0) : 0, false);
@@ -109,7 +109,7 @@ static int match(Parser *p, int node, int start) {
     if (p->is_full) return 0;
     if (p->rules->kinds.at[node] == WORD) return may_start(p, node, start) ? cell(p, start + 1, 0, 0, 0) : 0;
     bool is_rule = p->rules->kinds.at[node] == RULE;
-    int key = is_rule ? ~sa_list(p->rules->parts, node).at[0] : node, returns = p->returns[start], result = 0;
+    int key = is_rule ? ~ssr_list(p->rules->parts, node).at[0] : node, returns = p->returns[start], result = 0;
     int32_t *bucket = p->buckets + ((uint32_t)key * 131 + (uint32_t)start) % BUCKETS;
     for (int c = *bucket; c; c = p->cells[c].fourth)
         if (p->cells[c].first == key && p->cells[c].second == start) {
@@ -164,7 +164,7 @@ static void say_words(Parser *p, int marks, int start, int end) {
             Cell mark = p->cells[m];
             bool is_over = start <= mark.second && mark.second <= i && i < mark.third && mark.third <= end;
             if (is_over && p->rules->kinds.at[mark.first] >= VALUE)
-                word = mark.second == i ? sa_string(p->rules->texts, mark.first) : NULL;
+                word = mark.second == i ? ssr_string(p->rules->texts, mark.first) : NULL;
         }
         if (word) say(p, first, word);
     }
@@ -172,21 +172,21 @@ static void say_words(Parser *p, int marks, int start, int end) {
 }
 
 /* Says the value of the words of a tag, and gives its kind. */
-static sa_slot_kind say_value(Parser *p, int marks, int start, int end) {
+static ssr_slot_kind say_value(Parser *p, int marks, int start, int end) {
     int whole[KINDS] = {0}; /* the last mark of each kind that spans just these words */
     char figures[MOST_FIGURES];
-    sa_slot_kind kind = SA_TEXT;
+    ssr_slot_kind kind = SSR_TEXT;
     for (int m = marks; m && start < end; m = p->cells[m].fourth)
         if (p->cells[m].second == start && p->cells[m].third == end)
             whole[MIN(p->rules->kinds.at[p->cells[m].first], VALUE)] = m;
     if (whole[CODE]) {
-        sa_figures_of(p->words + start, end - start, figures);
+        ssr_figures_of(p->words + start, end - start, figures);
     } else if (whole[NUMBER]) {
-        kind = sa_number_of(p->words + start, end - start, sa_string(p->rules->texts, p->cells[whole[NUMBER]].first),
-                            figures);
+        kind = ssr_number_of(p->words + start, end - start, ssr_string(p->rules->texts, p->cells[whole[NUMBER]].first),
+                             figures);
     } else {
         say_words(p, marks, start, end);
-        return whole[VALUE] ? (sa_slot_kind)(p->rules->kinds.at[p->cells[whole[VALUE]].first] - VALUE) : SA_TEXT;
+        return whole[VALUE] ? (ssr_slot_kind)(p->rules->kinds.at[p->cells[whole[VALUE]].first] - VALUE) : SSR_TEXT;
     }
     say(p, p->letters, figures);
     return kind;
@@ -194,26 +194,26 @@ static sa_slot_kind say_value(Parser *p, int marks, int start, int end) {
 
 /* A slot that is filled twice holds both values, unless the tag gives the value itself. */
 static void fill(Parser *p, int marks, Cell tag) {
-    const char *name = sa_string(p->rules->texts, tag.first);
-    Ints parts = sa_list(p->rules->parts, tag.first);
+    const char *name = ssr_string(p->rules->texts, tag.first);
+    Ints parts = ssr_list(p->rules->parts, tag.first);
     int i = 0, start = p->letters;
     while (i < p->slot_count && strcmp(p->slots[i].name, name) != 0) i++;
     if (!*name || i == MOST_WORDS) return;
-    sa_slot slot = {name, SA_TEXT, p->text + start, 0};
-    if (parts.count > 1) slot.text = sa_string(p->rules->texts, parts.at[1]);
+    ssr_slot slot = {name, SSR_TEXT, p->text + start, 0};
+    if (parts.count > 1) slot.text = ssr_string(p->rules->texts, parts.at[1]);
     else slot.kind = say_value(p, marks, tag.second, tag.third);
     if (p->is_full) return;
     if (parts.count == 1 && i < p->slot_count) {
         start = p->letters;
         say(p, start, p->slots[i].text), say(p, start, slot.text);
-        slot.kind = SA_TEXT, slot.text = p->text + start;
+        slot.kind = SSR_TEXT, slot.text = p->text + start;
     }
-    if (slot.kind != SA_TEXT) slot.number = slot.kind == SA_BOOLEAN ? *slot.text == 'T' : sa_value_of(slot.text);
+    if (slot.kind != SSR_TEXT) slot.number = slot.kind == SSR_BOOLEAN ? *slot.text == 'T' : ssr_value_of(slot.text);
     p->slots[i] = slot;
     p->slot_count = MAX(p->slot_count, i + 1);
 }
 
-void sa_parse(Parser *p, const Rules *rules, const char *const *words, int count) {
+void ssr_parse(Parser *p, const Rules *rules, const char *const *words, int count) {
     p->rules = rules, p->words = words, p->count = count;
     p->intent = NULL, p->is_full = false;
     p->steps = p->slot_count = p->letters = p->depth = 0;
@@ -222,7 +222,7 @@ void sa_parse(Parser *p, const Rules *rules, const char *const *words, int count
     int used = p->used;
     for (int m = marks; m && !p->is_full; m = p->cells[m].fourth) {
         Cell mark = p->cells[m];
-        p->intent = sa_string(rules->texts, mark.first);
+        p->intent = ssr_string(rules->texts, mark.first);
         if (rules->kinds.at[mark.first] != TAG) continue;
         fill(p, marks, mark);
         p->steps += (int64_t)(used - marks + 1) * (mark.third - mark.second + 1) / 8;
@@ -231,17 +231,17 @@ void sa_parse(Parser *p, const Rules *rules, const char *const *words, int count
     if (p->is_full) p->intent = NULL, p->slot_count = 0;
 }
 
-void sa_understand(Parser *p, const Rules rules[2], Strings wake, const char **words, int count) {
+void ssr_understand(Parser *p, const Rules rules[2], Strings wake, const char **words, int count) {
     int woken = 0;
-    while (count > wake.count && woken < wake.count && !strcmp(words[woken], sa_string(wake, woken))) woken++;
+    while (count > wake.count && woken < wake.count && !strcmp(words[woken], ssr_string(wake, woken))) woken++;
     if (woken == wake.count) words += woken, count -= woken;
-    for (int i = 0; i < wake.count; i++) words[i - wake.count] = sa_string(wake, i);
+    for (int i = 0; i < wake.count; i++) words[i - wake.count] = ssr_string(wake, i);
     const char *listed = NULL; /* a command that is its own intent, as one in a list is, may mean more to the model */
     for (int set = 0; set < 2; set++) {
-        sa_parse(p, rules + set, words, count);
-        if (!p->intent && !p->is_full && wake.count) sa_parse(p, rules + set, words - wake.count, count + wake.count);
+        ssr_parse(p, rules + set, words, count);
+        if (!p->intent && !p->is_full && wake.count) ssr_parse(p, rules + set, words - wake.count, count + wake.count);
         if (p->is_full) return;
-        if (p->intent && (p->slot_count || !sa_is_text_of(p->intent, words, count))) return;
+        if (p->intent && (p->slot_count || !ssr_is_text_of(p->intent, words, count))) return;
         listed = p->intent ? p->intent : listed;
     }
     p->intent = listed;

@@ -1,6 +1,6 @@
 /* What a sentence means: the public rule that it matches is its intent, and the tags give its slots. */
-#ifndef SA_MEANING_H
-#define SA_MEANING_H
+#ifndef SSR_MEANING_H
+#define SSR_MEANING_H
 
 #include "table.h"
 
@@ -16,8 +16,8 @@ enum {
     TAG,    /* its text names a slot. If it has a second part, that part's text is the slot's value */
     NUMBER, /* its text, if it has one, multiplies the number */
     CODE,   /* it gives figures, with any leading zeros */
-    VALUE,  /* its text stands for its words in a slot. There is one such kind for each sa_slot_kind */
-    KINDS = VALUE + SA_BOOLEAN + 1
+    VALUE,  /* its text stands for its words in a slot. There is one such kind for each ssr_slot_kind */
+    KINDS = VALUE + SSR_BOOLEAN + 1
 };
 
 typedef struct {
@@ -27,7 +27,7 @@ typedef struct {
     Ints roots; /* the choice of intents, and then a RULE node for each rule; none if the grammar has no rules */
 } Rules;
 
-void sa_rules_open(Rules *rules, const Table *table);
+void ssr_rules_open(Rules *rules, const Table *table);
 
 typedef struct {
     int32_t first, second, third, fourth;
@@ -36,7 +36,7 @@ typedef struct {
 /* Room for parsing, and the meaning that was last found. */
 typedef struct {
     const char *intent; /* or NULL */
-    sa_slot slots[MOST_WORDS];
+    ssr_slot slots[MOST_WORDS];
     int slot_count;
     bool is_full; /* it ran out of room, and so found no meaning */
 
@@ -50,24 +50,24 @@ typedef struct {
     char *text;
 } Parser;
 
-void sa_parser_init(Parser *parser, Pool *pool, int room, int most_words);
+void ssr_parser_init(Parser *parser, Pool *pool, int room, int most_words);
 
 /* Of several rules that match, the first counts. */
-void sa_parse(Parser *parser, const Rules *rules, const char *const *words, int count);
+void ssr_parse(Parser *parser, const Rules *rules, const char *const *words, int count);
 
 /* The meaning of a command, by its grammar's rules or else by the model's own. A wake phrase before it may or may not
  * be a part of the rule. The array of words must have room for that phrase before its start. */
-void sa_understand(Parser *parser, const Rules rules[2], Strings wake, const char **words, int count);
+void ssr_understand(Parser *parser, const Rules rules[2], Strings wake, const char **words, int count);
 
 /* ---- English numbers ---- */
 
 enum { MOST_FIGURES = 1024 };
 
 /* With any leading zeros. Numbers that are said in a row are written in a row, as "one twenty" is. */
-void sa_figures_of(const char *const *words, int count, char figures[MOST_FIGURES]);
+void ssr_figures_of(const char *const *words, int count, char figures[MOST_FIGURES]);
 
-/* The number that the words say, times a factor in figures unless that is empty. It is SA_TEXT if they say none. */
-sa_slot_kind sa_number_of(const char *const *words, int count, const char *factor, char figures[MOST_FIGURES]);
-double sa_value_of(const char *figures);
+/* The number that the words say, times a factor in figures unless that is empty. It is SSR_TEXT if they say none. */
+ssr_slot_kind ssr_number_of(const char *const *words, int count, const char *factor, char figures[MOST_FIGURES]);
+double ssr_value_of(const char *figures);
 
 #endif

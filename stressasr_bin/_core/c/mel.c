@@ -14,9 +14,9 @@ static double edge(int number, int bands) {
 }
 
 /* The filters are triangles of equal area. */
-void sa_mel_init(Mel *mel, Pool *pool, int bands) {
+void ssr_mel_init(Mel *mel, Pool *pool, int bands) {
     const double step = (double)RATE / LENGTH;
-    sa_fft_init(&mel->fft, pool, LENGTH, LENGTH);
+    ssr_fft_init(&mel->fft, pool, LENGTH, LENGTH);
     mel->bands = bands;
     for (int band = 0; band < bands; band++) {
         double low = edge(band, bands), top = edge(band + 1, bands), high = edge(band + 2, bands);
@@ -28,12 +28,12 @@ void sa_mel_init(Mel *mel, Pool *pool, int bands) {
     }
 }
 
-void sa_log_energies(Mel *mel, const float *samples, int rows, float least, float *out) {
+void ssr_log_energies(Mel *mel, const float *samples, int rows, float least, float *out) {
     float powers[BINS][SLOTS];
     for (int start = 0; start < rows; start += SLOTS) {
         int count = MIN(rows - start, SLOTS);
-        for (int slot = 0; slot < count; slot++) sa_fft_load(&mel->fft, slot, ROW(samples, start + slot, SHIFT), 0);
-        sa_fft_run(&mel->fft);
+        for (int slot = 0; slot < count; slot++) ssr_fft_load(&mel->fft, slot, ROW(samples, start + slot, SHIFT), 0);
+        ssr_fft_run(&mel->fft);
         for (int bin = 0; bin < BINS; bin++) {
             const Lanes *up = mel->fft.data + bin, *down = mel->fft.data + (LENGTH - bin) % LENGTH;
             for (int l = 0; l < LANES; l++) {
@@ -55,25 +55,25 @@ void sa_log_energies(Mel *mel, const float *samples, int rows, float least, floa
     }
 }
 
-void sa_log_mel(Mel *mel, float *samples, int count, float *out) {
+void ssr_log_mel(Mel *mel, float *samples, int count, float *out) {
     size_t size = (size_t)(count / SHIFT) * (size_t)mel->bands;
     if (!size) return;
-    sa_reflect(samples, count, LENGTH / 2, LENGTH / 2);
-    sa_log_energies(mel, samples - LENGTH / 2, count / SHIFT, 1e-10f, out);
+    ssr_reflect(samples, count, LENGTH / 2, LENGTH / 2);
+    ssr_log_energies(mel, samples - LENGTH / 2, count / SHIFT, 1e-10f, out);
     float top = out[0];
     for (size_t i = 0; i < size; i++) top = MAX(top, out[i]);
     for (size_t i = 0; i < size; i++) out[i] = (MAX(out[i], top - WHISPER_RANGE) + 4) / 4;
 }
 
-void sa_normalise(const float *samples, int count, float *out) {
-    double mean = sa_mean(samples, count);
+void ssr_normalise(const float *samples, int count, float *out) {
+    double mean = ssr_mean(samples, count);
     float peak = 1e-20f;
     for (int i = 0; i < count; i++) out[i] = (float)(samples[i] - mean);
     for (int i = 0; i < count; i++) peak = MAX(peak, fabsf(out[i]));
     for (int i = 0; i < count; i++) out[i] /= peak;
 }
 
-double sa_levelled(const float *logs, int rows, double level, float *out) {
+double ssr_levelled(const float *logs, int rows, double level, float *out) {
     for (int row = 0; row < rows; row++, out += SCOUT_ROW) {
         double before = level;
         float top = SCOUT_SILENCE;

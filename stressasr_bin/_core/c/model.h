@@ -1,6 +1,6 @@
 /* A model and its grammars, as they are read from a table. They point into its bytes, and never change. */
-#ifndef SA_MODEL_H
-#define SA_MODEL_H
+#ifndef SSR_MODEL_H
+#define SSR_MODEL_H
 
 #include "dsp.h"
 #include "meaning.h"
@@ -52,8 +52,8 @@ typedef struct {
     Source sources[MOST_SOURCES];
 } Verifier;
 
-void sa_verifier_open(Verifier *verifier, const Table *table);
-int sa_evidence_width(const Source *source, int stage, int part);
+void ssr_verifier_open(Verifier *verifier, const Table *table);
+int ssr_evidence_width(const Source *source, int stage, int part);
 
 typedef struct {
     Strings tokens;  /* of the decoder's table, in lower case and with no spaces. None if there is no reader */
@@ -79,7 +79,7 @@ typedef struct {
     const double *self_loop, *leave;
 } Model;
 
-void sa_core_model_open(Model *model, const Table *table);
+void ssr_core_model_open(Model *model, const Table *table);
 
 enum { BEFORE, AFTER, OTHER }; /* the labels of the scout's graph: the pauses round a command, and all else */
 
@@ -101,19 +101,19 @@ typedef struct {
     bool is_waker; /* every sentence is a wake phrase, which is given as it ends, whatever follows it */
 } Grammar;
 
-void sa_grammar_open(Grammar *grammar, const Table *table, const Model *model);
+void ssr_grammar_open(Grammar *grammar, const Table *table, const Model *model);
 
-/* The written words for those that were said, as sa_transcribe gives them. It always finds some. */
-int sa_written(const Grammar *grammar, const Span *said, int count, Span *parts, bool *is_own);
+/* The written words for those that were said, as ssr_transcribe gives them. It always finds some. */
+int ssr_written(const Grammar *grammar, const Span *said, int count, Span *parts, bool *is_own);
 
 /* Beside the networks, a host inside stressasr may have arranged to be asked for these. */
-enum { ASK_VERDICT = SA_NETWORKS, ASK_SPELLINGS, ASK_ODDS, TELL_VERDICT };
+enum { ASK_VERDICT = SSR_NETWORKS, ASK_SPELLINGS, ASK_ODDS, TELL_VERDICT };
 
-static inline void sa_ask(sa_request *request, int network, sa_matrix input, float *output, int rows, int columns) {
-    *request = (sa_request){network, 1, {input}, {"", output, rows, columns}};
+static inline void ssr_ask(ssr_request *request, int network, ssr_matrix input, float *output, int rows, int columns) {
+    *request = (ssr_request){network, 1, {input}, {"", output, rows, columns}};
 }
 
 /* Bounds what a network has given, so that no sum of it is NaN. */
-void sa_accept(sa_request *request);
+void ssr_accept(ssr_request *request);
 
 #endif

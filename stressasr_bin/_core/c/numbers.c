@@ -61,7 +61,7 @@ static void append_figures(char *figures, const char *const *words, int count) {
     }
 }
 
-void sa_figures_of(const char *const *words, int count, char figures[MOST_FIGURES]) {
+void ssr_figures_of(const char *const *words, int count, char figures[MOST_FIGURES]) {
     *figures = 0;
     append_figures(figures, words, count);
 }
@@ -111,22 +111,22 @@ static void write_decimal(const Decimal *number, char *text) {
     *text = 0;
 }
 
-sa_slot_kind sa_number_of(const char *const *words, int count, const char *factor, char figures[MOST_FIGURES]) {
+ssr_slot_kind ssr_number_of(const char *const *words, int count, const char *factor, char figures[MOST_FIGURES]) {
     bool is_negative = false;
     int point = 0;
     for (; count && (!strcmp(*words, "minus") || !strcmp(*words, "negative")); words++, count--) is_negative ^= true;
     while (point < count && strcmp(words[point], "point") != 0) point++;
-    sa_figures_of(words, point, figures);
+    ssr_figures_of(words, point, figures);
     if (point < count) append(figures, "."), append_figures(figures, words + point + 1, count - point - 1);
     Decimal number, times;
-    if (!read_decimal(&number, figures)) return SA_TEXT;
+    if (!read_decimal(&number, figures)) return SSR_TEXT;
     number.is_negative ^= is_negative;
     if (read_decimal(&times, factor) && times.count <= FACTOR_FIGURES) multiply(&number, &times);
     write_decimal(&number, figures);
-    return number.is_real ? SA_REAL : SA_INTEGER;
+    return number.is_real ? SSR_REAL : SSR_INTEGER;
 }
 
-double sa_value_of(const char *figures) {
+double ssr_value_of(const char *figures) {
     Decimal number;
     double value = 0;
     if (!read_decimal(&number, figures)) return 0;

@@ -6,10 +6,10 @@ enum { ENDS = 4 };          /* the first tokens: three marks that end a sentence
 enum { MOST_LETTERS = 30 }; /* that one token can stand for */
 enum { RIVAL, IGNORED, ALLY };
 
-void sa_reading_init(Reading *r, Pool *pool, const Model *m) {
+void ssr_reading_init(Reading *r, Pool *pool, const Model *m) {
     r->model = m;
     if (!m->reader.tokens.count) return;
-    sa_mel_init(&r->mel, pool, m->reader.bands);
+    ssr_mel_init(&r->mel, pool, m->reader.bands);
     TAKE(pool, r->wave, LONGEST + LENGTH), TAKE(pool, r->logs, LONGEST / SHIFT * m->reader.bands);
     TAKE(pool, r->rows, (size_t)(MOST_TOKENS + 1) * m->reader.tokens.count),
         TAKE(pool, r->roles, m->reader.tokens.count);
@@ -22,14 +22,14 @@ typedef struct {
 } Spelling;
 
 static Spelling spelling_of(const Reading *r, int word) {
-    Ints all = sa_list(r->spellings, word);
+    Ints all = ssr_list(r->spellings, word);
     if (all.count < 2 || all.at[0] + all.at[1] > all.count - 2) return (Spelling){0};
     const int32_t *same = all.at + 2 + all.at[0];
     return (Spelling){
         {all.at + 2, all.at[0]}, {same, all.at[1]}, {same + all.at[1], all.count - 2 - all.at[0] - all.at[1]}};
 }
 
-int sa_reading_size(const Reading *r, const Path *path) {
+int ssr_reading_size(const Reading *r, const Path *path) {
     int size = 0;
     for (int i = 0; i < path->count; i++) {
         if (!spelling_of(r, path->words[i].word).tokens.count) return 0;
@@ -38,15 +38,15 @@ int sa_reading_size(const Reading *r, const Path *path) {
     return size <= r->model->reader.room ? size : 0;
 }
 
-void sa_reading_ask(Reading *r, sa_request *request, Floats audio, Candidate *const *candidates, int count) {
+void ssr_reading_ask(Reading *r, ssr_request *request, Floats audio, Candidate *const *candidates, int count) {
     const Model *m = r->model;
-    int size = 0, heard = (int)MIN(sa_resampled(&m->resampler, audio.count), LONGEST - LEAD);
+    int size = 0, heard = (int)MIN(ssr_resampled(&m->resampler, audio.count), LONGEST - LEAD);
     int length = CLIP(LEAD + heard + TAIL, SHORTEST, LONGEST);
     float *wave = r->wave + LENGTH / 2;
     ZERO(wave, length);
-    sa_resample(&m->resampler, audio.at, 0, audio.count, 0, heard, wave + LEAD);
-    sa_normalise(wave + LEAD, heard, wave + LEAD);
-    sa_log_mel(&r->mel, wave, length, r->logs);
+    ssr_resample(&m->resampler, audio.at, 0, audio.count, 0, heard, wave + LEAD);
+    ssr_normalise(wave + LEAD, heard, wave + LEAD);
+    ssr_log_mel(&r->mel, wave, length, r->logs);
     for (int c = 0; c < count; c++)
         for (int i = 0, first = size; candidates[c]->is_read && i < candidates[c]->path.count; i++) {
             Ints tokens = spelling_of(r, candidates[c]->path.words[i].word).tokens;
@@ -54,9 +54,9 @@ void sa_reading_ask(Reading *r, sa_request *request, Floats audio, Candidate *co
                 r->tokens[size][0] = (float)tokens.at[k], r->tokens[size][1] = (float)(size - first),
                 r->tokens[size][2] = (float)c;
         }
-    sa_matrix logs = {"log_mel", r->logs, length / SHIFT, m->reader.bands};
-    sa_ask(request, SA_READER, logs, r->rows, 1 + size, m->reader.tokens.count);
-    request->inputs[request->input_count++] = (sa_matrix){"tokens", (float *)r->tokens, size, 3};
+    ssr_matrix logs = {"log_mel", r->logs, length / SHIFT, m->reader.bands};
+    ssr_ask(request, SSR_READER, logs, r->rows, 1 + size, m->reader.tokens.count);
+    request->inputs[request->input_count++] = (ssr_matrix){"tokens", (float *)r->tokens, size, 3};
 }
 
 static void give_role(Reading *r, Ints tokens, uint8_t role) {
@@ -71,11 +71,11 @@ static void give_roles(Reading *r, int place, int end) {
     memset(r->roles, IGNORED, ENDS - 1);
     r->roles[own] = ALLY;
     for (int i = place; i < end; i++)
-        for (const char *text = sa_string(reader->tokens, (int)r->tokens[i][0]); *text && length < MOST_LETTERS;
+        for (const char *text = ssr_string(reader->tokens, (int)r->tokens[i][0]); *text && length < MOST_LETTERS;
              text++) {
             letters[length++] = *text, letters[length] = 0;
-            int found = sa_find(reader->letters, letters);
-            if (found != NONE) give_role(r, sa_list(reader->spelled, found), i == place && text[1] ? IGNORED : ALLY);
+            int found = ssr_find(reader->letters, letters);
+            if (found != NONE) give_role(r, ssr_list(reader->spelled, found), i == place && text[1] ? IGNORED : ALLY);
         }
 }
 
@@ -85,7 +85,7 @@ static void read_token(Reading *r, const float *row, int token, bool is_first, d
     float best = -INFINITY;
     int rival = 0, count = r->model->reader.tokens.count;
     for (int i = 0; i < count; i++) {
-        if (r->roles[i] == ALLY) own = sa_log_add(own, row[i]);
+        if (r->roles[i] == ALLY) own = ssr_log_add(own, row[i]);
         if (r->roles[i] == RIVAL && row[i] > best) best = row[i], rival = i;
         r->roles[i] = RIVAL;
     }
@@ -97,13 +97,13 @@ static void read_token(Reading *r, const float *row, int token, bool is_first, d
 }
 
 /* Row 0 has what comes first in any sentence, and row i + 1 what follows token i. */
-void sa_reading_take(Reading *r, Candidate *const *candidates, int count) {
+void ssr_reading_take(Reading *r, Candidate *const *candidates, int count) {
     int width = r->model->reader.tokens.count, place = 0;
     ZERO(r->roles, width);
     for (int number = 0; number < count; number++) {
         Candidate *c = candidates[number];
         if (!c->is_read) continue;
-        int first = place, end = place + sa_reading_size(r, &c->path);
+        int first = place, end = place + ssr_reading_size(r, &c->path);
         for (int i = 0; i < c->path.count; i++) {
             Spelling spelling = spelling_of(r, c->path.words[i].word);
             double *reading = c->reading[i];

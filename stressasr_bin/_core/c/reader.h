@@ -1,7 +1,7 @@
 /* The reader: Whisper's own decoder is made to read some hypotheses, and says how surprised it is by each word.
  * Nothing is generated. They are fed in as if the decoder had written them, all in one pass. */
-#ifndef SA_READER_H
-#define SA_READER_H
+#ifndef SSR_READER_H
+#define SSR_READER_H
 
 #include "evidence.h"
 
@@ -16,13 +16,13 @@ typedef struct {
     uint8_t *roles;
 } Reading;
 
-void sa_reading_init(Reading *reading, Pool *pool, const Model *model);
+void ssr_reading_init(Reading *reading, Pool *pool, const Model *model);
 
 /* The tokens of a path's words, or 0 if they cannot be read. */
-int sa_reading_size(const Reading *reading, const Path *path);
+int ssr_reading_size(const Reading *reading, const Path *path);
 
 /* Both take those of the candidates that are marked `is_read`. The audio is at the model's rate. */
-void sa_reading_ask(Reading *reading, sa_request *request, Floats audio, Candidate *const *candidates, int count);
-void sa_reading_take(Reading *reading, Candidate *const *candidates, int count);
+void ssr_reading_ask(Reading *reading, ssr_request *request, Floats audio, Candidate *const *candidates, int count);
+void ssr_reading_take(Reading *reading, Candidate *const *candidates, int count);
 
 #endif

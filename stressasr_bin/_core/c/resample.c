@@ -13,7 +13,7 @@ static double bessel(double x) {
     return sum;
 }
 
-void sa_resampler_init(Resampler *r, Pool *pool, int rate, int new_rate) {
+void ssr_resampler_init(Resampler *r, Pool *pool, int rate, int new_rate) {
     int common = rate;
     for (int other = new_rate; other;) {
         int rest = common % other;
@@ -30,12 +30,12 @@ void sa_resampler_init(Resampler *r, Pool *pool, int rate, int new_rate) {
         for (int i = 0; i < r->width; i++) {
             double t = (i - r->reach - (double)phase / r->phases) * scale, inside = 1 - t * t / (REACH * REACH);
             double sinc = t == 0 ? CUTOFF : sin(PI * CUTOFF * t) / (PI * t);
-            ROW(r->taps, phase, r->width)
-            [i] = inside > 0 ? (float)(scale * sinc * bessel(BETA * sqrt(inside)) / peak) : 0;
+            double window = inside > 0 ? bessel(BETA * sqrt(inside)) / peak : 0;
+            ROW(r->taps, phase, r->width)[i] = (float)(scale * sinc * window);
         }
 }
 
-int64_t sa_resampled(const Resampler *r, int64_t count) {
+int64_t ssr_resampled(const Resampler *r, int64_t count) {
     return (2 * count * r->up + r->down) / (2 * r->down);
 }
 
@@ -49,8 +49,8 @@ static float dot(const float *a, const float *b, int count) {
     return sums[0] + sums[1] + sums[2] + sums[3];
 }
 
-void sa_resample(const Resampler *r, const float *samples, int64_t first, int count, int64_t start, int64_t end,
-                 float *out) {
+void ssr_resample(const Resampler *r, const float *samples, int64_t first, int count, int64_t start, int64_t end,
+                  float *out) {
     if (!r->width) {
         COPY(out, samples + (start - first), end - start);
         return;

@@ -1,6 +1,6 @@
 /* When a sentence is over, and when the search starts again. */
-#ifndef SA_RULES_H
-#define SA_RULES_H
+#ifndef SSR_RULES_H
+#define SSR_RULES_H
 
 #include "tuning.h"
 
@@ -22,21 +22,21 @@ typedef struct {
     int age;      /* frames since its end */
 } Sentence;
 
-static inline int sa_shortest_pause(const Tuning *t, int pause) {
+static inline int ssr_shortest_pause(const Tuning *t, int pause) {
     return MAX(pause - t->unheard, 1);
 }
 
 /* The command may follow in the same breath, so no pause is waited for. */
-static inline bool sa_wake_phrase_is_over(const Tuning *t, Sentence s) {
+static inline bool ssr_wake_phrase_is_over(const Tuning *t, Sentence s) {
     return s.is_whole && !s.goes_on && s.age >= t->woken;
 }
 
 /* `quiet` is the frames since the search's last word, `pause` is --pause, and `held` is all the search's frames. */
-static inline State sa_state_of(const Tuning *t, Sentence s, int quiet, int pause, int held, bool has_ended) {
+static inline State ssr_state_of(const Tuning *t, Sentence s, int quiet, int pause, int held, bool has_ended) {
     if (!s.is_whole) return has_ended || quiet >= t->unfinished ? GIVEN_UP : HALF_SAID;
     if (has_ended || held >= MOST_HELD) return OVER;
     if (s.gap == NONE && s.goes_on) return quiet < MAX(t->goes_on, pause) ? MAY_GO_ON : OVER;
-    if (s.gap == NONE) return quiet < sa_shortest_pause(t, pause) ? PAUSING : OVER;
+    if (s.gap == NONE) return quiet < ssr_shortest_pause(t, pause) ? PAUSING : OVER;
     return s.goes_on && s.gap < t->goes_on && quiet < t->goes_on && s.age < t->undecided ? CONTESTED : OVER;
 }
 
@@ -49,8 +49,8 @@ typedef enum {
     WORDLESS       /* long talk or noise has had no word in it, and it keeps only the latest part */
 } Restart;
 
-static inline Restart sa_restart_for(const Tuning *t, bool is_sure, bool has_words, int quiet, int held,
-                                     bool is_silent) {
+static inline Restart ssr_restart_for(const Tuning *t, bool is_sure, bool has_words, int quiet, int held,
+                                      bool is_silent) {
     if (is_sure) return AFTER_COMMAND;
     if (held >= MOST_HELD || (quiet >= t->unfinished && (has_words || is_silent)))
         return is_silent ? AFTER_SOUND : STALE;

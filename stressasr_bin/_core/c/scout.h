@@ -3,8 +3,8 @@
  * It is asked only once the encoder has heard some seconds of sound with no command in them. So a command in a quiet
  * place never depends on it, and costs nothing more.
  */
-#ifndef SA_SCOUT_H
-#define SA_SCOUT_H
+#ifndef SSR_SCOUT_H
+#define SSR_SCOUT_H
 
 #include "ear.h"
 #include "segmenter.h"
@@ -33,18 +33,18 @@ typedef struct {
     Frame from;     /* and from which frame, which may lie before it */
 } Scout;
 
-void sa_scout_init(Scout *scout, Pool *pool, const Model *model);
-void sa_scout_reset(Scout *scout);
-void sa_scout_switch(Scout *scout, const Grammar *grammar, Search *search);
+void ssr_scout_init(Scout *scout, Pool *pool, const Model *model);
+void ssr_scout_reset(Scout *scout);
+void ssr_scout_switch(Scout *scout, const Grammar *grammar, Search *search);
 
 /* The listener `is_waiting` if it needs more sound to judge a sentence, and `is_busy` if that is a long one. */
-bool sa_scout_take(Scout *scout, sa_request *request, Ear *ear, const Tape *tape, Piece piece, bool is_waiting,
-                   bool is_busy);
+bool ssr_scout_take(Scout *scout, ssr_request *request, Ear *ear, const Tape *tape, Piece piece, bool is_waiting,
+                    bool is_busy);
 
 /* The first frame whose audio it may yet ask for. */
-Frame sa_scout_needed(const Scout *scout);
+Frame ssr_scout_needed(const Scout *scout);
 
 /* Whether a command may lie there. The encoder also hears the talk round a find, which needs no judging. */
-bool sa_scout_allows(const Scout *scout, Frame start, Frame end);
+bool ssr_scout_allows(const Scout *scout, Frame start, Frame end);
 
 #endif

@@ -14,7 +14,7 @@ static inline int highest_bit(uint64_t bits) {
 #endif
 }
 
-void sa_graph_link(Graph *g) {
+void ssr_graph_link(Graph *g) {
     int total = g->size + g->junctions;
     int32_t *first = g->first_successor;
     ZERO(first, total + 1);
@@ -30,7 +30,7 @@ static int slots_of(const Graph *g) {
     return g->longest ? g->longest + 1 : 0;
 }
 
-void sa_search_init(Search *s, Pool *pool, const Graph *most) {
+void ssr_search_init(Search *s, Pool *pool, const Graph *most) {
     int total = most->size + most->junctions;
     *s = (Search){.capacity = 4 * LEAST_HISTORY + 32 * MIN(most->size, 1 << 16) + 2 * most->size};
     TAKE(pool, s->tokens, total), TAKE(pool, s->visited, total), TAKE(pool, s->due, total / 64 + 1);
@@ -38,7 +38,7 @@ void sa_search_init(Search *s, Pool *pool, const Graph *most) {
     TAKE(pool, s->history, s->capacity), TAKE(pool, s->places, s->capacity);
 }
 
-void sa_search_grow(Search *s, Pool *pool) {
+void ssr_search_grow(Search *s, Pool *pool) {
     Visit *history;
     int32_t *places;
     if (!TAKE(pool, history, 2 * s->capacity) || !TAKE(pool, places, 2 * s->capacity)) return;
@@ -92,7 +92,7 @@ static void pass_junctions(Search *s) {
         }
 }
 
-void sa_search_start(Search *s, const Graph *g, double beam) {
+void ssr_search_start(Search *s, const Graph *g, double beam) {
     s->graph = g, s->beam = beam;
     s->frames = s->alive = s->nodes = s->used = 0;
     s->limit = LEAST_HISTORY + 2 * g->size;
@@ -130,7 +130,7 @@ static void step_by_durations(Search *s, int e, double score) {
     older->score += g->self_loop[e];
     ring[slot] = (Entry){origin->out - running, s->frames, origin->visit};
     const Entry *chosen = older;
-    double best = older->score, inside = older->score;
+    double best = older->score, inside = best;
     for (int d = 0; d < longest; d++, slot = slot ? slot - 1 : longest - 1) {
         inside = MAX(inside, ring[slot].score);
         if (ring[slot].score + durations[d] > best) best = ring[slot].score + durations[d], chosen = ring + slot;
@@ -224,7 +224,7 @@ static bool collect(Search *s) {
     return 2 * kept + size < s->capacity;
 }
 
-int sa_search_advance(Search *s, const float *scores, int rows, int stride) {
+int ssr_search_advance(Search *s, const float *scores, int rows, int stride) {
     for (int t = 0; t < rows; t++, s->frames++) {
         if (s->used + s->graph->size >= s->limit && !collect(s)) return t;
         if (s->beam < INFINITY || s->graph->longest) step(s, ROW(scores, t, stride));
@@ -244,9 +244,9 @@ static int best_node(const Search *s, double *score) {
     return best;
 }
 
-void sa_search_feed(Search *s, const float *scores, int rows) {
+void ssr_search_feed(Search *s, const float *scores, int rows) {
     int width = s->graph->width;
-    for (int done = 0; (done += sa_search_advance(s, ROW(scores, done, width), rows - done, width)) < rows;) {
+    for (int done = 0; (done += ssr_search_advance(s, ROW(scores, done, width), rows - done, width)) < rows;) {
         double score;
         int best = best_node(s, &score);
         for (int i = 0; i < s->nodes + s->junctions; i++)
@@ -254,7 +254,7 @@ void sa_search_feed(Search *s, const float *scores, int rows) {
     }
 }
 
-double sa_search_trace(const Search *s, bool is_final, int32_t *nodes, uint8_t *entered) {
+double ssr_search_trace(const Search *s, bool is_final, int32_t *nodes, uint8_t *entered) {
     int last = s->graph->size + s->graph->junctions - 1, end = s->frames;
     double score = s->tokens[last].out;
     if (!is_final) last = best_node(s, &score);
@@ -267,10 +267,10 @@ double sa_search_trace(const Search *s, bool is_final, int32_t *nodes, uint8_t *
     return score;
 }
 
-bool sa_search_path(const Search *s, bool is_final, const int32_t *is_speech, Path *path) {
+bool ssr_search_path(const Search *s, bool is_final, const int32_t *is_speech, Path *path) {
     const Graph *g = s->graph;
     bool is_inside = false, is_shared = false;
-    path->score = sa_search_trace(s, is_final, path->states, path->entered);
+    path->score = ssr_search_trace(s, is_final, path->states, path->entered);
     path->length = path->score > -INFINITY ? s->frames : 0, path->count = 0;
     for (int t = 0; t < path->length; t++) {
         int label = g->label[path->states[t]];

@@ -1,6 +1,6 @@
 /* Searching a graph of HMM states. Scores are log likelihoods, with a row for each frame. */
-#ifndef SA_SEARCH_H
-#define SA_SEARCH_H
+#ifndef SSR_SEARCH_H
+#define SSR_SEARCH_H
 
 #include "common.h"
 
@@ -21,7 +21,7 @@ typedef struct {
 } Graph;
 
 /* Fills in the last two, which need room for size + junctions + 1 and for size + the arcs. */
-void sa_graph_link(Graph *graph);
+void ssr_graph_link(Graph *graph);
 
 typedef struct {
     int word, start, end;
@@ -66,19 +66,19 @@ typedef struct {
 } Search;
 
 /* It can then search any graph that is no larger than `most` in any of its four sizes. */
-void sa_search_init(Search *search, Pool *pool, const Graph *most);
-void sa_search_start(Search *search, const Graph *graph, double beam);
+void ssr_search_init(Search *search, Pool *pool, const Graph *most);
+void ssr_search_start(Search *search, const Graph *graph, double beam);
 
 /* It takes fewer than `rows` if its history is full, and says how many. */
-int sa_search_advance(Search *search, const float *scores, int rows, int stride);
-void sa_search_grow(Search *search, Pool *pool);
+int ssr_search_advance(Search *search, const float *scores, int rows, int stride);
+void ssr_search_grow(Search *search, Pool *pool);
 
 /* The same for at most MOST_FRAMES in all, in fixed memory. If the history is full, only the best token lives on. */
-void sa_search_feed(Search *search, const float *scores, int rows);
+void ssr_search_feed(Search *search, const float *scores, int rows);
 
 /* The score of the best path, which must reach the end of the graph if it `is_final`; -INFINITY if there is none. */
-double sa_search_trace(const Search *search, bool is_final, int32_t *nodes, uint8_t *entered);
-bool sa_search_path(const Search *search, bool is_final, const int32_t *is_speech, Path *path);
+double ssr_search_trace(const Search *search, bool is_final, int32_t *nodes, uint8_t *entered);
+bool ssr_search_path(const Search *search, bool is_final, const int32_t *is_speech, Path *path);
 
 /* ---- The best few sentences ---- */
 
@@ -92,13 +92,13 @@ typedef struct {
     int32_t *buckets, *chained; /* to find a node by those two */
 } Sentences;
 
-void sa_sentences_init(Sentences *sentences, Pool *pool, const Graph *most, int wanted, int capacity);
+void ssr_sentences_init(Sentences *sentences, Pool *pool, const Graph *most, int wanted, int capacity);
 
 /* By self-loops. A path that trails the best by more than `beam` enters no further node. */
-void sa_sentences_find(Sentences *sentences, const Graph *graph, const float *scores, int rows, int stride, int wanted,
-                       double beam);
+void ssr_sentences_find(Sentences *sentences, const Graph *graph, const float *scores, int rows, int stride, int wanted,
+                        double beam);
 
 /* The score of the sentence at a rank, or -INFINITY. It has `count` words, which are given if they fit in `room`. */
-double sa_sentences_at(const Sentences *sentences, const Graph *graph, int rank, int32_t *words, int room, int *count);
+double ssr_sentences_at(const Sentences *sentences, const Graph *graph, int rank, int32_t *words, int room, int *count);
 
 #endif

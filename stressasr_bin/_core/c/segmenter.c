@@ -1,6 +1,6 @@
 #include "segmenter.h"
 
-void sa_tape_add(Tape *t, const float *samples, int count, Frame needed) {
+void ssr_tape_add(Tape *t, const float *samples, int count, Frame needed) {
     int dead = (int)CLIP(needed * t->rate / FRAME_RATE - t->first, 0, t->count);
     /* Samples are moved seldom, and yet soon enough that most of the buffer is never touched. */
     if (t->count + count > t->capacity || dead > t->count / 2 + t->rate) {
@@ -12,12 +12,12 @@ void sa_tape_add(Tape *t, const float *samples, int count, Frame needed) {
     t->count += count;
 }
 
-Floats sa_tape_audio(const Tape *t, Frame start, Frame end) {
+Floats ssr_tape_audio(const Tape *t, Frame start, Frame end) {
     int first = (int)CLIP(start * t->rate / FRAME_RATE - t->first, 0, t->count);
     return (Floats){t->samples + first, (int)CLIP(end * t->rate / FRAME_RATE - t->first, first, t->count) - first};
 }
 
-void sa_segmenter_init(Segmenter *s, Pool *pool, const Tuning *tuning, int rate, int pause) {
+void ssr_segmenter_init(Segmenter *s, Pool *pool, const Tuning *tuning, int rate, int pause) {
     static const int HERTZ[MOST_EDGES] = {150, 450, 800, 1300, 2000, 2800, 3800}; /* the edges of the bands */
     int length = rate / FRAME_RATE;
     *s = (Segmenter){.tuning = tuning, .pause = MAX(pause - SMOOTHING, 1), .bands = -1};
@@ -25,11 +25,11 @@ void sa_segmenter_init(Segmenter *s, Pool *pool, const Tuning *tuning, int rate,
         int bin = MIN((HERTZ[i] * length + rate - 1) / rate, length / 2);
         if (!i || bin > s->edges[s->bands]) s->edges[++s->bands] = bin;
     }
-    sa_fft_init(&s->fft, pool, length, length - 1);
-    sa_segmenter_reset(s);
+    ssr_fft_init(&s->fft, pool, length, length - 1);
+    ssr_segmenter_reset(s);
 }
 
-void sa_segmenter_reset(Segmenter *s) {
+void ssr_segmenter_reset(Segmenter *s) {
     s->measured = s->now = s->given = s->low = 0;
     s->due = NONE;
     s->peak = INFINITY; /* a stream may start inside a word, when nothing is known of the floor */
@@ -42,7 +42,7 @@ static double height_of(Segmenter *s, int slot) {
         double power = 1e-12, sum = 0, least = INFINITY, *smooth = s->smooth[band];
         for (int bin = s->edges[band]; bin < s->edges[band + 1]; bin++) {
             float re, im;
-            sa_fft_bin(&s->fft, slot, bin, &re, &im);
+            ssr_fft_bin(&s->fft, slot, bin, &re, &im);
             power += (double)re * re + (double)im * im;
         }
         for (int i = 0; i < SMOOTHING; i++) {
@@ -79,15 +79,15 @@ static bool measure(Segmenter *s, const Tape *tape, bool has_ended) {
     if (ready < (has_ended ? 1 : CLIP(soonest(s), 1, LANES))) return false;
     int count = (int)MIN(ready, LANES);
     for (int i = 0; i < count; i++) {
-        const float *frame = sa_tape_audio(tape, s->now + i, s->now + i + 1).at;
-        sa_fft_load(&s->fft, 2 * i, frame, (float)sa_mean(frame, s->fft.size));
+        const float *frame = ssr_tape_audio(tape, s->now + i, s->now + i + 1).at;
+        ssr_fft_load(&s->fft, 2 * i, frame, (float)ssr_mean(frame, s->fft.size));
     }
-    sa_fft_run(&s->fft);
+    ssr_fft_run(&s->fft);
     for (int i = 0; i < count; i++, s->measured++) s->heights[s->measured % LANES] = height_of(s, 2 * i);
     return true;
 }
 
-void sa_segmenter_cut_within(Segmenter *s, int frames) {
+void ssr_segmenter_cut_within(Segmenter *s, int frames) {
     s->due = s->now + MAX(frames, 1);
 }
 
@@ -98,7 +98,7 @@ static bool cut(Segmenter *s, int edge, Piece *piece) {
     return true;
 }
 
-bool sa_segmenter_next(Segmenter *s, const Tape *tape, bool has_ended, Piece *piece) {
+bool ssr_segmenter_next(Segmenter *s, const Tape *tape, bool has_ended, Piece *piece) {
     const Tuning *t = s->tuning;
     while (s->now < s->measured || measure(s, tape, has_ended)) {
         double height = s->heights[s->now++ % LANES];
@@ -117,7 +117,7 @@ bool sa_segmenter_next(Segmenter *s, const Tape *tape, bool has_ended, Piece *pi
     return false;
 }
 
-bool sa_segmenter_last(Segmenter *s, Piece *piece) {
+bool ssr_segmenter_last(Segmenter *s, Piece *piece) {
     bool is_heard = s->peak > 0 || s->due != NONE;
     if (s->now == s->given || !cut(s, 0, piece)) return false;
     piece->is_heard = is_heard;

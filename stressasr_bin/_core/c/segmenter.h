@@ -1,7 +1,7 @@
 /* Cuts a stream into pieces for the encoder: at pauses, or by force where noise or talk leaves none. Where a cut falls
  * depends on the audio alone, never on its blocks. */
-#ifndef SA_SEGMENTER_H
-#define SA_SEGMENTER_H
+#ifndef SSR_SEGMENTER_H
+#define SSR_SEGMENTER_H
 
 #include "dsp.h"
 #include "tuning.h"
@@ -14,10 +14,10 @@ typedef struct {
 } Tape;
 
 /* It may drop what lies before the frame `needed`. */
-void sa_tape_add(Tape *tape, const float *samples, int count, Frame needed);
+void ssr_tape_add(Tape *tape, const float *samples, int count, Frame needed);
 
 /* Those samples of the frames that it still holds. */
-Floats sa_tape_audio(const Tape *tape, Frame start, Frame end);
+Floats ssr_tape_audio(const Tape *tape, Frame start, Frame end);
 
 /* The pieces follow each other with no gap. */
 typedef struct {
@@ -42,14 +42,14 @@ typedef struct {
 } Segmenter;
 
 /* A piece ends after `pause` frames of pause. */
-void sa_segmenter_init(Segmenter *segmenter, Pool *pool, const Tuning *tuning, int rate, int pause);
-void sa_segmenter_reset(Segmenter *segmenter);
-bool sa_segmenter_next(Segmenter *segmenter, const Tape *tape, bool has_ended, Piece *piece);
+void ssr_segmenter_init(Segmenter *segmenter, Pool *pool, const Tuning *tuning, int rate, int pause);
+void ssr_segmenter_reset(Segmenter *segmenter);
+bool ssr_segmenter_next(Segmenter *segmenter, const Tape *tape, bool has_ended, Piece *piece);
 
-/* What is left when the stream has ended, and sa_segmenter_next has no more. */
-bool sa_segmenter_last(Segmenter *segmenter, Piece *piece);
+/* What is left when the stream has ended, and ssr_segmenter_next has no more. */
+bool ssr_segmenter_last(Segmenter *segmenter, Piece *piece);
 
 /* Asks for the next piece after so many more frames, even if they are quiet or no pause comes. */
-void sa_segmenter_cut_within(Segmenter *segmenter, int frames);
+void ssr_segmenter_cut_within(Segmenter *segmenter, int frames);
 
 #endif

@@ -3,7 +3,7 @@
 
 enum { BUCKETS = 4096 };
 
-void sa_sentences_init(Sentences *s, Pool *pool, const Graph *most, int wanted, int capacity) {
+void ssr_sentences_init(Sentences *s, Pool *pool, const Graph *most, int wanted, int capacity) {
     size_t tokens = (size_t)(most->size + most->junctions) * wanted;
     *s = (Sentences){.capacity = capacity};
     TAKE(pool, s->scores, tokens), TAKE(pool, s->histories, tokens), TAKE(pool, s->entered, 2 * tokens);
@@ -70,8 +70,8 @@ static double step(Sentences *s, const Graph *g, const float *frame, double leas
     return best;
 }
 
-void sa_sentences_find(Sentences *s, const Graph *g, const float *scores, int rows, int stride, int wanted,
-                       double beam) {
+void ssr_sentences_find(Sentences *s, const Graph *g, const float *scores, int rows, int stride, int wanted,
+                        double beam) {
     double least = -INFINITY, *start = ROW(s->scores, g->size, wanted);
     s->wanted = wanted, s->used = 1, s->is_full = false;
     ZERO(s->buckets, BUCKETS);
@@ -86,7 +86,7 @@ void sa_sentences_find(Sentences *s, const Graph *g, const float *scores, int ro
     pass_junctions(s, g);
 }
 
-double sa_sentences_at(const Sentences *s, const Graph *g, int rank, int32_t *words, int room, int *count) {
+double ssr_sentences_at(const Sentences *s, const Graph *g, int rank, int32_t *words, int room, int *count) {
     size_t place = (size_t)(g->size + g->junctions - 1) * s->wanted + rank;
     *count = 0;
     for (int node = s->histories[place]; node; node = s->parents[node]) ++*count;

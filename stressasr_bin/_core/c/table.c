@@ -27,20 +27,21 @@ static uint32_t crc32_of(const unsigned char *bytes, size_t size) {
     return ~sum;
 }
 
-sa_status sa_table_open(Table *table, const void *bytes, size_t size, bool checks_sum, bool *is_bad) {
+ssr_status ssr_table_open(Table *table, const void *bytes, size_t size, bool checks_sum, bool *is_bad) {
     const unsigned char *file = bytes;
     const uint32_t one = 1;
-    if (!size || memcmp(file, "stressasr core\n", MIN(size, MAGIC_SIZE)) != 0) return SA_NOT_A_MODEL;
-    if ((uintptr_t)file % 8 || !*(const unsigned char *)&one) return SA_BAD_ARGUMENT;
-    if (size < HEADER_SIZE) return SA_TRUNCATED_MODEL;
+    if (!size || memcmp(file, "stressasr core\n", MIN(size, MAGIC_SIZE)) != 0) return SSR_NOT_A_MODEL;
+    if ((uintptr_t)file % 8 || !*(const unsigned char *)&one) return SSR_BAD_ARGUMENT;
+    if (size < HEADER_SIZE) return SSR_TRUNCATED_MODEL;
     uint32_t version = number_at(file + MAGIC_SIZE);
-    if (version != SA_FORMAT_VERSION) return version ? SA_NEWER_MODEL : SA_DAMAGED_MODEL;
+    if (version != SSR_FORMAT_VERSION) return version ? SSR_NEWER_MODEL : SSR_DAMAGED_MODEL;
     *table = (Table){.bytes = file, .size = number_at(file + 24), .count = number_at(file + 28), .is_bad = is_bad};
     *is_bad = false;
-    if (size != table->size) return size < table->size ? SA_TRUNCATED_MODEL : SA_DAMAGED_MODEL;
-    if (size > INT32_MAX || table->count > (size - HEADER_SIZE) / ENTRY_SIZE) return SA_DAMAGED_MODEL;
-    if (checks_sum && crc32_of(file + SUMMED_FROM, size - SUMMED_FROM) != number_at(file + 20)) return SA_DAMAGED_MODEL;
-    return SA_OK;
+    if (size != table->size) return size < table->size ? SSR_TRUNCATED_MODEL : SSR_DAMAGED_MODEL;
+    if (size > INT32_MAX || table->count > (size - HEADER_SIZE) / ENTRY_SIZE) return SSR_DAMAGED_MODEL;
+    if (checks_sum && crc32_of(file + SUMMED_FROM, size - SUMMED_FROM) != number_at(file + 20))
+        return SSR_DAMAGED_MODEL;
+    return SSR_OK;
 }
 
 static void append(char *name, const char *text) {
@@ -49,7 +50,7 @@ static void append(char *name, const char *text) {
     name[length] = 0;
 }
 
-Table sa_within(const Table *table, const char *name, int number) {
+Table ssr_within(const Table *table, const char *name, int number) {
     Table inner = *table;
     char figures[16], *start = figures + sizeof figures - 1;
     *start = 0;
@@ -64,7 +65,7 @@ Table sa_within(const Table *table, const char *name, int number) {
     return inner;
 }
 
-bool sa_require(const Table *table, bool condition) {
+bool ssr_require(const Table *table, bool condition) {
     if (!condition) *table->is_bad = true;
     return !*table->is_bad;
 }
@@ -85,76 +86,76 @@ static const void *array(const Table *table, const char *name, uint32_t type, in
         uint64_t offset = number_at(entry + NAME_SIZE + 4), items = number_at(entry + NAME_SIZE + 8);
         uint64_t end = offset + items * (type == BYTES ? 1 : type == DOUBLES ? 8 : 4);
         bool is_whole = number_at(entry + NAME_SIZE) == type && offset % 8 == 0 && end <= table->size;
-        if (!sa_require(table, is_whole && (wanted == ANY || (int64_t)items == wanted))) return table->bytes;
+        if (!ssr_require(table, is_whole && (wanted == ANY || (int64_t)items == wanted))) return table->bytes;
         *count = (int)items;
         return table->bytes + offset;
     }
-    sa_require(table, wanted == ANY || !wanted);
+    ssr_require(table, wanted == ANY || !wanted);
     return table->bytes;
 }
 
-const void *sa_bytes(const Table *table, const char *name, size_t *size) {
+const void *ssr_bytes(const Table *table, const char *name, size_t *size) {
     int count;
     const void *bytes = array(table, name, BYTES, ANY, &count);
     *size = (size_t)count;
     return bytes;
 }
 
-Ints sa_ints(const Table *table, const char *name, int64_t count, int low, int end) {
+Ints ssr_ints(const Table *table, const char *name, int64_t count, int low, int end) {
     Ints found;
     found.at = array(table, name, INTS, count, &found.count);
     for (int i = 0; i < found.count; i++)
-        if (!sa_require(table, low <= found.at[i] && found.at[i] < end)) found.count = 0;
+        if (!ssr_require(table, low <= found.at[i] && found.at[i] < end)) found.count = 0;
     return found;
 }
 
-Floats sa_floats(const Table *table, const char *name, int64_t count) {
+Floats ssr_floats(const Table *table, const char *name, int64_t count) {
     Floats found;
     found.at = array(table, name, FLOATS, count, &found.count);
-    for (int i = 0; i < found.count; i++) sa_require(table, fabsf(found.at[i]) <= LARGEST);
+    for (int i = 0; i < found.count; i++) ssr_require(table, fabsf(found.at[i]) <= LARGEST);
     return found;
 }
 
-const double *sa_doubles(const Table *table, const char *name, int64_t count) {
+const double *ssr_doubles(const Table *table, const char *name, int64_t count) {
     int found;
     const double *values = array(table, name, DOUBLES, count, &found);
-    for (int i = 0; i < found; i++) sa_require(table, fabs(values[i]) <= LARGEST);
+    for (int i = 0; i < found; i++) ssr_require(table, fabs(values[i]) <= LARGEST);
     return values;
 }
 
-Ints sa_offsets(const Table *table, const char *name, int64_t count, int end) {
-    Ints found = sa_ints(table, name, count == ANY ? ANY : count + 1, 0, end + 1);
-    for (int i = 0; i < found.count; i++) sa_require(table, i ? found.at[i] >= found.at[i - 1] : !found.at[i]);
-    sa_require(table, found.count && found.at[found.count - 1] == end);
+Ints ssr_offsets(const Table *table, const char *name, int64_t count, int end) {
+    Ints found = ssr_ints(table, name, count == ANY ? ANY : count + 1, 0, end + 1);
+    for (int i = 0; i < found.count; i++) ssr_require(table, i ? found.at[i] >= found.at[i - 1] : !found.at[i]);
+    ssr_require(table, found.count && found.at[found.count - 1] == end);
     return found;
 }
 
-Lists sa_lists(const Table *table, const char *name, int64_t count, int end) {
-    Table own = sa_within(table, name, NONE);
-    Ints items = sa_ints(&own, "items", ANY, 0, end), first = sa_offsets(&own, "first", count, items.count);
+Lists ssr_lists(const Table *table, const char *name, int64_t count, int end) {
+    Table own = ssr_within(table, name, NONE);
+    Ints items = ssr_ints(&own, "items", ANY, 0, end), first = ssr_offsets(&own, "first", count, items.count);
     return (Lists){first.at, items.at, *table->is_bad ? 0 : first.count - 1};
 }
 
-Strings sa_strings(const Table *table, const char *name, int64_t count) {
-    Table own = sa_within(table, name, NONE);
+Strings ssr_strings(const Table *table, const char *name, int64_t count) {
+    Table own = ssr_within(table, name, NONE);
     size_t size;
-    const char *text = sa_bytes(&own, "text", &size);
-    Ints first = sa_ints(&own, "first", count, 0, (int)size);
-    return (Strings){first.at, text, sa_require(table, !size || !text[size - 1]) ? first.count : 0};
+    const char *text = ssr_bytes(&own, "text", &size);
+    Ints first = ssr_ints(&own, "first", count, 0, (int)size);
+    return (Strings){first.at, text, ssr_require(table, !size || !text[size - 1]) ? first.count : 0};
 }
 
-double sa_real(const Table *table, const char *name, double low, double high) {
-    const double *value = sa_doubles(table, name, 1);
-    return !*table->is_bad && sa_require(table, low <= *value && *value <= high) ? *value : low;
+double ssr_real(const Table *table, const char *name, double low, double high) {
+    const double *value = ssr_doubles(table, name, 1);
+    return !*table->is_bad && ssr_require(table, low <= *value && *value <= high) ? *value : low;
 }
 
-int sa_int(const Table *table, const char *name, int low, int high) {
-    return (int)sa_real(table, name, low, high);
+int ssr_int(const Table *table, const char *name, int low, int high) {
+    return (int)ssr_real(table, name, low, high);
 }
 
-int sa_find(Strings sorted, const char *text) {
+int ssr_find(Strings sorted, const char *text) {
     for (int low = 0, high = sorted.count; low < high;) {
-        int middle = (low + high) / 2, order = strcmp(text, sa_string(sorted, middle));
+        int middle = (low + high) / 2, order = strcmp(text, ssr_string(sorted, middle));
         if (!order) return middle;
         if (order < 0) high = middle;
         if (order > 0) low = middle + 1;

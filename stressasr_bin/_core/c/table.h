@@ -5,8 +5,8 @@
  * names, come 48 bytes of name, and its type, its offset, its number of items and a zero. Each offset is a multiple
  * of 8.
  */
-#ifndef SA_TABLE_H
-#define SA_TABLE_H
+#ifndef SSR_TABLE_H
+#define SSR_TABLE_H
 
 #include "common.h"
 
@@ -42,33 +42,34 @@ typedef struct {
 } Strings;
 
 /* The checksum is left unchecked only for bytes that have never left the program's memory. */
-sa_status sa_table_open(Table *table, const void *bytes, size_t size, bool checks_sum, bool *is_bad);
+ssr_status ssr_table_open(Table *table, const void *bytes, size_t size, bool checks_sum, bool *is_bad);
 
 /* The arrays whose names start with "<name>.", or with "<name>.<number>." unless the number is NONE. */
-Table sa_within(const Table *table, const char *name, int number);
+Table ssr_within(const Table *table, const char *name, int number);
 
 /* Each has `count` items, or ANY number. A missing array is an empty one. Integers lie from `low` up to, but not at,
  * `end`. Floats are finite. */
-const void *sa_bytes(const Table *table, const char *name, size_t *size);
-Ints sa_ints(const Table *table, const char *name, int64_t count, int low, int end);
-Floats sa_floats(const Table *table, const char *name, int64_t count);
-const double *sa_doubles(const Table *table, const char *name, int64_t count);
-Ints sa_offsets(const Table *table, const char *name, int64_t count, int end); /* count + 1 that rise from 0 to `end` */
-Lists sa_lists(const Table *table, const char *name, int64_t count, int end);
-Strings sa_strings(const Table *table, const char *name, int64_t count);
-int sa_int(const Table *table, const char *name, int low, int high);
-double sa_real(const Table *table, const char *name, double low, double high);
-bool sa_require(const Table *table, bool condition); /* whether all is well so far */
+const void *ssr_bytes(const Table *table, const char *name, size_t *size);
+Ints ssr_ints(const Table *table, const char *name, int64_t count, int low, int end);
+Floats ssr_floats(const Table *table, const char *name, int64_t count);
+const double *ssr_doubles(const Table *table, const char *name, int64_t count);
+Ints ssr_offsets(const Table *table, const char *name, int64_t count,
+                 int end); /* count + 1 that rise from 0 to `end` */
+Lists ssr_lists(const Table *table, const char *name, int64_t count, int end);
+Strings ssr_strings(const Table *table, const char *name, int64_t count);
+int ssr_int(const Table *table, const char *name, int low, int high);
+double ssr_real(const Table *table, const char *name, double low, double high);
+bool ssr_require(const Table *table, bool condition); /* whether all is well so far */
 
-static inline Ints sa_list(Lists lists, int i) {
+static inline Ints ssr_list(Lists lists, int i) {
     return (Ints){lists.items + lists.first[i], lists.first[i + 1] - lists.first[i]};
 }
 
-static inline const char *sa_string(Strings strings, int i) {
+static inline const char *ssr_string(Strings strings, int i) {
     return strings.text + strings.first[i];
 }
 
 /* Its place among sorted strings, or NONE. */
-int sa_find(Strings sorted, const char *text);
+int ssr_find(Strings sorted, const char *text);
 
 #endif

@@ -1,7 +1,7 @@
 /* The tuned constants, which travel in the model. stressasr's _core/tuning.py has the value, the unit and the
  * reason of each. Here each count has only the range within which it is safe. */
-#ifndef SA_TUNING_H
-#define SA_TUNING_H
+#ifndef SSR_TUNING_H
+#define SSR_TUNING_H
 
 #include "table.h"
 
@@ -30,6 +30,6 @@ typedef struct {
 } Tuning;
 /* clang-format on */
 
-void sa_tuning_open(Tuning *tuning, const Table *table);
+void ssr_tuning_open(Tuning *tuning, const Table *table);
 
 #endif

@@ -2,14 +2,14 @@
 
 enum { REMEMBERED = 509, MOST_STEPS = 20000 };
 
-void sa_automaton_open(Automaton *a, const Table *table, int words) {
-    a->words = sa_lists(table, "words", ANY, words);
-    if (!sa_require(table, a->words.count)) return;
-    a->targets = sa_ints(table, "targets", a->words.first[a->words.count], 0, a->words.count);
-    a->is_final = sa_ints(table, "is_final", a->words.count, 0, 2);
+void ssr_automaton_open(Automaton *a, const Table *table, int words) {
+    a->words = ssr_lists(table, "words", ANY, words);
+    if (!ssr_require(table, a->words.count)) return;
+    a->targets = ssr_ints(table, "targets", a->words.first[a->words.count], 0, a->words.count);
+    a->is_final = ssr_ints(table, "is_final", a->words.count, 0, 2);
 }
 
-int sa_follow(const Automaton *a, int state, int word) {
+int ssr_follow(const Automaton *a, int state, int word) {
     for (int low = a->words.first[state], high = a->words.first[state + 1]; low < high;) {
         int middle = (low + high) / 2;
         if (a->words.items[middle] == word) return a->targets.at[middle];
@@ -19,19 +19,19 @@ int sa_follow(const Automaton *a, int state, int word) {
     return NONE;
 }
 
-int sa_follow_on(const Automaton *a, int state, int word) {
-    int next = sa_follow(a, state, word);
-    if (next == NONE && a->is_final.at[state]) next = sa_follow(a, 0, word);
+int ssr_follow_on(const Automaton *a, int state, int word) {
+    int next = ssr_follow(a, state, word);
+    if (next == NONE && a->is_final.at[state]) next = ssr_follow(a, 0, word);
     return MAX(next, 0);
 }
 
-void sa_transcriber_open(Transcriber *t, const Table *table, int words) {
-    sa_automaton_open(&t->written, table, words);
-    t->readings = sa_lists(table, "readings", ANY, words);
-    t->numerals = sa_ints(table, "numerals", t->readings.count, 0, words);
-    t->polite = sa_lists(table, "polite", ANY, words);
+void ssr_transcriber_open(Transcriber *t, const Table *table, int words) {
+    ssr_automaton_open(&t->written, table, words);
+    t->readings = ssr_lists(table, "readings", ANY, words);
+    t->numerals = ssr_ints(table, "numerals", t->readings.count, 0, words);
+    t->polite = ssr_lists(table, "polite", ANY, words);
     t->longest = 1;
-    for (int i = 0; i < t->readings.count; i++) t->longest = MAX(t->longest, sa_list(t->readings, i).count);
+    for (int i = 0; i < t->readings.count; i++) t->longest = MAX(t->longest, ssr_list(t->readings, i).count);
 }
 
 typedef struct {
@@ -54,7 +54,7 @@ static int first_reading(Lists readings, const int32_t *words, int count) {
     int low = 0;
     for (int high = readings.count; low < high;) {
         int middle = (low + high) / 2;
-        if (compared(sa_list(readings, middle), words, count) < 0) low = middle + 1;
+        if (compared(ssr_list(readings, middle), words, count) < 0) low = middle + 1;
         else high = middle;
     }
     return low;
@@ -62,7 +62,7 @@ static int first_reading(Lists readings, const int32_t *words, int count) {
 
 /* The place after a polite phrase that is said from `start`, or NONE. */
 static int after_phrase(const Attempt *a, int phrase, int start) {
-    Ints words = sa_list(a->transcriber->polite, phrase);
+    Ints words = ssr_list(a->transcriber->polite, phrase);
     bool is_said = words.count && words.count <= a->count - start && !compared(words, a->said + start, words.count);
     return is_said ? start + words.count : NONE;
 }
@@ -76,9 +76,9 @@ static int rest(Attempt *a, int state, int start, int done) {
         int i = first_reading(t->readings, a->said + start, end - start);
         for (bool is_itself = end == start + 1; ++a->steps < MOST_STEPS; is_itself = false) {
             if (!is_itself &&
-                (i == t->readings.count || compared(sa_list(t->readings, i), a->said + start, end - start)))
+                (i == t->readings.count || compared(ssr_list(t->readings, i), a->said + start, end - start)))
                 break;
-            int word = is_itself ? a->said[start] : t->numerals.at[i++], next = sa_follow(&t->written, state, word);
+            int word = is_itself ? a->said[start] : t->numerals.at[i++], next = ssr_follow(&t->written, state, word);
             int all = next == NONE ? 0 : rest(a, next, end, done + 1);
             if (!all) continue;
             a->parts[done] = (Span){word, start, end};
@@ -98,7 +98,7 @@ static int from(Attempt *a, int start) {
     return found;
 }
 
-int sa_transcribe(const Transcriber *t, const int32_t *said, int count, Span *parts) {
+int ssr_transcribe(const Transcriber *t, const int32_t *said, int count, Span *parts) {
     if (count > MOST_WORDS) return 0;
     Attempt a = {.transcriber = t, .said = said, .count = count, .parts = parts};
     a.may_end[count] = true;

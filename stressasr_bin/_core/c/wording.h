@@ -1,6 +1,6 @@
 /* Sentences as numbered words: what a grammar allows, and the way back from what was said to what was written. */
-#ifndef SA_WORDING_H
-#define SA_WORDING_H
+#ifndef SSR_WORDING_H
+#define SSR_WORDING_H
 
 #include "search.h"
 #include "table.h"
@@ -11,11 +11,11 @@ typedef struct {
     Ints targets, is_final;
 } Automaton;
 
-void sa_automaton_open(Automaton *automaton, const Table *table, int words);
-int sa_follow(const Automaton *automaton, int state, int word); /* NONE if there is no such arc */
+void ssr_automaton_open(Automaton *automaton, const Table *table, int words);
+int ssr_follow(const Automaton *automaton, int state, int word); /* NONE if there is no such arc */
 
 /* The same where one sentence may follow another. A word that fits nowhere leads back to the start. */
-int sa_follow_on(const Automaton *automaton, int state, int word);
+int ssr_follow_on(const Automaton *automaton, int state, int word);
 
 /* A number in figures is said as several words, and polite phrases may stand round a sentence. */
 typedef struct {
@@ -26,10 +26,10 @@ typedef struct {
     int longest; /* words in a reading */
 } Transcriber;
 
-void sa_transcriber_open(Transcriber *transcriber, const Table *table, int words);
+void ssr_transcriber_open(Transcriber *transcriber, const Table *table, int words);
 
 /* Each written word, with the range of those that were said for it. Few words win, and few polite ones. It gives their
  * number, which is 0 if the grammar has no such sentence. There may be up to MOST_WORDS. */
-int sa_transcribe(const Transcriber *transcriber, const int32_t *said, int count, Span *parts);
+int ssr_transcribe(const Transcriber *transcriber, const int32_t *said, int count, Span *parts);
 
 #endif

@@ -7,23 +7,23 @@
 
 #include "stressasr.h"
 
-struct sa_runner {
+struct ssr_runner {
     const OrtApi *api;
     OrtEnv *environment;
     OrtMemoryInfo *memory;
     OrtAllocator *allocator;
-    OrtSession *sessions[SA_NETWORKS];
-    char *outputs[SA_NETWORKS]; /* their names */
+    OrtSession *sessions[SSR_NETWORKS];
+    char *outputs[SSR_NETWORKS]; /* their names */
 };
 
-static bool is_done(const sa_runner *r, OrtStatus *status) {
+static bool is_done(const ssr_runner *r, OrtStatus *status) {
     if (!status) return true;
     fprintf(stderr, "ONNX Runtime: %s\n", r->api->GetErrorMessage(status));
     r->api->ReleaseStatus(status);
     return false;
 }
 
-static bool start(sa_runner *r, const sa_model *model) {
+static bool start(ssr_runner *r, const ssr_model *model) {
     const OrtApi *api = r->api;
     OrtSessionOptions *options = NULL;
     bool is_well = is_done(r, api->CreateEnv(ORT_LOGGING_LEVEL_ERROR, "stressasr", &r->environment)) &&
@@ -35,9 +35,9 @@ static bool start(sa_runner *r, const sa_model *model) {
                    is_done(r, api->SetInterOpNumThreads(options, 1)) &&
                    is_done(r, api->DisableCpuMemArena(options)) && /* which would keep each network's peak */
                    is_done(r, api->DisableMemPattern(options));    /* or it would keep a plan for every length */
-    for (int i = 0; is_well && i < SA_NETWORKS; i++) {
+    for (int i = 0; is_well && i < SSR_NETWORKS; i++) {
         size_t size;
-        const void *graph = sa_model_network(model, (sa_network)i, &size);
+        const void *graph = ssr_model_network(model, (ssr_network)i, &size);
         if (!graph) continue;
         is_well = is_done(r, api->CreateSessionFromArray(r->environment, graph, size, options, r->sessions + i)) &&
                   is_done(r, api->SessionGetOutputName(r->sessions[i], 0, r->allocator, r->outputs + i));
@@ -46,25 +46,25 @@ static bool start(sa_runner *r, const sa_model *model) {
     return is_well;
 }
 
-sa_status sa_runner_new(const sa_model *model, sa_runner **runner) {
-    if (!model || !runner) return SA_BAD_ARGUMENT;
+ssr_status ssr_runner_new(const ssr_model *model, ssr_runner **runner) {
+    if (!model || !runner) return SSR_BAD_ARGUMENT;
 #ifdef _WIN32
     _putenv_s("ORT_DISABLE_TELEMETRY", "1");
 #else
     setenv("ORT_DISABLE_TELEMETRY", "1", 1); /* it counts only if it is set before ONNX Runtime starts */
 #endif
-    sa_runner *r = *runner = calloc(1, sizeof *r);
-    if (!r) return SA_NO_MEMORY;
+    ssr_runner *r = *runner = calloc(1, sizeof *r);
+    if (!r) return SSR_NO_MEMORY;
     r->api = OrtGetApiBase()->GetApi(ORT_API_VERSION);
-    if (r->api && start(r, model)) return SA_OK;
-    sa_runner_free(r);
+    if (r->api && start(r, model)) return SSR_OK;
+    ssr_runner_free(r);
     *runner = NULL;
-    return SA_RUNTIME_FAILED;
+    return SSR_RUNTIME_FAILED;
 }
 
-void sa_runner_free(sa_runner *r) {
+void ssr_runner_free(ssr_runner *r) {
     if (r && r->api) {
-        for (int i = 0; i < SA_NETWORKS; i++) {
+        for (int i = 0; i < SSR_NETWORKS; i++) {
             if (r->outputs[i]) r->allocator->Free(r->allocator, r->outputs[i]);
             r->api->ReleaseSession(r->sessions[i]);
         }
@@ -74,7 +74,7 @@ void sa_runner_free(sa_runner *r) {
     free(r);
 }
 
-static bool wrap(const sa_runner *r, const sa_matrix *matrix, OrtValue **tensor) {
+static bool wrap(const ssr_runner *r, const ssr_matrix *matrix, OrtValue **tensor) {
     int64_t shape[] = {matrix->rows, matrix->columns};
     size_t size = sizeof(float) * (size_t)matrix->rows * (size_t)matrix->columns;
     return is_done(r, r->api->CreateTensorWithDataAsOrtValue(r->memory, matrix->values, size, shape, 2,
@@ -82,7 +82,7 @@ static bool wrap(const sa_runner *r, const sa_matrix *matrix, OrtValue **tensor)
 }
 
 /* The network writes straight into the stream's memory. ONNX Runtime fails if its output has another shape. */
-static bool run(const sa_runner *r, const sa_request *request) {
+static bool run(const ssr_runner *r, const ssr_request *request) {
     OrtValue *inputs[2] = {NULL, NULL}, *output = NULL;
     const char *names[2] = {NULL, NULL}, *output_name = r->outputs[request->network];
     bool is_well = output_name && wrap(r, &request->output, &output);
@@ -99,25 +99,25 @@ static bool run(const sa_runner *r, const sa_request *request) {
     return is_well;
 }
 
-static sa_status drain(const sa_runner *r, sa_stream *stream, sa_handler *handler, void *context) {
-    for (sa_event event; (event = sa_stream_next(stream)) != SA_IDLE;) {
-        if (event == SA_COMMAND) handler(sa_stream_command(stream), context);
-        else if (!run(r, sa_stream_request(stream))) return SA_RUNTIME_FAILED;
+static ssr_status drain(const ssr_runner *r, ssr_stream *stream, ssr_handler *handler, void *context) {
+    for (ssr_event event; (event = ssr_stream_next(stream)) != SSR_IDLE;) {
+        if (event == SSR_COMMAND) handler(ssr_stream_command(stream), context);
+        else if (!run(r, ssr_stream_request(stream))) return SSR_RUNTIME_FAILED;
     }
-    return SA_OK;
+    return SSR_OK;
 }
 
-sa_status sa_runner_listen(const sa_runner *r, sa_stream *stream, const float *samples, size_t count,
-                           sa_handler *handler, void *context) {
-    sa_status status = SA_OK;
-    for (size_t done = 0; done < count && status == SA_OK;) {
-        done += sa_stream_push(stream, samples + done, count - done);
+ssr_status ssr_runner_listen(const ssr_runner *r, ssr_stream *stream, const float *samples, size_t count,
+                             ssr_handler *handler, void *context) {
+    ssr_status status = SSR_OK;
+    for (size_t done = 0; done < count && status == SSR_OK;) {
+        done += ssr_stream_push(stream, samples + done, count - done);
         status = drain(r, stream, handler, context);
     }
     return status;
 }
 
-sa_status sa_runner_finish(const sa_runner *r, sa_stream *stream, sa_handler *handler, void *context) {
-    sa_stream_end(stream);
+ssr_status ssr_runner_finish(const ssr_runner *r, ssr_stream *stream, ssr_handler *handler, void *context) {
+    ssr_stream_end(stream);
     return drain(r, stream, handler, context);
 }

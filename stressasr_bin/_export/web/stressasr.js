@@ -63,7 +63,7 @@ class Core {
   }
 
   check(status) {
-    if (status) throw Object.assign(new Error(this.text(this.c.sa_message(status))), { status });
+    if (status) throw Object.assign(new Error(this.text(this.c.ssr_message(status))), { status });
   }
 
   matrix(at) {
@@ -110,12 +110,12 @@ class Stream {
   async #drain(commands) {
     const [core, stream] = [this.#core, this.#address];
     try {
-      for (let event = core.c.sa_stream_next(stream); event; event = core.c.sa_stream_next(stream)) {
-        if (event === RUN) await this.#run(core.c.sa_stream_request(stream));
-        if (event === COMMAND) commands.push(core.command(core.c.sa_stream_command(stream)));
+      for (let event = core.c.ssr_stream_next(stream); event; event = core.c.ssr_stream_next(stream)) {
+        if (event === RUN) await this.#run(core.c.ssr_stream_request(stream));
+        if (event === COMMAND) commands.push(core.command(core.c.ssr_stream_command(stream)));
       }
     } catch (error) {
-      core.c.sa_stream_reset(stream);
+      core.c.ssr_stream_reset(stream);
       throw error;
     }
     return commands;
@@ -129,7 +129,7 @@ class Stream {
       for (let done = 0; done < samples.length; ) {
         const block = samples.subarray(done, done + BLOCK);
         this.#core.floats(this.#core.scratch, block.length).set(block);
-        done += c.sa_stream_push(stream, this.#core.scratch, block.length);
+        done += c.ssr_stream_push(stream, this.#core.scratch, block.length);
         await this.#drain(commands);
       }
       return commands;
@@ -138,7 +138,7 @@ class Stream {
 
   flush() {
     return this.#call((c, stream) => {
-      c.sa_stream_end(stream);
+      c.ssr_stream_end(stream);
       return this.#drain([]);
     });
   }
@@ -147,17 +147,17 @@ class Stream {
     return this.#call((c, stream) => {
       const name = this.#core.bytes(this.#core.scratch, 4 * BLOCK).fill(0);
       new TextEncoder().encodeInto(grammar, name.subarray(0, -1));
-      this.#core.check(c.sa_stream_use(stream, this.#core.scratch));
+      this.#core.check(c.ssr_stream_use(stream, this.#core.scratch));
     });
   }
 
   reset() {
-    return this.#call((c, stream) => c.sa_stream_reset(stream));
+    return this.#call((c, stream) => c.ssr_stream_reset(stream));
   }
 
   free() {
     return inTurn(() => {
-      this.#core.c.sa_stream_free(this.#address);
+      this.#core.c.ssr_stream_free(this.#address);
       this.#address = 0;
     });
   }
@@ -184,18 +184,18 @@ export class Model {
   constructor(core, bytes, ort) {
     const address = core.allocate(bytes.length + 1);
     core.bytes(address, bytes.length).set(bytes);
-    core.check(core.c.sa_model_open(address, bytes.length, core.scratch));
+    core.check(core.c.ssr_model_open(address, bytes.length, core.scratch));
     [this.#core, this.#address, this.#ort] = [core, core.int(core.scratch), ort];
-    this.rate = core.c.sa_model_rate(this.#address);
+    this.rate = core.c.ssr_model_rate(this.#address);
     this.grammars = [];
-    const name = () => core.text(core.c.sa_model_grammar(this.#address, this.grammars.length));
+    const name = () => core.text(core.c.ssr_model_grammar(this.#address, this.grammars.length));
     while (name() !== null) this.grammars.push(name());
   }
 
   async #start() {
     const [core, options] = [this.#core, { executionProviders: ["wasm"], enableMemPattern: false, logSeverityLevel: 3 }];
     for (let network = 0; network < NETWORKS; network++) {
-      const graph = core.c.sa_model_network(this.#address, network, core.scratch);
+      const graph = core.c.ssr_model_network(this.#address, network, core.scratch);
       if (graph) this.#sessions[network] = await this.#ort.InferenceSession.create(core.bytes(graph, core.int(core.scratch)), options);
     }
   }
@@ -214,13 +214,13 @@ export class Model {
 
   stream(rate, { rejected = false, ...given } = {}) {
     const [core, options] = [this.#core, this.#core.scratch + 8];
-    core.c.sa_model_options(options, this.#address);
+    core.c.ssr_model_options(options, this.#address);
     for (const [name, value] of Object.entries(given)) {
       if (!OPTIONS.includes(name)) throw new TypeError(`There is no option ${name}.`);
       if (value !== undefined) core.view().setFloat64(options + 8 * OPTIONS.indexOf(name), value, true);
     }
     core.view().setUint8(options + 32, rejected ? 1 : 0);
-    core.check(core.c.sa_stream_new(this.#address, Math.round(rate), options, core.scratch));
+    core.check(core.c.ssr_stream_new(this.#address, Math.round(rate), options, core.scratch));
     return new Stream(core, core.int(core.scratch), (request) => this.#run(request));
   }
 

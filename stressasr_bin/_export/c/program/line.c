@@ -36,19 +36,19 @@ static void put_number(Text *t, const char *before, double value) {
     put(t, before), put(t, figures), put(t, strpbrk(figures, ".e") ? "" : ".0");
 }
 
-static void put_meaning(Text *t, const sa_command *c) {
+static void put_meaning(Text *t, const ssr_command *c) {
     put_string(t, ", \"intent\": ", c->intent), put(t, ", \"slots\": {");
-    for (const sa_slot *slot = c->slots; slot < c->slots + c->slot_count; slot++) {
+    for (const ssr_slot *slot = c->slots; slot < c->slots + c->slot_count; slot++) {
         put_string(t, slot == c->slots ? "" : ", ", slot->name);
-        if (slot->kind == SA_BOOLEAN) put(t, slot->number != 0 ? ": true" : ": false");
-        else if (slot->kind == SA_TEXT || slot->text[strspn(slot->text, "-.0123456789")])
+        if (slot->kind == SSR_BOOLEAN) put(t, slot->number != 0 ? ": true" : ": false");
+        else if (slot->kind == SSR_TEXT || slot->text[strspn(slot->text, "-.0123456789")])
             put_string(t, ": ", slot->text);
         else put(t, ": "), put(t, slot->text);
     }
     put_number(t, "}, \"level\": ", c->level);
 }
 
-static void put_command(Text *t, const sa_command *c) {
+static void put_command(Text *t, const ssr_command *c) {
     put_string(t, t->length ? ", {\"text\": " : "{\"text\": ", c->text);
     put_number(t, ", \"start\": ", c->start), put_number(t, ", \"end\": ", c->end);
     put_number(t, ", \"confidence\": ", c->confidence), put_meaning(t, c);
@@ -56,11 +56,11 @@ static void put_command(Text *t, const sa_command *c) {
     put(t, "}");
 }
 
-void line_add(Line *l, const sa_command *c) {
+void line_add(Line *l, const ssr_command *c) {
     put_command(c->rejected ? &l->rejected : &l->commands, c);
     if (c->rejected) return;
     put(&l->text, l->count ? " " : ""), put(&l->text, c->text);
-    for (const sa_word *word = c->words; word < c->words + c->word_count; word++) {
+    for (const ssr_word *word = c->words; word < c->words + c->word_count; word++) {
         put_string(&l->words, l->words.length ? ", {\"word\": " : "{\"word\": ", word->text);
         put_number(&l->words, ", \"start\": ", word->start), put_number(&l->words, ", \"end\": ", word->end);
         put_number(&l->words, ", \"confidence\": ", c->confidence), put_string(&l->words, ", \"style\": ", c->style);
@@ -84,8 +84,8 @@ void line_print(const Line *l, const char *name, bool with_rejected) {
     put_string(&t, "{\"file\": ", name), put_string(&t, ", \"text\": ", text_of(&l->text));
     if (l->count) put_number(&t, ", \"start\": ", l->start), put_number(&t, ", \"end\": ", l->end);
     else put(&t, ", \"start\": null, \"end\": null");
-    put_number(&t, ", \"confidence\": ", l->least),
-        put_string(&t, ", \"style\": ", l->count ? text_of(&l->style) : NULL);
+    put_number(&t, ", \"confidence\": ", l->least);
+    put_string(&t, ", \"style\": ", l->count ? text_of(&l->style) : NULL);
     put_list(&t, ", \"words\": ", &l->words);
     put(&t, l->count ? text_of(&l->meaning) : ", \"intent\": null, \"slots\": {}, \"level\": null");
     if (l->count > 1 && l->has_intent) put_list(&t, ", \"commands\": ", &l->commands);

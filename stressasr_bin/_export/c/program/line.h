@@ -17,7 +17,7 @@ typedef struct {
     bool has_intent;
 } Line;
 
-void line_add(Line *line, const sa_command *command);
+void line_add(Line *line, const ssr_command *command);
 void line_print(const Line *line, const char *name, bool with_rejected);
 
 /* Frees its memory, and makes it empty again. */

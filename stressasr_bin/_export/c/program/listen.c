@@ -36,10 +36,10 @@ enum { BLOCK = 4096, USUAL_RATE = 16000 };
 typedef struct {
     const char *path, *grammar;
     double raw_rate, channel;
-    sa_options options; /* NAN stands for the model's */
-    sa_model *model;
-    sa_runner *runner;
-    sa_stream *stream;
+    ssr_options options; /* NAN stands for the model's */
+    ssr_model *model;
+    ssr_runner *runner;
+    ssr_stream *stream;
     int rate; /* of that stream */
     bool is_live;
     Line line;
@@ -53,7 +53,7 @@ static bool complain(const char *level, const char *subject, const char *problem
 
 /* It gives the number of files, and moves their names to the front. That is -1 after an error. */
 static int parse(Program *p, int count, char **words) {
-    sa_options *o = &p->options;
+    ssr_options *o = &p->options;
     const struct {
         const char *name, **text;
         double *number, low, high;
@@ -102,20 +102,20 @@ static void *read_whole(const char *path, size_t *size) {
 }
 
 static bool has_grammar(const Program *p) {
-    for (int i = 0; sa_model_grammar(p->model, i); i++)
-        if (!p->grammar || !strcmp(p->grammar, sa_model_grammar(p->model, i))) return true;
-    fprintf(stderr, "ERROR (listen) %s: %s. It has:", p->grammar, sa_message(SA_NO_SUCH_GRAMMAR));
-    for (int i = 0; sa_model_grammar(p->model, i); i++) fprintf(stderr, " %s", sa_model_grammar(p->model, i));
+    for (int i = 0; ssr_model_grammar(p->model, i); i++)
+        if (!p->grammar || !strcmp(p->grammar, ssr_model_grammar(p->model, i))) return true;
+    fprintf(stderr, "ERROR (listen) %s: %s. It has:", p->grammar, ssr_message(SSR_NO_SUCH_GRAMMAR));
+    for (int i = 0; ssr_model_grammar(p->model, i); i++) fprintf(stderr, " %s", ssr_model_grammar(p->model, i));
     fputs("\n", stderr);
     return false;
 }
 
 /* ONNX Runtime has made its own copies, so the pages that hold the networks can go back to the system. */
-static void release_networks(const sa_model *model) {
+static void release_networks(const ssr_model *model) {
 #ifdef __linux__
-    for (int i = 0; i < SA_NETWORKS; i++) {
+    for (int i = 0; i < SSR_NETWORKS; i++) {
         size_t size, page = (size_t)sysconf(_SC_PAGESIZE);
-        char *graph = (char *)sa_model_network(model, (sa_network)i, &size);
+        char *graph = (char *)ssr_model_network(model, (ssr_network)i, &size);
         if (size > 2 * page) madvise(graph + page - (uintptr_t)graph % page, (size / page - 1) * page, MADV_DONTNEED);
     }
 #else
@@ -124,12 +124,12 @@ static void release_networks(const sa_model *model) {
 }
 
 static bool start(Program *p, const void *bytes, size_t size) {
-    sa_status status = sa_model_open(bytes, size, &p->model);
-    if (status == SA_OK && !has_grammar(p)) return false;
-    if (status == SA_OK) status = sa_runner_new(p->model, &p->runner);
-    if (status != SA_OK) return complain("ERROR", p->path, sa_message(status));
+    ssr_status status = ssr_model_open(bytes, size, &p->model);
+    if (status == SSR_OK && !has_grammar(p)) return false;
+    if (status == SSR_OK) status = ssr_runner_new(p->model, &p->runner);
+    if (status != SSR_OK) return complain("ERROR", p->path, ssr_message(status));
     release_networks(p->model);
-    sa_options own = sa_model_options(p->model), *o = &p->options;
+    ssr_options own = ssr_model_options(p->model), *o = &p->options;
     if (isnan(o->min_confidence)) o->min_confidence = own.min_confidence;
     if (isnan(o->wake_seconds)) o->wake_seconds = own.wake_seconds;
     if (isnan(o->ignore_fainter)) o->ignore_fainter = own.ignore_fainter;
@@ -137,7 +137,7 @@ static bool start(Program *p, const void *bytes, size_t size) {
     return true;
 }
 
-static void on_command(const sa_command *command, void *context) {
+static void on_command(const ssr_command *command, void *context) {
     Program *p = context;
     line_add(&p->line, command);
     if (p->is_live) line_print(&p->line, "-", p->options.rejected), line_clear(&p->line);
@@ -149,21 +149,21 @@ static const char *hear(Program *p, FILE *file) {
     if (problem) return ferror(file) ? strerror(errno) : problem;
     if (p->wav.is_raw && p->raw_rate == 0) complain("LOG", "-", "it has no header, and is taken for 16000 Hz");
     if (p->channel >= p->wav.channels) return "it has no such channel";
-    sa_status status = SA_OK;
+    ssr_status status = SSR_OK;
     if (p->stream && p->rate == p->wav.rate) {
-        sa_stream_reset(p->stream);
+        ssr_stream_reset(p->stream);
     } else {
-        sa_stream_free(p->stream);
-        status = sa_stream_new(p->model, p->rate = p->wav.rate, &p->options, &p->stream);
-        if (status == SA_OK && p->grammar) status = sa_stream_use(p->stream, p->grammar);
+        ssr_stream_free(p->stream);
+        status = ssr_stream_new(p->model, p->rate = p->wav.rate, &p->options, &p->stream);
+        if (status == SSR_OK && p->grammar) status = ssr_stream_use(p->stream, p->grammar);
     }
     float samples[BLOCK];
     size_t most = p->is_live && p->rate / 50 < BLOCK ? (size_t)p->rate / 50 : BLOCK, count; /* 20 ms, if it is live */
     uint64_t total = 0;
-    for (; status == SA_OK && (count = wav_read(&p->wav, (int)p->channel, samples, most)) > 0; total += count)
-        status = sa_runner_listen(p->runner, p->stream, samples, count, on_command, p);
-    if (status == SA_OK) status = sa_runner_finish(p->runner, p->stream, on_command, p);
-    if (status != SA_OK) return sa_message(status);
+    for (; status == SSR_OK && (count = wav_read(&p->wav, (int)p->channel, samples, most)) > 0; total += count)
+        status = ssr_runner_listen(p->runner, p->stream, samples, count, on_command, p);
+    if (status == SSR_OK) status = ssr_runner_finish(p->runner, p->stream, on_command, p);
+    if (status != SSR_OK) return ssr_message(status);
     return ferror(file) ? "it could not be read to its end" : 20 * total < (uint64_t)p->rate ? "it is too short" : NULL;
 }
 
@@ -183,7 +183,7 @@ int main(int count, char **words) {
     int folder = count ? (int)strlen(words[0]) : 0, done = 0;
     while (folder && words[0][folder - 1] != '/' && words[0][folder - 1] != '\\') folder--;
     snprintf(beside, sizeof beside, "%.*smodel.bin", folder, count ? words[0] : "");
-    p.path = beside, p.options = (sa_options){NAN, NAN, NAN, NAN, false};
+    p.path = beside, p.options = (ssr_options){NAN, NAN, NAN, NAN, false};
     int files = parse(&p, count - 1, words + 1);
     if (files < 0 || (!files && p.raw_rate == 0)) {
         fputs(files ? "" : USAGE, stderr);
@@ -196,6 +196,6 @@ int main(int count, char **words) {
     void *bytes = read_whole(p.path, &size);
     if (bytes ? start(&p, bytes, size) : complain("ERROR", p.path, strerror(errno)))
         for (int i = 0; i < (files ? files : 1); i++) done += listen_to(&p, files ? words[1 + i] : "-");
-    sa_stream_free(p.stream), sa_runner_free(p.runner), sa_model_free(p.model), free(bytes);
+    ssr_stream_free(p.stream), ssr_runner_free(p.runner), ssr_model_free(p.model), free(bytes);
     return done && !ferror(stdout) ? 0 : 1; /* as in Kaldi, a bad file among good ones gets only a warning */
 }
