@@ -21,7 +21,9 @@ _LOAD = """async () => {
 _LISTEN = """async ([coded, rate]) => {
   const samples = new Int16Array(await (await fetch(`data:;base64,${coded}`)).arrayBuffer());
   const [began, stream, heard, block] = [performance.now(), model.stream(rate), [], Math.round(rate / 25)];
-  for (let at = 0; at < samples.length; at += block) heard.push(...(await stream.push(samples.subarray(at, at + block))));
+  for (let at = 0; at < samples.length; at += block) {
+    heard.push(...(await stream.push(samples.subarray(at, at + block))));
+  }
   heard.push(...(await stream.flush()));
   await stream.free();
   return { commands: heard, seconds: (performance.now() - began) / 1000 };

@@ -61,7 +61,7 @@ def test_a_stream_hears_what_training_did(rate, monkeypatch):
     audio = resample(np.random.default_rng(0).normal(0, 1000, 8000), 16000, rate).astype("f")
     Recognizer(replace(model, frontend=replace(model.frontend, rate=rate))).recognize(audio, rate)
     model.frontend.features.encoded(np.pad(audio, (0, 2), "edge"), rate)
-    np.testing.assert_allclose(heard[0], heard[-1], atol=5e-3)
+    np.testing.assert_allclose(heard[0][:-1], heard[-1][:-1], atol=5e-3)  # the last frame holds that padding
 
 
 def worst(values, run):

@@ -25,36 +25,24 @@ def test_its_rules(tmp_path):
 
 def test_it_has_the_same_constants_and_version_as_python():
     assert sorted(re.findall(r" X\((\w+)", (CORE / "tuning.h").read_text())) == sorted(tuning.Tuning._fields)
-    assert f"#define SA_FORMAT_VERSION {table.VERSION}\n" in (CORE / "stressasr.h").read_text()
+    assert f"#define SSR_FORMAT_VERSION {table.VERSION}\n" in (CORE / "stressasr.h").read_text()
 
 
 def test_it_has_no_global_state_and_needs_only_memory_strings_and_mathematics(tmp_path):
     needs(shutil.which("gcc"), "gcc")
     run("gcc", *STRICT, "-fno-pic", "-fno-stack-protector", "-r", "-nostdlib", *SOURCES, "-o", tmp_path / "core.o")
     symbols = [line.split()[-2:] for line in run("nm", tmp_path / "core.o").out.splitlines()]
-    assert {kind for kind, _ in symbols} <= set("TtRrU") and all(n.startswith("sa_") for k, n in symbols if k in "TR")
+    assert {kind for kind, _ in symbols} <= set("TtRrU") and all(n.startswith("ssr_") for k, n in symbols if k in "TR")
     maths = "asinh|cos|exp|fmax|fmin|hypot|log|log10|log1p|nearbyint|pow|sin|sqrt|tanh"
     assert [n for k, n in symbols if k == "U" and not re.fullmatch(rf"malloc|free|mem\w+|str\w+|({maths})f?", n)] == []
 
 
 @pytest.mark.parametrize("target", ["x86_64-windows-gnu", "aarch64-macos", "arm-linux-gnueabihf"])
 def test_it_compiles_for_other_systems(target, tmp_path):
-    program = sorted((CORE.parents[1] / "_export/c/program").glob("*.c"))
-    run(
-        sys.executable,
-        "-m",
-        "ziglang",
-        "cc",
-        "-target",
-        target,
-        *STRICT,
-        f"-I{CORE}",
-        "-c",
-        *SOURCES,
-        *program,
-        cwd=tmp_path,
-    )
-    assert len([*tmp_path.iterdir()]) == len(SOURCES) + len(program)
+    zig = [sys.executable, "-m", "ziglang", "cc", "-target", target, *STRICT, f"-I{CORE}"]
+    for source in (sources := [*SOURCES, *CORE.parents[1].glob("_export/c/program/*.c")]):
+        run(*zig, "-c", source, cwd=tmp_path)
+    assert len([*tmp_path.iterdir()]) == len(sources)
 
 
 def test_a_minute_of_fuzzing_finds_nothing(tmp_path):
