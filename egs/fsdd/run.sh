@@ -59,7 +59,7 @@ if stage 5 "Report"; then
     done
   done
   rows+=("typed, no recordings" "$data/test_noisy" "$exp/typed/decode")
-  make-report --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
+  make-report --brief --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
 fi
 if stage 6 "The papers' systems"; then
   "$STRESSASR_ROOT/local/fsdd/papers.sh" "${jobs[@]}" "$work"

@@ -30,5 +30,5 @@ fi
 if stage 2 "Report"; then
   for system in $systems; do rows+=("$system" "$data/test" "$exp/$system/decode"); done
   rows+=("hybrid, by recognize" "$data/test" "$exp/hybrid/recognize")
-  make-report --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
+  make-report --brief --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
 fi

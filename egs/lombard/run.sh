@@ -33,5 +33,5 @@ if stage 2 "Report"; then
   for system in hybrid robust; do
     for part in test test_noisy; do rows+=("$system" "$data/$part" "$exp/$system/$part"); done
   done
-  make-report --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
+  make-report --brief --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
 fi

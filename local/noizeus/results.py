@@ -13,6 +13,7 @@ from stressasr_bin.enhancement.lim_oppenheim import LimOppenheim
 from stressasr_bin.files import read_lines
 from stressasr_bin.kaldi.audio import read_audio
 from stressasr_bin.kaldi.maps import read_map
+from stressasr_bin.report._brief import detail
 from stressasr_bin.report.clips import clip
 from stressasr_bin.report.page import Block, Cell, Page, Section, Table, Text
 from stressasr_bin.report.plots import lines
@@ -93,7 +94,7 @@ def comparison(found: Experiment, exp: Path) -> list[Block]:
     for measure in (measure for measure in ("pesq", "stoi") if measure in found.row("noisy")):
         rows: Rows = [(title(name), *(found.figure(name, c, measure=measure) for c in conditions)) for name in names]
         header = ["Method", *(condition.replace("_", " ") for condition in conditions)]
-        blocks.append(Table(header, rows, f"{MEASURES[measure]} by noise and SNR in dB.", 3))
+        blocks.append(detail(Table(header, rows, f"{MEASURES[measure]} by noise and SNR in dB.", 3)))
     speeds = [(row["method"], float(row["speed"])) for row in read_tsv(exp / "speed.tsv")]
     estimates = "Noise estimates for hansen-clements: the tracker (first row), and three from the first 0.12 s."
     return [
@@ -131,7 +132,9 @@ def white(found: Experiment) -> list[Block]:
         found.against_snr("white", ["noisy", *FORMS, "true-lpc"], "Figure 2: the constraints."),
         found.against_snr("white", ["noisy", best, *FAMILY[1:2], "ff", *FAMILY[2:]], "Figure 3: the methods."),
         found.snr_table("white", every, "Figures 2 and 3: IS against SNR. Boll's rows name rectifier and frames."),
-        found.overall(["noisy", best, *FAMILY[1:3], "presence", "true-lpc"], "Every measure at 5 dB.", "white_5"),
+        detail(
+            found.overall(["noisy", best, *FAMILY[1:3], "presence", "true-lpc"], "Every measure at 5 dB.", "white_5")
+        ),
         lines("The totals of tables 2 and 3, at 5 dB.", range(10), padded, "Iteration", "Itakura-Saito distance"),
         Table(
             ["Method", "noisy", *map(str, range(1, 10))],
@@ -164,7 +167,8 @@ def classes(found: Experiment, coloured: Experiment) -> list[Block]:
     ]
     for number, name in enumerate(FAMILY[1:3], 2):
         columns = {"noisy": "noisy"} | {run.rpartition(".")[2]: run for run in found.sweep(name)}
-        blocks.append(found.by_class(columns, f"Table {number}: {title(name)} against iteration, in white noise."))
+        table = found.by_class(columns, f"Table {number}: {title(name)} against iteration, in white noise.")
+        blocks.append(table if name == "ff-auto" else detail(table))
     return [*blocks, coloured.by_class(family, "Table 5: helicopter noise.")]
 
 

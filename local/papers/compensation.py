@@ -21,6 +21,7 @@ from stressasr_bin.features.prediction import Lpcc
 from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.ctm import Interval
 from stressasr_bin.report import plots
+from stressasr_bin.report._brief import detail
 from stressasr_bin.report.page import Block, Cell, Section, Table
 from stressasr_bin.report.paired import gain, mean_of
 from stressasr_bin.report.recognition import framed_page
@@ -106,8 +107,10 @@ def _trials(words: Sequence[Word], neutral_test: Sequence[Word] = ()) -> tuple[T
     return first, second, [_apart(calm, quiet[name]) for name in _SPECTRA]
 
 
-def _table(sets: Mapping[str, Trials], base: str, caption: str) -> Table:
+def _tables(sets: Mapping[str, Trials], base: str, caption: str) -> list[Block]:
+    """The last row of each set, which has all its stressed words, and then every style."""
     rows: list[list[Cell]] = []
+    totals = []
     for name, trials in sets.items():
         every = {
             treatment: [one for style, part in by_style.items() if style != NEUTRAL for one in part]
@@ -117,7 +120,9 @@ def _table(sets: Mapping[str, Trials], base: str, caption: str) -> Table:
         for style, part in (parts | ({"all stressed": every} if len(parts) > 1 else {})).items():
             gains = [gain(new, part[base]).text() if new else None for t, new in part.items() if t != base]
             rows.append([f"{name}: {style}", len(part[base]), accuracy(part[base]), *gains])
-    return Table(["Words", "Count", base, *(t for t in trials if t != base)], rows, caption)
+        totals.append(rows[-1])
+    header = ["Words", "Count", base, *(t for t in trials if t != base)]
+    return [Table(header, totals, caption), detail(Table(header, rows, "The same for each style."))]
 
 
 def _spectra(words: Sequence[Word]) -> list[tuple[str, Floats]]:
@@ -196,10 +201,10 @@ def main(intro: Path, data: Path, alignment: Path, folder: Path) -> None:
     gains = "Word accuracy (%) in the third column, then the gains over it with their 95% intervals. Oracle."
     sections = [
         Section("A known change, in synthetic speech", _known_changes()),
-        Section("Compensation", [_table(quiet, "none", gains), left]),
+        Section("Compensation", [*_tables(quiet, "none", gains), left]),
         Section(
             "Enhancement, then compensation",
-            [_table(loud, "enhanced", gains), replace(figure, file="figure9.svg")],
+            [*_tables(loud, "enhanced", gains), replace(figure, file="figure9.svg")],
         ),
     ]
     framed_page(read_text(intro), sections).write(folder)

@@ -8,6 +8,7 @@ import numpy as np
 from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_lines, read_text
+from stressasr_bin.report._brief import brief
 from stressasr_bin.report.listening import Listened
 from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import recognition_page
@@ -42,7 +43,7 @@ def main(intro: Path, work: Path) -> None:
         raise InputError(f"nothing in {exp} has been decoded")
     tables = [_live(Listened.read(data / "live", path.parent)) for path in exp.glob("hybrid/live/heard.txt")]
     page, summary = recognition_page(results, read_text(intro), extra=[Section("A live stream", tables)])
-    print(summary, *(table.text() for table in tables), f"Report: {page.write(work).absolute()}", sep="\n\n")
+    print(summary, *(table.text() for table in tables), f"Report: {brief(page).write(work).absolute()}", sep="\n\n")
 
 
 if __name__ == "__main__":

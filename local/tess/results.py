@@ -8,6 +8,7 @@ from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
 from stressasr_bin.report import plots
+from stressasr_bin.report._brief import brief
 from stressasr_bin.report.page import Section, Table
 from stressasr_bin.report.paired import gain_table
 from stressasr_bin.report.recognition import recognition_page
@@ -89,7 +90,7 @@ def main(intro: Path, work: Path, papers: bool = False) -> None:
     results = list(map(_last_words, results))
     extra = [_paired(results), *([_degrees(exp / "papers" / "degrees.json")] if papers else [])]
     page, summary = recognition_page(results, read_text(intro), extra=extra)
-    print(f"{summary}\n\nReport: {page.write(work / 'papers' if papers else work).absolute()}")
+    print(f"{summary}\n\nReport: {brief(page).write(work / 'papers' if papers else work).absolute()}")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from typer import Argument, Option
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
+from stressasr_bin.report import _brief
 from stressasr_bin.report.recognition import recognition_page
 from stressasr_bin.report.results import read_results
 
@@ -19,6 +20,7 @@ def main(
     errors_of: Annotated[str, Option(help="NAME of the row whose errors are shown; by default the first.")] = "",
     num_clips: Annotated[int, Option(min=0, max=100, help="Worst errors to show with their audio.")] = 6,
     skip_missing: Annotated[bool, Option(help="Leave out a row that has not been decoded.")] = False,
+    brief: Annotated[bool, Option(help="Leave the confusions and the finer breakdowns to the HTML page.")] = False,
 ) -> None:
     """Score decode directories, write RESULTS.md and an HTML page, and print a summary.
 
@@ -42,4 +44,5 @@ def main(
     page, summary = recognition_page(
         results, introduction, featured=named.get(errors_of), wer=metric == "wer", num_clips=num_clips
     )
+    page = _brief.brief(page) if brief else page
     print(f"{summary}\n\nReport: {page.write(folder).absolute()}")

@@ -156,7 +156,7 @@ class Page:
 
         loader = jinja2.FileSystemLoader(Path(__file__).parent)
         templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-        helpers: dict[str, Any] = {"data_uri": data_uri, "kind": lambda block: type(block).__name__.lower()}
+        helpers: dict[str, Any] = {"data_uri": data_uri, "kind": lambda block: type(block).__name__.lower().lstrip("_")}
         templates.globals.update(helpers)
         sections = [section for section in self.sections if section.blocks]
         return templates.get_template("page.html").render(title=self.title, sections=sections)

@@ -77,6 +77,15 @@ def test_the_authors_text_stands_round_the_tables(report):
     assert "undone" not in text
 
 
+def test_a_brief_report_leaves_details_to_the_page(report, tmp_path):
+    run("make-report", "--brief", tmp_path, "mine", report, report)
+    whole, brief, page = (
+        p.read_text() for p in (report / "RESULTS.md", tmp_path / "RESULTS.md", tmp_path / "report.html")
+    )
+    assert "by SNR" in brief and "by noise" in brief
+    assert all(part in whole and part in page and part not in brief for part in ("Confusions", "by style", "pools"))
+
+
 def test_the_page_works_in_a_browser(report):
     api = pytest.importorskip("playwright.sync_api")
     installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

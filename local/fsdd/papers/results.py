@@ -10,6 +10,7 @@ import numpy as np
 from stressasr_bin.cli import tool
 from stressasr_bin.files import read_lines, read_text
 from stressasr_bin.report import plots
+from stressasr_bin.report._brief import brief
 from stressasr_bin.report.page import Block, Cell, Plot, Section, Table
 from stressasr_bin.report.paired import Estimate, gain_table
 from stressasr_bin.report.recognition import recognition_page
@@ -99,7 +100,7 @@ def main(folder: Path, words: list[str]) -> None:
             section = Section(section.title, [*kept, *_paired(results, section.title)])
         if section.title in groups or section.title in ("", "Reading the tables"):
             sections.append(section)
-    print(f"{summary}\n\nReport: {replace(page, sections=sections).write(folder).absolute()}")
+    print(f"{summary}\n\nReport: {brief(replace(page, sections=sections)).write(folder).absolute()}")
 
 
 if __name__ == "__main__":
