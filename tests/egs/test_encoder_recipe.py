@@ -1,4 +1,4 @@
-"""The parts of egs/encoder that repeat the package's arithmetic in torch, or share it between processes."""
+"""The parts of egs/encoder that repeat the package's arithmetic, or share it between processes."""
 
 import importlib.util
 import sys
@@ -40,3 +40,20 @@ team.run(work)
 print(*shared.grad.tolist(), *rare.grad.tolist())
 """
     assert in_the_recipe(code).split() == ["1.0", "1.0", "2.0"]
+
+
+def test_an_episode_has_the_evidence_from_which_the_listener_gets_its_confidence(in_the_recipe, corpus, encoder):
+    code = """
+sys.path.insert(0, "../verifier")
+import dataclasses, stressasr_bin, _fit, _recording, _scenes
+said = _scenes.Said("fsdd", "jackson", ("seven",), sys.argv[1])
+samples = np.pad(said.samples(), 8000) + np.random.default_rng(0).normal(0, 10, len(said.samples()) + 16000)
+model = stressasr_bin.compile_grammar(["seven", "heaven"], polite=[])
+blank = dataclasses.replace(model, verifier=_recording.unfitted(model.verifier, model.verifier.reader))
+episode = _recording.episode(blank, model.grammar, said, _scenes.Scene(samples, True, 35), "command")
+given = _fit._judged(model.verifier.networks, episode, "read")
+(command,) = stressasr_bin.Recognizer(model).recognize(samples, 16000)
+print(*given.is_right, *map(_fit.confidence_of, given.odds), command.confidence)
+"""
+    is_right, fitted, heard = in_the_recipe(code, corpus("fsdd") / "recordings/7_jackson_20.wav").split()
+    assert is_right == "True" and float(fitted) == pytest.approx(float(heard), abs=0.02)
