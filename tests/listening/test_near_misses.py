@@ -1,11 +1,12 @@
 """What was not said is not obeyed, on real digits with typed models."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
 import soundfile
-from support import DIGITS, run, spaced, texts
+from support import DIGITS, needs, run, spaced, texts
 
 from stressasr_bin import InputError, Model, Recognizer, calibrate, compile_grammar, train
 
@@ -148,3 +149,13 @@ def test_a_recorded_command_may_hold_an_article(encoder, said):
         return command.confidence
 
     assert confidence("open the door") == pytest.approx(confidence("open his door"), abs=0.03)
+
+
+def test_rounding_does_not_choose_between_articles(encoder, tmp_path):
+    needs(shutil.which("espeak-ng"), "espeak-ng")
+    things = ["a twenty ounce coffee", "an iced coffee", "a dark roast", "an espresso", "a single shot", "a latte"]
+    names = " | ".join(thing.partition(" ")[2] for thing in things)
+    recognizer = Recognizer(compile_grammar(f"public <a> = can I have (a | an) ({names}) {{what}};"), min_confidence=0)
+    for thing in things:
+        run("espeak-ng", "-v", "en-us", "-w", tmp_path / "a.wav", f"can I have {thing}")
+        assert texts(recognizer.recognize_file(tmp_path / "a.wav")) == [f"can I have {thing}"]

@@ -237,14 +237,16 @@ static bool ask_reader(Judge *j, ssr_request *request) {
     return true;
 }
 
+static double total_reading(const Candidate *c) {
+    double total = c->is_read ? 0 : -INFINITY;
+    for (int word = 0; c->is_read && word < c->path.count; word++) total += c->reading[word][LOG_PROBABILITY];
+    return total;
+}
+
 static void take_reading(Judge *j) {
     double totals[MOST_CANDIDATES];
     ssr_reading_take(&j->reading, j->candidates, j->count);
-    for (int i = 0; i < j->count; i++) {
-        const Candidate *c = j->candidates[i];
-        totals[i] = c->is_read ? 0 : -INFINITY;
-        for (int word = 0; c->is_read && word < c->path.count; word++) totals[i] += c->reading[word][LOG_PROBABILITY];
-    }
+    for (int i = 0; i < j->count; i++) totals[i] = total_reading(j->candidates[i]);
     for (int i = 0; i < j->count; i++)
         if (j->candidates[i]->is_read)
             j->candidates[i]->reading_lead = lead_of(j, i, totals, j->model->verifier.tuning.most_reading_lead);
@@ -276,6 +278,25 @@ static Cause cause_of(Judge *j, const Candidate *c, int weakest, double lead) {
     return c->path.count > 1 && fmin(exp(stretch), own_talk / own_frames) < t->unspoken ? MISSING_WORD : UNCLEAR_WORD;
 }
 
+static bool differs_only_in_articles(const Candidate *a, const Candidate *b) {
+    bool is_alike = a->path.count == b->path.count;
+    for (int i = 0; is_alike && i < a->path.count; i++)
+        is_alike = a->path.words[i].word == b->path.words[i].word || (a->is_article[i] && b->is_article[i]);
+    return is_alike;
+}
+
+/* The odds pass over articles, so rounding would choose between "a" and "an". The reader does, or else the search. */
+static const Path *best_wording(Judge *j, Candidate *chosen) {
+    const Candidate *best = NULL;
+    for (int i = 0; i < j->count; i++) {
+        Candidate *c = j->candidates[i];
+        if (!c->is_own || !differs_only_in_articles(c, chosen)) continue;
+        if (c != chosen && sense_of(j, c) != sense_of(j, chosen)) continue;
+        if (!best || total_reading(c) > total_reading(best)) best = c;
+    }
+    return &best->path;
+}
+
 static void choose(Judge *j, Verdict *verdict) {
     const Verifier *v = &j->model->verifier;
     double odds[MOST_CANDIDATES];
@@ -285,9 +306,9 @@ static void choose(Judge *j, Verdict *verdict) {
         if (j->candidates[i]->is_own && (chosen == NONE || odds[i] > odds[chosen])) chosen = i;
     }
     if (chosen == NONE) return;
-    const Candidate *c = j->candidates[chosen];
+    Candidate *c = j->candidates[chosen];
     double lead = lead_of(j, chosen, odds, v->tuning.too_close);
-    verdict->is_found = true, verdict->path = c->path, verdict->set = j->evidence.set;
+    verdict->is_found = true, verdict->path = *best_wording(j, c), verdict->set = j->evidence.set;
     verdict->alone = ssr_odds(c, false), verdict->ending = c->gaps[c->gap_count - 1];
     /* Clipped speech fits its words less well, and none of the evidence tells the networks that it is clipped. */
     if (ssr_clipping_limit(j->stretch->audio.at, j->stretch->audio.count, j->spare) > 0) verdict->alone += v->overload;
