@@ -67,7 +67,7 @@ fi
 if stage 3 "A wake phrase on talk"; then
   for model in "${wake_models[@]}"; do
     for host in python c node; do
-      on $host "$model" talk - <"$data/talk/long.wav"
+      repeats=3 on $host "$model" talk - <"$data/talk/long.wav"
       repeats=5 on $host "$model" ready "$data/silence.wav"
     done
     on chromium "$model" talk "$data/talk/long.wav"

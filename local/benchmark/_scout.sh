@@ -14,7 +14,7 @@ work=$downloads/scout
 . "$local/benchmark/common.sh"
 words=$data/speech_commands alexa=$data/wake_words/phrases/alexa
 rival() { measure "$1" stressasr python "$local/benchmark/_rivals.py" "${@:2}" "$exp/$1"; }
-decoded() { mkdir -p "$exp/$1" && measure "$1" decode "${@:2}" "data:$data/files" "ark,t:$exp/$1/hyp.txt"; }
+decoded() { mkdir -p "$exp/$1" && repeats=3 measure "$1" decode "${@:2}" "data:$data/files" "ark,t:$exp/$1/hyp.txt"; }
 heard() { measure "$1" stressasr python "$local/listen.py" "${@:2}" "$exp/$1"; }
 
 if stage 0 "Prepare the data"; then
@@ -46,13 +46,13 @@ fi
 if stage 2 "Listen to talk, alone and with commands in it"; then
   for model in {wake,words}_{typed,hybrid}; do
     for scout in true false; do
-      measure "talk_${model}_$scout" recognize --scout=$scout "$exp/$model" - <"$data/talk/long.wav"
+      repeats=$([ $scout = true ] && echo 3 || echo 1) measure "talk_${model}_$scout" recognize --scout=$scout "$exp/$model" - <"$data/talk/long.wav"
       measure "among_${model}_$scout" recognize --json --scout=$scout "$exp/$model" - <"$data/${model%_*}_in_talk/long.wav"
     done
   done
 fi
 if stage 3 "The peers on talk"; then
-  measure talk_micro stressasr python "$local/wake_words/peers.py" microWakeWord "$data/talk" "$exp/talk_micro"
+  repeats=3 measure talk_micro stressasr python "$local/wake_words/peers.py" microWakeWord "$data/talk" "$exp/talk_micro"
   measure among_micro stressasr python "$local/wake_words/peers.py" microWakeWord "$data/wake_in_talk" "$exp/among_micro"
   measure_peer talk_keywords keywords talk
   rival talk_local-wake local-wake-stream "$alexa/train" "$data/short_talk"

@@ -13,6 +13,8 @@ from pathlib import Path
 
 
 def measure(command: list[str], log: Path) -> dict[str, float]:
+    if os.path.isfile("/dev/stdin"):  # each run gets the whole of it
+        os.lseek(0, 0, os.SEEK_SET)
     with open(log, "wb") as stream:
         start = time.perf_counter()
         process = subprocess.Popen(command, stdout=stream, stderr=stream)
