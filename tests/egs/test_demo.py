@@ -25,8 +25,8 @@ def test_the_demo_runs_from_anywhere(demo):
 @pytest.mark.parametrize(
     ("page", "expected"),
     [
-        ("README.md", "%WER 0.00"),
         ("docs/recipes.md", "%WER 0.00"),
+        ("docs/tools.md", "%WER 0.00"),
         ("docs/tools.md", '"text": "go"'),
         ("docs/python.md", "word='go'"),
         ("docs/methods/recognition.md", "%WER 0.00"),
