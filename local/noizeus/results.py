@@ -13,7 +13,7 @@ from stressasr_bin.enhancement.lim_oppenheim import LimOppenheim
 from stressasr_bin.files import read_lines
 from stressasr_bin.kaldi.audio import read_audio
 from stressasr_bin.kaldi.maps import read_map
-from stressasr_bin.report._brief import detail
+from stressasr_bin.report.brief import detail
 from stressasr_bin.report.clips import clip
 from stressasr_bin.report.page import Block, Cell, Page, Section, Table, Text
 from stressasr_bin.report.plots import lines

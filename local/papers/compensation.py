@@ -21,7 +21,7 @@ from stressasr_bin.features.prediction import Lpcc
 from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.ctm import Interval
 from stressasr_bin.report import plots
-from stressasr_bin.report._brief import detail
+from stressasr_bin.report.brief import detail
 from stressasr_bin.report.page import Block, Cell, Section, Table
 from stressasr_bin.report.paired import gain, mean_of
 from stressasr_bin.report.recognition import framed_page

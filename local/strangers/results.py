@@ -8,7 +8,7 @@ import numpy as np
 from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_lines, read_text
-from stressasr_bin.report._brief import brief
+from stressasr_bin.report.brief import brief
 from stressasr_bin.report.listening import Listened
 from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import recognition_page

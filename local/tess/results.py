@@ -8,7 +8,7 @@ from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
 from stressasr_bin.report import plots
-from stressasr_bin.report._brief import brief
+from stressasr_bin.report.brief import brief
 from stressasr_bin.report.page import Section, Table
 from stressasr_bin.report.paired import gain_table
 from stressasr_bin.report.recognition import recognition_page

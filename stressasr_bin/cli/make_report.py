@@ -6,7 +6,7 @@ from typer import Argument, Option
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
-from stressasr_bin.report import _brief
+from stressasr_bin.report.brief import brief as _brief
 from stressasr_bin.report.recognition import recognition_page
 from stressasr_bin.report.results import read_results
 
@@ -44,5 +44,5 @@ def main(
     page, summary = recognition_page(
         results, introduction, featured=named.get(errors_of), wer=metric == "wer", num_clips=num_clips
     )
-    page = _brief.brief(page) if brief else page
+    page = _brief(page) if brief else page
     print(f"{summary}\n\nReport: {page.write(folder).absolute()}")

@@ -114,13 +114,16 @@ def test_one_take_by_one_voice_serves_strangers(corpus, encoder):
     assert np.mean(right) > 0.85
 
 
-def test_the_custom_recipe_falls_back_on_robust_without_the_encoder(tiny, tmp_path):
+def test_the_custom_recipe_falls_back_on_small_without_the_encoder(tiny, tmp_path):
     for key, path in read_map(tiny / "test" / "wav.scp").items():
         folder = tmp_path / "takes" / read_map(tiny / "test" / "text")[key]
         folder.mkdir(parents=True, exist_ok=True)
         shutil.copy(path, folder)
     said = run("egs/custom/run.sh", "--folds=0", "--work", tmp_path, tmp_path / "takes", env=os.environ | OFFLINE).err
-    assert "cannot be had" in said and "--system robust" in said
-    assert " vts" in run("model-info", tmp_path / "exp" / "model").out
+    assert "cannot be had" in said and "small" in said
+    assert (tmp_path / "exp/model/final.mdl").stat().st_size < 2e6
+    assert "hybrid" in run(
+        "model-info", tmp_path / "exp/model"
+    ).out
     said = run("steps/train.sh", "--system=hybrid", tiny / "train", tmp_path / "h", env=os.environ | OFFLINE, ok=False)
     assert "Run again when there is a network" in said.err and not (tmp_path / "h" / "final.mdl").exists()

@@ -8,6 +8,7 @@ import soundfile
 from support import DIGITS, ROOT, run, spaced, texts
 
 from stressasr_bin import Recognizer, compile_grammar, train
+from stressasr_bin.dsp.resample import resample
 from stressasr_bin.enhancement.declipping import declip
 from stressasr_bin.features.encoder.feature import Encoder
 
@@ -46,14 +47,14 @@ def test_words_that_overload_the_input_by_30_db_are_kept(encoder, digit):
 
 
 def test_only_clipped_speech_gets_an_allowance_and_only_from_a_verifier_that_has_one(encoder, digit):
-    model, word = compile_grammar(["six"], reader=False), digit("six")
+    model, word = compile_grammar(["six"], reader=False), resample(digit("six"), 8000, 16000)
     networks = {name: matrix for name, matrix in model.verifier.networks.items() if name != "overload"}
     both = [
         Recognizer(one, min_confidence=0)
         for one in (model, replace(model, verifier=replace(model.verifier, networks=networks)))
     ]
     clean, clipped = (
-        [one.recognize(audio, 8000)[0].confidence for one in both] for audio in (spaced(1, word, 1), overloaded(word))
+        [one.recognize(audio, 16000)[0].confidence for one in both] for audio in (spaced(1, word, 1), overloaded(word))
     )
     assert clean[0] == clean[1] and clipped[0] > clipped[1]
 

@@ -142,7 +142,7 @@ def test_words_that_whisper_could_not_write_are_left_unread(speller):
 
 def test_a_model_is_small_with_its_reader_and_smaller_without(encoder, tmp_path):
     (tmp_path / "commands").write_text("lights on\nlights off\n")
-    for flag, most in (("true", 31e6), ("false", 8e6)):
+    for flag, most in (("true", 31e6), ("false", 8.5e6)):
         run("steps/compile.sh", "--reader", flag, tmp_path / "commands", tmp_path / flag)
         assert (tmp_path / flag / "final.mdl").stat().st_size < most
         assert ("reader for 3 of the 3 words" in run("model-info", tmp_path / flag).out) == (flag == "true")

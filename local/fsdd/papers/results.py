@@ -10,7 +10,7 @@ import numpy as np
 from stressasr_bin.cli import tool
 from stressasr_bin.files import read_lines, read_text
 from stressasr_bin.report import plots
-from stressasr_bin.report._brief import brief
+from stressasr_bin.report.brief import brief
 from stressasr_bin.report.page import Block, Cell, Plot, Section, Table
 from stressasr_bin.report.paired import Estimate, gain_table
 from stressasr_bin.report.recognition import recognition_page
