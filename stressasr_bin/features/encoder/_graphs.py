@@ -1,8 +1,9 @@
 """Building the ONNX graph of a transformer from its tensors, and starting ONNX Runtime on it."""
 
+import contextlib
 import functools
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,20 @@ END = 2**31  # of any slice
 FLOAT, INT64 = 1, 7  # ONNX's numbers for those types
 
 
+@contextlib.contextmanager
+def _as_file(graph: bytes) -> Iterator[str | bytes]:
+    """In memory, where the system allows. Given bytes, ONNX Runtime makes a further copy, which the heap then keeps."""
+    try:
+        file = open(os.memfd_create("graph"), "wb")  # noqa: SIM115
+    except (AttributeError, OSError):
+        yield graph
+        return
+    with file:
+        file.write(graph)
+        file.flush()
+        yield path if os.access(path := f"/proc/self/fd/{file.fileno()}", os.R_OK) else graph
+
+
 def start_session(graph: bytes) -> Any:
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # it counts only if it is set before the import
     import onnxruntime
@@ -23,7 +38,8 @@ def start_session(graph: bytes) -> Any:
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern = False  # or it would keep a plan for every length that it has seen
     options.log_severity_level = 3
-    session = onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+    with _as_file(graph) as source:
+        session = onnxruntime.InferenceSession(source, options, ["CPUExecutionProvider"])
     session._model_bytes = None  # a copy of the weights, which it keeps only to fall back on other hardware
     return session
 

@@ -18,7 +18,11 @@ def _varint(number: int) -> bytes:
     return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + _varint(number >> 7)
 
 
-def _message(*fields: tuple[int, int | str | bytes]) -> bytes:
+def _start(number: int, size: int) -> bytes:
+    return _varint(number << 3 | 2) + _varint(size)
+
+
+def _parts(*fields: tuple[int, int | str | bytes]) -> list[bytes]:
     """Each field has its number, and a value that is no negative number."""
     parts = []
     for number, value in fields:
@@ -26,8 +30,12 @@ def _message(*fields: tuple[int, int | str | bytes]) -> bytes:
             parts += [_varint(number << 3), _varint(value)]
         else:
             data = value.encode() if isinstance(value, str) else value
-            parts += [_varint(number << 3 | 2), _varint(len(data)), data]
-    return b"".join(parts)
+            parts += [_start(number, len(data)), data]
+    return parts
+
+
+def _message(*fields: tuple[int, int | str | bytes]) -> bytes:
+    return b"".join(_parts(*fields))
 
 
 def tensor(name: str, array: Floats) -> bytes:
@@ -56,5 +64,6 @@ def model(
     """The inputs and the output are float matrices of any size. `versions` is that of each domain of operators."""
     matrix = _message((1, _message((1, _TYPES["float32"]), (2, _message((1, b""), (1, b""))))))
     ends = [(11 if name != output else 12, _message((1, name), (2, matrix))) for name in (*inputs, output)]
-    graph = _message(*((1, one) for one in nodes), (2, "encoder"), *((5, one) for one in constants), *ends)
-    return _message((1, _IR_VERSION), (7, graph), *((8, _message((1, d), (2, v))) for d, v in versions.items()))
+    graph = _parts(*((1, one) for one in nodes), (2, "encoder"), *((5, one) for one in constants), *ends)
+    head = _message((1, _IR_VERSION)) + _start(7, sum(map(len, graph)))  # so that the weights are copied only once
+    return b"".join([head, *graph, *_parts(*((8, _message((1, d), (2, v))) for d, v in versions.items()))])
