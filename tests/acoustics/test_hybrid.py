@@ -122,8 +122,6 @@ def test_the_custom_recipe_falls_back_on_small_without_the_encoder(tiny, tmp_pat
     said = run("egs/custom/run.sh", "--folds=0", "--work", tmp_path, tmp_path / "takes", env=os.environ | OFFLINE).err
     assert "cannot be had" in said and "small" in said
     assert (tmp_path / "exp/model/final.mdl").stat().st_size < 2e6
-    assert "hybrid" in run(
-        "model-info", tmp_path / "exp/model"
-    ).out
+    assert "hybrid" in run("model-info", tmp_path / "exp/model").out
     said = run("steps/train.sh", "--system=hybrid", tiny / "train", tmp_path / "h", env=os.environ | OFFLINE, ok=False)
     assert "Run again when there is a network" in said.err and not (tmp_path / "h" / "final.mdl").exists()
