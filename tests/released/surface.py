@@ -58,10 +58,15 @@ def described(value):
     return None
 
 
+def is_public(path):
+    """Nothing is promised of a module or a script if its name, or its folder's, starts with an underscore."""
+    return not any(part[0] == "_" and part != "__init__.py" for part in path.relative_to(ROOT).parts)
+
+
 def names():
     """Each public name that a module defines, as `module:name` or `module:Class.member`, with its parameters."""
     found = {}
-    for path in sorted((ROOT / "stressasr_bin").rglob("*.py")):
+    for path in sorted(filter(is_public, (ROOT / "stressasr_bin").rglob("*.py"))):
         name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
         module, text = importlib.import_module(name), path.read_text()
         found[f"{name}:"] = None
@@ -108,6 +113,7 @@ def flags():
         table = load_class(address)
         commands += [f"{name} --{table.selector}={method}" for method in table.addresses]
     scripts = [path for top in ("egs", "steps", "local") for path in sorted((ROOT / top).rglob("*.sh"))]
+    scripts = filter(is_public, scripts)
     scripts = [str(path.relative_to(ROOT)) for path in scripts if "\nparse_options" in path.read_text()]
     return {command: tool_flags(command) for command in commands} | {name: script_flags(name) for name in scripts}
 
