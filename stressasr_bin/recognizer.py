@@ -9,13 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from stressasr_bin import log
-from stressasr_bin._core.binding import Meter
+from stressasr_bin._core import binding
 from stressasr_bin._dialogue import Dialogue, GrammarLike
 from stressasr_bin.arrays import Floats
-from stressasr_bin.dsp.resample import Resampler
+from stressasr_bin.dsp.resample import _note
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.grammar._changes import Values
 from stressasr_bin.grammar.automaton import Grammar, sentence, union, word_loop
@@ -25,22 +23,22 @@ from stressasr_bin.kaldi.audio import open_audio
 from stressasr_bin.kaldi.samples import BYTES, BlockReader, as_mono
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.vocabulary import read_thresholds, words_of
-from stressasr_bin.listening._runtime import Runtime
+from stressasr_bin.listening import gate
+from stressasr_bin.listening._streams.compiled import Compiled
+from stressasr_bin.listening._streams.core import CoreStream, opened
+from stressasr_bin.listening._streams.runtime import Runtime
+from stressasr_bin.listening._streams.spotting import SpottingStream
 from stressasr_bin.listening._thresholds import names_something
 from stressasr_bin.listening.commands import Command, Word
-from stressasr_bin.listening.gate import Gate
-from stressasr_bin.listening.listener import Listener, Searches
-from stressasr_bin.listening.spotter import Listening, Spotter, SpotterStream
+from stressasr_bin.listening.spotter import Listening, Spotter
 from stressasr_bin.options import Value, build
 from stressasr_bin.recognition.model import Model
 
 __all__ = ["Command", "Recognizer", "Stream", "Word"]
 
-_METERED = 4  # seconds that are heard at a time, since the meter forgets what lies far back
-
 
 class _Listened(NamedTuple):
-    engine: Searches | Spotter  # searches the grammar and the wake phrase
+    engine: Any  # for the grammar and the wake phrase: `Compiled`, or for a model with no verifier, an `Engine`
     wake_alone: bool  # that phrase is all that there is to hear
     dialogue: Dialogue
 
@@ -83,22 +81,22 @@ class Recognizer:
             stored.threshold if stored and "min_confidence" not in options else self._options.min_confidence
         )
         self._wake = words_of(self._options.wake, known, "--wake") if self._options.wake else ()
+        self._is_waker = False
         self._listened = self._listening_for(Dialogue.of(self._model).with_grammar(grammar))
         can_be_heard = functools.partial(
             names_something, grammars=[self._listened.grammar, self._model.grammar], wake=self._wake
         )
-        guards = stored.thresholds if stored and self.threshold else {}  # a threshold of 0 asks to see everything
-        self._thresholds = guards | read_thresholds(thresholds, known, can_be_heard)
+        self._thresholds = read_thresholds(thresholds, known, can_be_heard)
 
     def _as_waker(self) -> "Recognizer":
         """Makes it give each of its commands as soon as that ends, whatever follows."""
-        if isinstance(self._listened.engine, Searches):
-            self._listened.engine._make_waker()
+        self._is_waker = True
+        self._listened = self._listening_for(self._listened.dialogue)
         return self
 
     def __getstate__(self) -> dict[str, Any]:
         """The compiled search cannot go to another process, which builds its own from the grammar."""
-        own = {name: value for name, value in vars(self).items() if name != "_runtime"}
+        own = {name: value for name, value in vars(self).items() if name not in ("_runtime", "_opened")}
         return own | {"_listened": self._listened.dialogue}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -115,9 +113,12 @@ class Recognizer:
         searched = union([sentences, sentence(self._wake)]) if self._wake else sentences
         searched = replace(searched, rules=sentences.rules or self._model.grammar.rules)
         options = replace(self._options, wake=" ".join(self._wake))
-        if not self._model.verifier:
-            return _Listened(Spotter(dialogue.model, options, searched), alone, dialogue)
-        return _Listened(Searches(dialogue.model, options, searched, _runtime=self._runtime), alone, dialogue)
+        if self._model.verifier:
+            return _Listened(
+                Compiled(self._runtime, dialogue.model, options, searched, self._is_waker), alone, dialogue
+            )
+        understand = functools.partial(self._with_meaning, grammar=sentences)
+        return _Listened((Spotter(dialogue.model, options, searched), understand), alone, dialogue)
 
     @functools.cached_property
     def _runtime(self) -> Runtime:
@@ -125,7 +126,26 @@ class Recognizer:
 
     def _with_meaning(self, command: Command, grammar: Grammar) -> Command:
         meaning = _understood(grammar.rules, self._model.grammar.rules, self._wake, [w.word for w in command.words])
-        return command._with(_intent=meaning.intent, _slots=meaning.slots)
+        return command._with(intent=meaning.intent, slots=meaning.slots)
+
+    def _core_model(self) -> binding.Model:
+        """A program may set `threshold` between two streams."""
+        if vars(self).get("_opened", (None,))[0] != self.threshold:
+            options = replace(self._options, min_confidence=self.threshold)
+            limits = gate._arrays(self._model.verifier.thresholds, self._thresholds, self._wake)
+            self._opened = self.threshold, opened(self._listened.engine, self._listened.wake_alone, options, limits)
+        return self._opened[1]
+
+    def _driver(self, rate: int, live: bool) -> CoreStream | SpottingStream:
+        (engine, wake_alone, _), options = self._listened, self._options
+        if not self._model.verifier:
+            own = gate.Gate(self.threshold, self._thresholds, self._wake, options.wake_seconds, wake_alone)
+            own._core.obey(options.ignore_fainter, options.wearer_level)
+            return SpottingStream(engine, own, rate, live, self._rejected)
+        _note(rate, self._rate)
+        if live and (reader := getattr(self._model.verifier, "reader", None)):
+            reader.prepare()
+        return CoreStream(self._core_model(), engine, rate, self._rejected)
 
     def stream(self, rate: int) -> "Stream":
         """A listener to push blocks into. There may be any number at once, each with a thread of its own or not."""
@@ -160,56 +180,21 @@ class Stream:
 
     def __init__(self, recognizer: Recognizer, rate: int, live: bool = True) -> None:
         wav.check_rate(rate)
-        self._recognizer, self._rate, self._live = recognizer, rate, live
+        self._recognizer, self._driver = recognizer, recognizer._driver(rate, live)
         self._listened, self._lock = recognizer._listened, threading.RLock()  # a new grammar comes between two pushes
         self._compiler = ThreadPoolExecutor(1)  # its thread starts with the first change, and takes them in order
-        if live and (reader := getattr(recognizer._model.verifier, "reader", None)):
-            reader.prepare()
-        engine = self._listened.engine
-        self._listener = Listener(engine) if isinstance(engine, Searches) else SpotterStream(engine, live)
-        self.reset()
+        self._reader = BlockReader(recognizer._channel)
 
     def reset(self) -> None:
         """Forget all the audio so far, and count times from zero again. The grammar stays."""
-        own = self._recognizer
         with self._lock:
-            self._gate = Gate(
-                own.threshold, own._thresholds, own._wake, own._options.wake_seconds, self._listened.wake_alone
-            )
-            self._gate._core.obey(own._options.ignore_fainter, own._options.wearer_level)
-            self._start_again()
-
-    def _start_again(self) -> None:
-        self._meter, self._reader = Meter(self._recognizer._rate), BlockReader(self._recognizer._channel)
-        engine, self._resampler = self._listened.engine, Resampler(self._rate, self._recognizer._rate)
-        if isinstance(self._listener, Listener):
-            self._listener._reset()
-        elif isinstance(engine, Spotter):
-            self._listener = SpotterStream(engine, self._live)
-
-    def _passed(self, heard: Iterable[Command]) -> list[Command]:
-        own = self._recognizer
-        # A guess is worth a word only to those who ask what was turned away, and at a threshold of 0 nothing is.
-        wanted = (command for command in heard if not command._is_guess or (own._rejected and own.threshold))
-        measured = (command._with(_level=self._meter.level(command.start, command.end)) for command in wanted)
-        marked = self._gate._marked(own._with_meaning(command, self._listened.grammar) for command in measured)
-        return [command for command in marked if own._rejected or not command.rejected]
-
-    def _heard(self, samples: Floats) -> Iterable[Command]:
-        listener, size = self._listener, _METERED * self._recognizer._rate
-        for start in range(0, len(samples), size):
-            self._meter.add(block := np.ascontiguousarray(samples[start : start + size], np.float32))
-            yield from listener._all(block) if isinstance(listener, Listener) else listener.push(block)
-
-    @property
-    def _holds_words(self) -> bool:
-        """A command may be under way."""
-        return isinstance(self._listener, Listener) and self._listener._holds_words
+            self._driver.reset()
+            self._reader = BlockReader(self._recognizer._channel)
 
     def push(self, block: Floats) -> list[Command]:
         """Take the next samples, and give the commands that they complete. The sizes of the blocks do not matter."""
         with self._lock:
-            return self._passed(self._heard(self._resampler(self._reader(block))))
+            return list(self._driver.push(self._reader(block)))
 
     def flush(self) -> list[Command]:
         """Say that the audio has ended, give the commands that were still waiting, and `reset`.
@@ -217,14 +202,8 @@ class Stream:
         Only the wearer's level is kept, so that it carries over from one press of a button to the next.
         """
         with self._lock:
-            listener, heard = self._listener, list(self._heard(self._resampler.flush()))
-            # The best guess of all comes only at the end, which a live stream never reaches. So it passes no threshold.
-            is_strict = self._recognizer.threshold
-            heard += listener._rest() if isinstance(listener, Listener) and is_strict else listener.flush()
-            commands = self._passed(heard)
-            self._gate._core.restart(self._meter.seconds)
-            self._start_again()
-        return commands
+            self._reader = BlockReader(self._recognizer._channel)
+            return list(self._driver.flush())
 
     def _change(self, change: Callable[[Dialogue], Dialogue], wait: bool) -> "Future[None] | None":
         def swap() -> None:
@@ -234,10 +213,10 @@ class Stream:
                 if not wait:  # its future may never be looked at
                     log.warning(f"The grammar stays as it was: {problem}")
                 raise
+            prepared: Any = self._driver.prepared(listened.engine, listened.wake_alone)
             with self._lock:
+                self._driver.switch(prepared)
                 self._listened = listened
-                self._listener.switch(listened.engine)  # type: ignore[arg-type]
-                self._gate._core.set_wake_alone(listened.wake_alone)
 
         future = self._compiler.submit(swap)
         return future.result() if wait else future

@@ -23,6 +23,11 @@ cdef class _Memory:
         self.check()
         return block
 
+    cdef int share(self, Scratch *scratch) except -1:
+        """Gives a block to a scratch that has been laid out once."""
+        scratch.at, scratch.used = <float *>self.take(scratch.size, sizeof(float)), 0
+        return 0
+
     cdef int check(self) except -1:
         if self.pool.has_failed:
             raise MemoryError
@@ -75,5 +80,6 @@ cdef dict _inputs(const ssr_request *request):
 include "signals.pxi"
 include "searches.pxi"
 include "sentences.pxi"
-include "listeners.pxi"
+include "verifiers.pxi"
+include "streams.pxi"
 include "gates.pxi"

@@ -1,4 +1,4 @@
-# The level of a command, and the gate. They also serve the systems that have no verifier.
+# The level of a command, and the gate. They serve the systems that have no verifier.
 
 cdef class Meter:
     cdef CMeter c
@@ -19,16 +19,14 @@ cdef class Meter:
 
 cdef class Gate:
     cdef CGate c
-    cdef Tuning tuning
     cdef Thresholds thresholds
     cdef _Table table
 
     def __cinit__(self, bytes data, double threshold, double seconds):
         self.table = _Table(data)
-        ssr_tuning_open(&self.tuning, &self.table.c)
         ssr_thresholds_open(&self.thresholds, &self.table.c)
         self.table.check()
-        self.c.tuning, self.c.thresholds = &self.tuning, &self.thresholds
+        self.c.thresholds = &self.thresholds
         self.c.options.min_confidence, self.c.options.wake_seconds = threshold, seconds
         ssr_gate_reset(&self.c)
 
@@ -40,19 +38,21 @@ cdef class Gate:
         self.c.options.ignore_fainter, self.c.options.wearer_level = margin, level
 
     def set_wake_alone(self, bint is_alone):
-        if is_alone != self.c.is_wake_alone:
-            self.c.is_wake_alone, self.c.awake_until = is_alone, -1
+        ssr_gate_set_wake_alone(&self.c, is_alone)
+
+    def reset(self):
+        ssr_gate_reset(&self.c)
 
     def restart(self, double seconds):
         ssr_gate_restart(&self.c, seconds)
 
-    def admit(self, words, double confidence, level, intent, bint is_guess):
+    def admit(self, words, double confidence, level, intent):
         cdef _Words texts = _Words([word for word, _, _ in words] + [intent or ""])
         cdef ssr_word *said = <ssr_word *>texts.take(len(words), sizeof(ssr_word))
         cdef Arrival a
         for i, (_, start, end) in enumerate(words):
             said[i].text, said[i].start, said[i].end = texts.at[i], start, end
         a.words, a.count, a.confidence, a.level = said, len(words), confidence, NAN if level is None else level
-        a.intent, a.is_guess, a.doubt = texts.at[a.count] if intent else NULL, is_guess, UNSURE
+        a.intent, a.is_barred, a.doubt = texts.at[a.count] if intent else NULL, False, UNSURE
         cause = _decoded(ssr_cause_text(ssr_gate_admit(&self.c, &a)))
         return len(words) - a.count, cause

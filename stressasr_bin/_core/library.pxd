@@ -2,17 +2,18 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-cdef extern from "gate.h" nogil:
+cdef extern from "stream.h" nogil:
     ctypedef bint flag "bool"
-
-cdef extern from "listener.h" nogil:
+    const double SURE_CONFIDENCE, SURE_VOICE_ODDS, NO_RIVAL_LEAD
     enum:
         NONE, SHIFT, LENGTH, MOST_BANDS, SCOUT_BANDS, SCOUT_ROW, SCOUT_WAIT, MOST_FRAMES, MOST_WORDS, MOST_FIGURES
-        SSR_OK, SSR_IDLE, SSR_RUN, SSR_COMMAND, SSR_TEXT, OF_WORDS, OF_GAPS, MOST_EVIDENCE
+        OVERLAP_FRAMES, SURROUNDINGS, SSR_IDLE, SSR_RUN, SSR_COMMAND, SSR_TEXT, OF_WORDS, OF_GAPS, MOST_EVIDENCE
+    ctypedef enum ssr_status:
+        SSR_OK, SSR_NO_MEMORY, SSR_DAMAGED_MODEL
     ctypedef enum Cause:
         PASSED, UNSURE
 
-    # common.h, table.h and tuning.h
+    # common.h and table.h
     ctypedef struct Pool:
         flag has_failed
     void *ssr_take(Pool *, size_t, size_t)
@@ -30,14 +31,14 @@ cdef extern from "listener.h" nogil:
         int count
     ctypedef struct Ints:
         const int32_t *at
-    ctypedef struct Tuning:
-        double no_rival
+    ctypedef struct Scratch:
+        float *at
+        size_t used, size
     int ssr_table_open(CTable *, const void *, size_t, flag, flag *)
     Strings ssr_strings(const CTable *, const char *, int64_t)
     Lists ssr_lists(const CTable *, const char *, int64_t, int)
     const char *ssr_string(Strings, int)
     int ssr_find(Strings, const char *)
-    void ssr_tuning_open(Tuning *, const CTable *)
 
     # stressasr.h
     ctypedef struct ssr_matrix:
@@ -57,8 +58,17 @@ cdef extern from "listener.h" nogil:
         int kind
     ctypedef struct ssr_options:
         double min_confidence, wake_seconds, ignore_fainter, wearer_level
+        flag rejected
+    ctypedef struct ssr_command:
+        double confidence, level
+        const char *style
+        const char *intent
+        const char *rejected
+        const ssr_word *words
+        const ssr_slot *slots
+        int word_count, slot_count
 
-    # dsp.h and ear.h
+    # dsp.h and encoder.h
     ctypedef struct CMel "Mel":
         int bands
     ctypedef struct CDeclipper "Declipper":
@@ -71,7 +81,9 @@ cdef extern from "listener.h" nogil:
     float ssr_clipping_limit(const float *, int, float *)
     void ssr_declipper_init(CDeclipper *, Pool *, int, int, int, double)
     flag ssr_declip(CDeclipper *, float *, int64_t)
-    void ssr_scouting_init(CScouting *, Pool *, int, int, int)
+    void ssr_declipper_lay_out(CDeclipper *, Scratch *)
+    void ssr_scouting_init(CScouting *, Pool *, int, int)
+    void ssr_scouting_lay_out(CScouting *, Scratch *, int)
     void ssr_scouting_start(CScouting *)
     void ssr_scouting_ask(CScouting *, const float *, int, int, int, ssr_request *)
     void ssr_scouting_keep(CScouting *)
@@ -103,7 +115,7 @@ cdef extern from "listener.h" nogil:
     ctypedef struct Sentences:
         flag is_full
     void ssr_graph_link(Graph *)
-    void ssr_search_init(Search *, Pool *, const Graph *)
+    void ssr_search_init(Search *, Pool *, const Graph *, int)
     void ssr_search_start(Search *, const Graph *, double)
     int ssr_search_advance(Search *, const float *, int, int)
     void ssr_search_grow(Search *, Pool *)
@@ -131,7 +143,7 @@ cdef extern from "listener.h" nogil:
     int ssr_transcribe(const CTranscriber *, const int32_t *, int, Span *)
 
     # segmenter.h
-    ctypedef struct Tape:
+    ctypedef struct Audio:
         float *samples
         int64_t first
         int count, rate
@@ -141,9 +153,9 @@ cdef extern from "listener.h" nogil:
         flag is_heard
     ctypedef struct CSegmenter "Segmenter":
         int64_t given
-    Floats ssr_tape_audio(const Tape *, int64_t, int64_t)
-    void ssr_segmenter_init(CSegmenter *, Pool *, const Tuning *, int, int)
-    flag ssr_segmenter_next(CSegmenter *, const Tape *, flag, Piece *)
+    Floats ssr_audio_of(const Audio *, int64_t, int64_t)
+    void ssr_segmenter_init(CSegmenter *, Pool *, int, int)
+    flag ssr_segmenter_next(CSegmenter *, const Audio *, flag, Piece *)
     flag ssr_segmenter_last(CSegmenter *, Piece *)
     void ssr_segmenter_cut_within(CSegmenter *, int)
 
@@ -151,25 +163,17 @@ cdef extern from "listener.h" nogil:
     ctypedef struct Source:
         pass
     ctypedef struct Verifier:
-        Tuning tuning
-        int states, width, source_count
+        int states, width
         Source *sources
     ctypedef struct Reader:
         Strings tokens
     ctypedef struct CModel "Model":
-        Pool pool
         Verifier verifier
         Reader reader
-        int rate, dim
     ctypedef struct CGrammar "Grammar":
-        Pool pool
         Strings words
-        Graph spotting
     void ssr_verifier_open(Verifier *, const CTable *)
-    void ssr_core_model_open(CModel *, const CTable *)
-    void ssr_grammar_open(CGrammar *, const CTable *, const CModel *)
     int ssr_evidence_width(const Source *, int, int)
-    void ssr_accept(ssr_request *)
 
     # evidence.h, reader.h and judge.h
     ctypedef struct Candidate:
@@ -180,10 +184,15 @@ cdef extern from "listener.h" nogil:
         flag is_read
         double *words
         double *gaps
-        int gap_count
+        int gap_count, pause_frames
+    ctypedef struct Background:
+        float loud_db
     ctypedef struct Evidence:
         const float *heard
         const float *levels
+        const float *loudness_db
+        Background background
+        float surroundings[2][1][1]
         int length, set, offset
         float rows[2][1][1]
         int *following
@@ -191,18 +200,15 @@ cdef extern from "listener.h" nogil:
         Lists spellings
     ctypedef struct Stretch:
         int64_t start
-        float *frames
+        const float *rows
         int length, core, core_end
         Floats audio
-        const Path *earlier
     ctypedef struct Verdict:
         flag is_found
         Path path
         int set, weakest
         double alone, ending, choices
         Cause cause
-    ctypedef struct Searches:
-        pass
     ctypedef struct Judge:
         Evidence evidence
         Reading reading
@@ -211,43 +217,27 @@ cdef extern from "listener.h" nogil:
         flag asks_spellings, asks_odds
         const Stretch *stretch
         Verdict *verdict
-    void ssr_evidence_init(Evidence *, Pool *, const Verifier *)
+    void ssr_evidence_init(Evidence *, Pool *, const Verifier *, int)
     flag ssr_align(Evidence *, const Path *)
     void ssr_weigh(Evidence *, Candidate *)
     double ssr_odds(const Candidate *, flag)
     double ssr_confidence(double)
-    void ssr_searches_init(Searches *, Pool *, const CGrammar *)
-    flag ssr_judge(Judge *, ssr_request *, const Stretch *, Verdict *)
 
-    # doubts.h and listener.h
-    ctypedef struct Word:
-        int word
-        double start, end
+    # listener.h
     ctypedef struct Command:
-        int count, set, weakest
-        double confidence, doubtful
-        Cause cause
+        int weakest
         flag is_guess
-        Word *words
+    ctypedef struct Encoder:
+        int64_t start, end
     ctypedef struct CListener "Listener":
-        ssr_request request
-        Tape tape
-        Piece piece
+        const CGrammar *grammar
+        Audio audio
+        Encoder encoder
         Judge judge
-        flag gives_last_resort, tells_verdicts, is_ending
-        int working, taking
-        Stretch *stretches
+        flag is_waiting
         Stretch *stretch
-        Verdict *verdicts
         Verdict *verdict
         Command command
-    void ssr_listener_init(CListener *, Pool *, const CModel *, Searches *)
-    void ssr_listener_reset(CListener *)
-    flag ssr_listener_switch(CListener *, Searches *)
-    void ssr_listener_add(CListener *, const float *, int)
-    int ssr_listener_next(CListener *)
-    const Command *ssr_listener_command(const CListener *)
-    flag ssr_listener_holds_words(CListener *)
     void ssr_ratios(const Verifier *, const float *, float *)
 
     # gate.h
@@ -256,17 +246,15 @@ cdef extern from "listener.h" nogil:
     ctypedef struct Thresholds:
         pass
     ctypedef struct CGate "Gate":
-        const Tuning *tuning
         const Thresholds *thresholds
         ssr_options options
-        flag is_wake_alone, was_unsure
-        double awake_until
+        flag was_unsure
     ctypedef struct Arrival:
         const ssr_word *words
         int count
         double confidence, level
         const char *intent
-        flag is_guess
+        flag is_barred
         Cause doubt
     void ssr_meter_reset(CMeter *, int)
     void ssr_meter_add(CMeter *, const float *, size_t)
@@ -274,6 +262,32 @@ cdef extern from "listener.h" nogil:
     double ssr_meter_level(CMeter *, double, double)
     void ssr_thresholds_open(Thresholds *, const CTable *)
     void ssr_gate_reset(CGate *)
+    void ssr_gate_set_wake_alone(CGate *, flag)
     void ssr_gate_restart(CGate *, double)
     Cause ssr_gate_admit(CGate *, Arrival *)
     const char *ssr_cause_text(Cause)
+
+    # stream.h, and the functions of stressasr.h
+    ctypedef struct ssr_model:
+        CModel core
+    ctypedef struct ssr_grammar:
+        pass
+    ctypedef struct ssr_stream:
+        CListener listener
+        CGate gate
+        ssr_word *words
+    const char *ssr_message(ssr_status)
+    int ssr_model_open_hosted(const void *, size_t, ssr_model **)
+    void ssr_model_free(ssr_model *)
+    ssr_options ssr_model_options(const ssr_model *)
+    int ssr_grammar_open(const ssr_model *, const void *, size_t, ssr_grammar **)
+    void ssr_grammar_free(ssr_grammar *)
+    int ssr_stream_new(const ssr_model *, int, const ssr_options *, ssr_stream **)
+    void ssr_stream_free(ssr_stream *)
+    int ssr_stream_set_grammar(ssr_stream *, const ssr_grammar *)
+    void ssr_stream_reset(ssr_stream *)
+    size_t ssr_stream_push(ssr_stream *, const float *, size_t)
+    void ssr_stream_end(ssr_stream *)
+    int ssr_stream_next(ssr_stream *)
+    const ssr_request *ssr_stream_request(const ssr_stream *)
+    const ssr_command *ssr_stream_command(const ssr_stream *)

@@ -60,7 +60,7 @@ cdef class Tokens(_Memory):
         if not beam >= 0:
             raise ValueError("the beam is negative")
         self.net = net
-        ssr_search_init(&self.c, &self.pool, &net.c)
+        ssr_search_init(&self.c, &self.pool, &net.c, 1 << 16)
         self.check()
         ssr_search_start(&self.c, &net.c, beam)
 

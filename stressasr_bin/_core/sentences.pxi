@@ -7,6 +7,10 @@ cdef enum:
 _SLOT_KINDS = str, int, float, "True".__eq__
 
 
+cdef dict _slots(const ssr_slot *slots, int count):
+    return {_decoded(slots[i].name): _SLOT_KINDS[slots[i].kind](_decoded(slots[i].text)) for i in range(count)}
+
+
 cdef class _Words(_Memory):
     cdef list kept
     cdef const char **at
@@ -59,10 +63,7 @@ def understand(Rules rules not None, Rules others not None, bytes wake, words):
         ssr_parser_init(&parser, &memory.pool, room, phrase.count + len(own.kept))
         memory.check()
         ssr_understand(&parser, both, phrase, own.at, len(own.kept))
-    slots = {}
-    for i in range(parser.slot_count):
-        slots[_decoded(parser.slots[i].name)] = _SLOT_KINDS[parser.slots[i].kind](_decoded(parser.slots[i].text))
-    return _decoded(parser.intent), slots
+    return _decoded(parser.intent), _slots(parser.slots, parser.slot_count)
 
 
 cdef list _named(Strings names, const Span *spans, int count, int64_t offset=0):

@@ -20,12 +20,16 @@ cdef class Mel(_Memory):
 
 cdef class Declipper(_Memory):
     cdef CDeclipper c
+    cdef Scratch scratch
 
     def __cinit__(self, int rate, int shift, int rounds, double last_shrinkage):
         if rate < 1 or not 0 < shift <= 1 << 20:
             raise ValueError("the rate or the frame length is out of range")
         ssr_declipper_init(&self.c, &self.pool, rate, shift, rounds, last_shrinkage)
         self.check()
+        ssr_declipper_lay_out(&self.c, &self.scratch)
+        self.share(&self.scratch)
+        ssr_declipper_lay_out(&self.c, &self.scratch)
 
     def __call__(self, samples):
         restored = np.array(samples, np.float32)
@@ -48,12 +52,16 @@ def levelled(logs, double level):
 
 cdef class Scouting(_Memory):
     cdef CScouting c
+    cdef Scratch scratch
     cdef int most
 
     def __cinit__(self, int dim, int past, int most):
         self.most = most
-        ssr_scouting_init(&self.c, &self.pool, dim, past, most)
+        ssr_scouting_init(&self.c, &self.pool, dim, past)
         self.check()
+        ssr_scouting_lay_out(&self.c, &self.scratch, most)
+        self.share(&self.scratch)
+        ssr_scouting_lay_out(&self.c, &self.scratch, most)
         ssr_scouting_start(&self.c)
 
     def advance(self, logs, int ahead, run):
@@ -71,29 +79,26 @@ cdef class Segmenter(_Memory):
     """The caller keeps the audio."""
 
     cdef CSegmenter c
-    cdef Tuning tuning
     cdef int rate
 
-    def __cinit__(self, bytes tuning, int rate, int pause):
-        cdef _Table table = _Table(tuning)
-        ssr_tuning_open(&self.tuning, &table.c)
-        if table.check() or rate < 1000:
+    def __cinit__(self, int rate, int pause):
+        if rate < 1000:
             raise ValueError("the rate is too low")
         self.rate = rate
-        ssr_segmenter_init(&self.c, &self.pool, &self.tuning, rate, pause)
+        ssr_segmenter_init(&self.c, &self.pool, rate, pause)
         self.check()
 
     @property
-    def given(self):
-        return self.c.given
+    def needed(self):
+        return self.c.given - OVERLAP_FRAMES
 
     def cut_within(self, int frames):
         ssr_segmenter_cut_within(&self.c, frames)
 
-    def next(self, float[::1] audio, int64_t first, bint has_ended):
-        cdef Tape tape
+    def next(self, float[::1] samples, int64_t first, bint has_ended):
+        cdef Audio audio
         cdef Piece p
-        tape.samples, tape.first, tape.count, tape.rate = &audio[0], first, len(audio), self.rate
-        if ssr_segmenter_next(&self.c, &tape, has_ended, &p) or (has_ended and ssr_segmenter_last(&self.c, &p)):
+        audio.samples, audio.first, audio.count, audio.rate = &samples[0], first, len(samples), self.rate
+        if ssr_segmenter_next(&self.c, &audio, has_ended, &p) or (has_ended and ssr_segmenter_last(&self.c, &p)):
             return p.start, p.end, (p.first, p.upto) if p.is_heard else None
         return None

@@ -18,7 +18,7 @@ from stressasr_bin.files import atomic_open
 TARGETS = ("c", "web")
 CORE, _HERE = Path(_core.__file__).with_name("c"), Path(__file__).parent
 _HEADER, _MODEL, _WASM = "stressasr.h", "model.bin", "core.wasm"
-_WASM_FLAGS = ("--target=wasm32-wasi", "-mexec-model=reactor", "-std=c11", "-O2", "-s", "-msimd128", "-mbulk-memory")
+_WASM_FLAGS = "--target=wasm32-wasi -mexec-model=reactor -std=c11 -O2 -DNDEBUG -s -msimd128 -mbulk-memory"
 
 
 def _files_of(folder: Path) -> dict[str, bytes]:
@@ -35,10 +35,22 @@ def check_target(target: str) -> None:
 
 def _wasm() -> bytes:
     """It exports the core's part of the header, and imports nothing."""
-    names = {"malloc", "free", *re.findall(r"\b(ssr_(?:model|stream)_\w+|ssr_message)\(", (CORE / _HEADER).read_text())}
+    names = {
+        "malloc",
+        "free",
+        *re.findall(r"\b(ssr_(?:model|stream|grammar)_\w+|ssr_message)\(", (CORE / _HEADER).read_text()),
+    }
+    names.remove("ssr_model_open_file")
     log.info("Compiling the core to WebAssembly, which takes up to a minute the first time")
     with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-m", "ziglang", "cc", *_WASM_FLAGS, *(f"-Wl,--export={n}" for n in sorted(names))]
+        command = [
+            sys.executable,
+            "-m",
+            "ziglang",
+            "cc",
+            *_WASM_FLAGS.split(),
+            *(f"-Wl,--export={n}" for n in sorted(names)),
+        ]
         done = subprocess.run([*command, *sorted(CORE.glob("*.c")), "-o", _WASM], cwd=scratch, capture_output=True)
         if done.returncode:
             raise InputError(f"the core did not compile to WebAssembly: {done.stderr.decode(errors='replace')[-1000:]}")

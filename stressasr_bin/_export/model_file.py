@@ -4,16 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
 
-from stressasr_bin._core.table import Arrays, ints, pack, strings, within
+from stressasr_bin._core.table import Arrays, pack, within
 from stressasr_bin.errors import InputError
-from stressasr_bin.grammar.meanings import _compiled
 from stressasr_bin.kaldi.vocabulary import read_thresholds
 from stressasr_bin.listening import gate
-from stressasr_bin.listening._runtime import Request, Runtime
+from stressasr_bin.listening._streams.compiled import Compiled, model_arrays
+from stressasr_bin.listening._streams.runtime import Request, Runtime
 from stressasr_bin.listening._thresholds import names_something
-from stressasr_bin.listening.listener import Searches
 from stressasr_bin.options import Value
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.recognizer import Recognizer
@@ -49,9 +47,9 @@ def named_grammars(given: Sequence[str]) -> dict[str, str]:
     return named if OWN in named else named | {OWN: ""}
 
 
-def _grammar_arrays(searches: Searches) -> Arrays:
-    has_reader = Request.READER in searches._runtime.networks
-    return searches._arrays() | searches._spellings(set(searches._spoken.numbers) if has_reader else set())
+def _spelled(compiled: Compiled) -> Arrays:
+    has_reader = Request.READER in compiled.runtime.networks
+    return compiled.arrays | compiled.spellings(set(compiled.spoken.numbers) if has_reader else set())
 
 
 def model_file(
@@ -65,13 +63,8 @@ def model_file(
     every = [own._listening_for(dialogue.with_grammar(text)) if text else own._listened for text in grammars.values()]
     heard = [model.grammar, *(one.grammar for one in every)]
     given = read_thresholds(thresholds, model.inventory.words, lambda name: names_something(name, heard, wake))
-    settings = {name: getattr(own._options, name) for name in ("wake_seconds", "ignore_fainter", "wearer_level")}
-    settings |= gate._arrays(model.verifier.thresholds, given, wake) | {"min_confidence": own.threshold}
-
-    arrays = runtime.arrays() | within("gate", settings) | within("rules", _compiled(model.grammar.rules).arrays)
-    arrays |= strings("styles", (hmm_set.style for hmm_set in model.hmm_sets[: arrays["sets"]]))
-    arrays |= strings("grammars", grammars) | {"is_wake_alone": ints(one.wake_alone for one in every)}
-    for number, one in enumerate(every):
-        arrays |= within(f"grammar.{number}", _grammar_arrays(cast(Searches, one.engine)))
+    named = {name: (_spelled(one.engine), one.wake_alone) for name, one in zip(grammars, every, strict=True)}
+    limits = gate._arrays(model.verifier.thresholds, given, wake)
+    arrays = model_arrays(runtime, named, replace(own._options, min_confidence=own.threshold), limits)
     networks = {request.name.lower(): network._graph() for request, network in runtime.networks.items()}
     return pack(arrays | within("network", networks), is_summed=True)

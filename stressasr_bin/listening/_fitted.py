@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stressasr_bin._core import binding, tuning
+from stressasr_bin._core import binding
 from stressasr_bin._core.table import Arrays, pack, within
 from stressasr_bin.acoustics.base import Hmms
 from stressasr_bin.arrays import Floats
@@ -16,7 +16,7 @@ from stressasr_bin.features.encoder._graphs import GraphBuilder, Runnable
 from stressasr_bin.grammar._phrasing import ARTICLES
 from stressasr_bin.grammar.inventory import Inventory
 from stressasr_bin.listening._reader import Reader
-from stressasr_bin.listening._shipped import Scout
+from stressasr_bin.listening._shipped import Scout, with_streams
 from stressasr_bin.listening._sounds import FIRST_STATE, Comparison, RecordedSounds, Sounds, TypedSounds
 from stressasr_bin.listening._verifier import REACH, BaseVerifier, Hypothesis, Scores
 
@@ -64,6 +64,7 @@ class FittedVerifier(BaseVerifier):
     """`networks` has `<stage>.<part>.hidden` and `.output`, each with its biases as a last row.
 
     The parts are `words` and `gaps`. The stages are `plain`, and `read` for evidence that includes the reader's.
+    Two more of the stage `stream` add to their odds where there is a background.
     `overload`, if it is there, holds the log odds that heavily clipped speech is allowed.
     """
 
@@ -107,7 +108,7 @@ class FittedVerifier(BaseVerifier):
         arrays = common_arrays(inventory, stays) | {"width": self._scorer.width, "sources": len(sources)}
         arrays |= {"pause_bonus": sounds.pause_bonus, "overload": float(self.networks.get("overload", [0])[0])}
         for number, (source, own) in enumerate(zip(sources, self._weighers, strict=True)):
-            networks = {name: np.asarray(matrix, np.float32) for name, matrix in own.networks.items()}
+            networks = {name: np.asarray(matrix, np.float32) for name, matrix in with_streams(own.networks).items()}
             arrays |= within(f"source.{number}", source | networks | {"offset": own.offset})
         return arrays | {"is_mixed": len(sources) > 1}
 
@@ -119,8 +120,8 @@ class FittedVerifier(BaseVerifier):
         frames, path, choices = hypothesis
         heard, spans = self._scorer(frames), path.word_spans(inventory)
         words = [(start, end, choices / len(spans), word.lower() in ARTICLES) for word, start, end in spans]
-        core = binding.Model(pack(self._arrays(inventory)), is_whole=False)
-        odds = core.odds(heard, _USUAL_SNR * heard[:, 2], path.states, path.entered, words)
+        arrays = pack(self._arrays(inventory))
+        odds = binding.odds_of(arrays, heard, _USUAL_SNR * heard[:, 2], path.states, path.entered, words)
         return -np.inf if odds is None else odds
 
 
@@ -128,4 +129,4 @@ def common_arrays(inventory: Inventory, stays: Floats) -> Arrays:
     """What the core needs of any verifier. They are all that it needs of one that judges in Python."""
     sizes = {"sets": len(stays), "states": inventory.num_states, "width": FIRST_STATE + stays.size, "sources": 0}
     own = {"is_speech": np.append(inventory.is_speech, True), "stays": stays.astype(np.float32)}
-    return tuning.ARRAYS | sizes | own | {"pause_bonus": 0, "overload": 0, "is_mixed": 0}
+    return sizes | own | {"pause_bonus": 0, "overload": 0, "is_mixed": 0}

@@ -1,5 +1,6 @@
 """What `egs/encoder` made for the verifier. It fits the frames of the tuned encoder, or those of the scout."""
 
+import functools
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from stressasr_bin.features.encoder.network import Network
 BACKGROUND, VOICE, COMPARER, NETWORKS = (
     Path(__file__).with_name(f"{name}.npz") for name in ("background", "voice", "comparer", "verifier")
 )
+_KINDS = ("typed", "recorded")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,25 @@ def networks(kind: str, odds: float = 0.0) -> dict[str, Floats]:
     """For `typed` or `recorded` commands, with so many log odds more for each word that is not read."""
     found = arrays(NETWORKS, f"{kind}.")
     found["plain.words.output"][-1] += odds
-    return found
+    return with_streams(found)
+
+
+@functools.cache
+def _verifiers() -> dict[str, Floats]:
+    return arrays(NETWORKS)
+
+
+def with_streams(own: dict[str, Floats]) -> dict[str, Floats]:
+    """Adds the networks for a stream's surroundings, if these are the networks for clips that they were fitted on.
+
+    That also gives them to a model which was stored before they existed.
+    """
+    shipped = _verifiers()
+    if not any(
+        np.array_equal(own.get("plain.gaps.hidden", ()), shipped[f"{kind}.plain.gaps.hidden"]) for kind in _KINDS
+    ):
+        return own
+    return {name: matrix for name, matrix in shipped.items() if name.startswith("stream.")} | own
 
 
 def true_odds(kind: str, stage: str) -> tuple[Floats, Floats]:

@@ -25,7 +25,7 @@ class Spoken:
             readings[word] += [(word,)] * any(len(way) == 1 for way in words[word])
         self.inventory, self.polite = replace(model.inventory, words=phrasing.words | words), phrasing.polite
         self.grammar = _phrasing.written_out(grammar, readings)
-        self._rivals = self.grammar if wider is grammar else _phrasing.written_out(wider, readings)
+        self.rivals = self.grammar if wider is grammar else _phrasing.written_out(wider, readings)
         self.sentences, self._written, self._wider, self._readings = Sentences(self.grammar), grammar, wider, readings
         self.numbers, self._wake = _phrasing.numbered(wider, readings, [*self.polite, wake]), wake
 
@@ -57,7 +57,7 @@ class Spoken:
         judged = rivals = self._judged(self.grammar, self_loop_probs, word_penalty)
         if self._wider is not self._written:
             wider = _phrasing.transcriber_arrays(self._wider, self._readings, self.polite, self.numbers)
-            rivals = self._judged(self._rivals, self_loop_probs, word_penalty)
+            rivals = self._judged(self.rivals, self_loop_probs, word_penalty)
         said = own if self.grammar is self._written else _phrasing.automaton_arrays(self.grammar, self.numbers)
         arrays = self._lexicon() | within("own", own) | within("wider", wider) | within("said", said)
         for number in range(2):

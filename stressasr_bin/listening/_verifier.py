@@ -20,20 +20,6 @@ class Stretch(NamedTuple):
     frames: Floats
     samples: Floats
     core: slice  # the frames in which the command must lie
-    earlier: tuple[str, ...] = ()  # what was heard in a narrower core. This one may also hold polite words
-
-
-class Verdict(NamedTuple):
-    hypothesis: "Hypothesis"  # of the core
-    style: str
-    odds_alone: float  # the log odds that it is what was said, whatever follows it
-    odds_of_end: float  # the log odds that nothing follows it
-    cause: str  # of the doubt, however slight
-    weakest: int = 0  # the place of the least sure of its words
-
-    @property
-    def odds(self) -> float:
-        return -float(np.logaddexp(-self.odds_alone, -self.odds_of_end))
 
 
 class Hypothesis(NamedTuple):
@@ -70,6 +56,12 @@ class BaseVerifier:
 def confidence_of(odds: float) -> float:
     """From 0 to 1, and 0.5 at even odds. It is flatter than a probability, so that it still ranks sure commands."""
     return binding.confidence_of(odds)
+
+
+def odds_for(confidence: float) -> float:
+    """The inverse of `confidence_of`."""
+    share = float(np.clip(2 * confidence - 1, -0.99999, 0.99999))
+    return 4 * share / (1 - share**2) ** 0.5
 
 
 def in_context(frames: Floats) -> Floats:

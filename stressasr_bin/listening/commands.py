@@ -1,8 +1,8 @@
 """What listening gives: commands, with the times of their words."""
 
 from copy import copy as copy_of
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import InitVar, dataclass, field
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 
 class Word(NamedTuple):
@@ -13,40 +13,38 @@ class Word(NamedTuple):
 
 @dataclass(frozen=True)
 class Command:
-    """One sentence of the grammar. Its meaning is no field, since released programs may unpack exactly these three."""
+    """One sentence of the grammar.
+
+    Released programs may unpack exactly three fields, so the rest are attributes that are no fields. They are printed,
+    and `dataclasses.replace` keeps them.
+    """
 
     words: tuple[Word, ...]
     confidence: float
     style: str
+    if TYPE_CHECKING:
+        rejected: str | None = None  # why it was turned away. Only a recognizer with `rejected=True` gives such
+        level: float | None = None  # dB under full scale. It is None only if no `Recognizer` gave the command
+        intent: str | None = None  # the public rule that it matched, if the grammar has rules
+        slots: dict[str, str | int | float] = field(default_factory=dict)  # from that rule's tags
+    else:
+        rejected: InitVar = None
+        level: InitVar = None
+        intent: InitVar = None
+        slots: InitVar = None
+
+        def __post_init__(self, rejected: str | None, level: float | None, intent: str | None, slots: dict) -> None:
+            vars(self).update(rejected=rejected, level=level, intent=intent, slots=slots or {})
+
+    _is_guess: ClassVar[bool] = False  # the search found no word in its sound
+
+    def __repr__(self) -> str:
+        shown = {name: value for name, value in vars(self).items() if name[0] != "_" and value not in (None, {})}
+        return f"Command({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
 
     def _with(self, **more: object) -> "Command":
         vars(copy := copy_of(self)).update(more)
         return copy
-
-    @property
-    def _is_guess(self) -> bool:
-        """The search found no word in its sound."""
-        return vars(self).get("_guessed", False)
-
-    @property
-    def rejected(self) -> str | None:
-        """Why it was turned away, or None if it was not. Only a recognizer with `rejected=True` gives such commands."""
-        return vars(self).get("_rejected")
-
-    @property
-    def level(self) -> float | None:
-        """How loud it was, in dB under full scale. It is None only if no `Recognizer` gave the command."""
-        return vars(self).get("_level")
-
-    @property
-    def intent(self) -> str | None:
-        """The public rule that it matched, if the grammar has rules."""
-        return vars(self).get("_intent")
-
-    @property
-    def slots(self) -> dict[str, str | int | float]:
-        """From that rule's tags."""
-        return vars(self).get("_slots", {})
 
     @property
     def text(self) -> str:

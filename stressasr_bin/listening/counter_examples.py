@@ -1,5 +1,6 @@
 """Learning from sounds that are no command: a better background, and the threshold for a rate of false alarms."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +16,12 @@ from stressasr_bin.listening import _shipped
 from stressasr_bin.listening._fitted import FittedVerifier
 from stressasr_bin.listening._mixed import Mixed, with_recorded
 from stressasr_bin.listening._released.whitened import Verifier
-from stressasr_bin.listening._verifier import BaseVerifier, Stretch, Verdict, confidence_of
+from stressasr_bin.listening._streams.compiled import Compiled
+from stressasr_bin.listening._streams.core import CoreStream, opened
+from stressasr_bin.listening._streams.runtime import Runtime
+from stressasr_bin.listening._verifier import BaseVerifier, Hypothesis, confidence_of, odds_for
 from stressasr_bin.listening.commands import Command
-from stressasr_bin.listening.listener import Listener, Searches
+from stressasr_bin.listening.gate import _arrays as gate_arrays
 from stressasr_bin.listening.spotter import Listening
 from stressasr_bin.options import Options, option
 from stressasr_bin.recognition.model import Model
@@ -46,11 +50,32 @@ class _Named:
 class _Alarm(NamedTuple):
     odds: float
     place: str
-    stretch: Stretch
-    verdict: Verdict
+    samples: Floats
+    hypothesis: Hypothesis
 
     def __str__(self) -> str:
         return f"{self.place}: {confidence_of(self.odds):.2f}"
+
+
+def _stream(model: Model) -> CoreStream:
+    """It gives all that it verifies. It has no scout, since what that would stop still shows the tail."""
+    options = Listening(min_confidence=1, scout=False)
+    compiled = Compiled(runtime := Runtime(model), model, options, model.grammar)
+    return CoreStream(opened(compiled, False, options, gate_arrays({}, {}, ())), compiled, runtime.rate, rejected=True)
+
+
+def _keep(alarms: list[_Alarm], most: int, stream: CoreStream, command: Command, name: str) -> None:
+    """Adds the stream's last command to the alarms, if it is among the surest so many."""
+    if len(alarms) < most or odds_for(command.confidence) > alarms[-1].odds:
+        place = f"{name} at {command.start:.1f} s, as {command.text!r}"
+        alarms.append(_Alarm(odds_for(command.confidence), place, stream.core.stretch()[2], stream.hypothesis()))
+        alarms.sort(key=lambda alarm: -alarm.odds)
+        del alarms[most:]
+
+
+def _surest(stream: CoreStream, samples: Floats) -> float:
+    """The log odds of the surest command in a clip."""
+    return odds_for(max((one.confidence for one in (*stream.push(samples), *stream.flush())), default=0))
 
 
 class _Cost:
@@ -79,23 +104,15 @@ class Calibrator(Options):
     def _listen(self, model: Model, recordings: Iterable[Iterable[Floats]]) -> tuple[list[_Alarm], int, float]:
         """The surest alarms, how many pass the model's threshold, and the hours."""
         assert model.verifier and model.frontend
-        searches = Searches(model, Listening(scout=False), model.grammar)  # what it would stop still shows the tail
-        alarms, passed, hours, name = list[_Alarm](), 0, 0.0, ""
-
-        def witness(stretch: Stretch, verdict: Verdict, command: Command) -> None:
-            nonlocal passed
-            place = f"{name} at {command.start:.1f} s, as {command.text!r}"
-            alarms.append(_Alarm(verdict.odds, place, stretch, verdict))
-            alarms.sort(key=lambda alarm: -alarm.odds)
-            del alarms[_MOST_KEPT + round(2 * self.false_alarms * hours) :]
-            passed += command.confidence >= model.verifier.threshold
-
+        stream, alarms, passed, hours = _stream(model), list[_Alarm](), 0, 0.0
         for number, blocks in enumerate(recordings, 1):
-            listener, name = Listener(searches), getattr(blocks, "name", f"recording {number}")
-            listener._show_to(witness)
-            for block in blocks:
-                hours, _ = hours + len(block) / model.frontend.rate / 3600, list(listener.push(block))
-            list(listener.flush())
+            name = getattr(blocks, "name", f"recording {number}")
+            stream.reset()
+            for block in itertools.chain(blocks, [None]):
+                hours += 0 if block is None else len(block) / model.frontend.rate / 3600
+                for command in stream.flush() if block is None else stream.push(block):
+                    passed += command.confidence >= model.verifier.threshold
+                    _keep(alarms, _MOST_KEPT + round(2 * self.false_alarms * hours), stream, command, name)
         if not hours:
             raise InputError("the counter-examples hold no audio")
         return alarms, passed, hours
@@ -149,8 +166,10 @@ def _judged_afresh(model: Model, alarms: Sequence[_Alarm]) -> list[_Alarm]:
         if (learnt := _learnt(model, alarms[half::2])) is model:
             judged += alarms[1 - half :: 2]
         else:
-            judge = Listener(Searches(learnt, Listening(), model.grammar))._judge
-            judged += [one._replace(odds=anew.odds) for one in alarms[1 - half :: 2] if (anew := judge(one.stretch))]
+            before, after = _stream(model), _stream(learnt)  # a clip lacks its background, so only the change counts
+            for alarm in alarms[1 - half :: 2]:
+                change = _surest(after, alarm.samples) - _surest(before, alarm.samples)
+                judged.append(alarm._replace(odds=alarm.odds + min(change, 0)))
     return sorted(judged, key=lambda alarm: -alarm.odds)
 
 
@@ -170,7 +189,7 @@ def _learnt(model: Model, alarms: Sequence[_Alarm]) -> Model:
     """The background gains the sounds that passed for the states of a command. Typed pronunciations have none."""
     stretches = [
         frames[visit].mean(axis=0)
-        for frames, path, _ in (alarm.verdict.hypothesis for alarm in alarms[:_MOST_LEARNT])
+        for frames, path, _ in (alarm.hypothesis for alarm in alarms[:_MOST_LEARNT])
         for visit in np.split(np.arange(len(frames)), np.flatnonzero(path.entered)[1:])
         if model.inventory.is_speech[path.states[visit[0]]]
     ]

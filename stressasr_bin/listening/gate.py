@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from stressasr_bin import log
-from stressasr_bin._core import binding, tuning
+from stressasr_bin._core import binding
 from stressasr_bin._core.table import Arrays, pack, strings
-from stressasr_bin.listening import _causes
 from stressasr_bin.listening.commands import Command
 
 
@@ -26,18 +25,17 @@ class Gate:
     def __init__(
         self, threshold: float, thresholds: Mapping[str, float], wake: tuple[str, ...], seconds: float, alone: bool
     ) -> None:
-        self._core = binding.Gate(pack(tuning.ARRAYS | _arrays({}, thresholds, wake)), threshold, seconds)
+        self._core = binding.Gate(pack(_arrays({}, thresholds, wake)), threshold, seconds)
         self._core.set_wake_alone(alone)
 
     def _marked(self, commands: Iterable[Command]) -> Iterator[Command]:
         """Also those that are turned away, each with its cause."""
         for one in commands:
-            woken, cause = self._core.admit(one.words, one.confidence, one.level, one.intent, one._is_guess)
+            woken, cause = self._core.admit(one.words, one.confidence, one.level, one.intent)
             if self._core.was_unsure:
                 log.info_once("rejecting sounds that fit no command well; --rejected shows them")
             if woken < len(one.words):
-                cause = vars(one).get("_doubt", cause) if cause == _causes.UNSURE else cause
-                yield one._with(words=one.words[woken:], _rejected=cause)
+                yield one._with(words=one.words[woken:], rejected=cause)
 
     def __call__(self, commands: Iterable[Command]) -> Iterator[Command]:
         return (command for command in self._marked(commands) if not command.rejected)

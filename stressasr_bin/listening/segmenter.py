@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stressasr_bin._core import binding, tuning
-from stressasr_bin._core.table import pack
+from stressasr_bin._core import binding
 from stressasr_bin.arrays import Floats
 
 FRAME_RATE = 50  # a second
@@ -27,7 +26,7 @@ class Segmenter:
 
     def __init__(self, rate: int, pause: int) -> None:
         """A piece ends after `pause` frames of pause."""
-        self._rate, self._core = rate, binding.Segmenter(pack(tuning.ARRAYS), rate, pause)
+        self._rate, self._core = rate, binding.Segmenter(rate, pause)
         self._audio, self._first = np.zeros(0, np.float32), 0  # and the number of its first sample
 
     def _sample(self, frame: int) -> int:
@@ -38,7 +37,7 @@ class Segmenter:
 
     def add(self, samples: Floats, needed: int) -> None:
         """The caller will ask for no `audio` before the frame `needed`, except that of the pieces to come."""
-        dropped = max(self._sample(min(needed, self._core.given - tuning.TUNING.overlap)), 0)
+        dropped = max(self._sample(min(needed, self._core.needed)), 0)
         self._audio = np.concatenate([self._audio[dropped:], samples], dtype=np.float32)
         self._first += dropped
 

@@ -42,7 +42,7 @@ class Listening(Options):
     wake: str = option("", "A word or phrase of the model's. A command then counts only just after it.")
     wake_seconds: float = option(4.0, "Seconds after the wake phrase within which a command must start.", low=0)
     ignore_fainter: float = option(
-        0.0, "Ignore commands so many dB under the wearer's; 0 ignores none.", low=0, high=90
+        0.0, "Ignore commands so many dB under the wearer's; 0 turns that off.", low=0, high=90
     )
     wearer_level: float = option(0.0, "The wearer's level, as --json shows it; 0 learns it.", low=-120, high=0)
     scout: bool = option(True, "In long talk, let the model's scout choose what the encoder hears.")

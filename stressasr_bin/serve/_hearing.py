@@ -95,7 +95,7 @@ class Transcribing:
         samples = self._with_tail(samples)
         heard, self._early = self._stream.push(samples[self._early :]), max(self._early - len(samples), 0)
         waited = min(self._seconds, time.monotonic() - self._began)  # a file comes faster, and is heard to its end
-        return self._answer(heard, waited > _LONGEST_WAIT or (waited > _WAIT and not self._stream._holds_words))
+        return self._answer(heard, waited > _LONGEST_WAIT or (waited > _WAIT and not self._stream._driver.holds_words))
 
     def end(self) -> list[Event]:
         return [] if self._has_answered else self._answer(self._stream.flush(), is_over=True)

@@ -47,7 +47,7 @@ def seeds():
         (compile_grammar(NUMBERS, small=True, polite=["oh"]), {"a": ""}, {}),
     ):
         arrays = unpacked(model_file(replace(model, verifier=replace(model.verifier, offset=5.0)), grammars, **options))
-        arrays |= {name: b"x" for name in arrays if name.startswith("network.")} | {"tuning.credit": 40}
+        arrays |= {name: b"x" for name in arrays if name.startswith("network.")}
         same = {}
         yield pack({n: same.setdefault((str(getattr(a, "dtype", "")), bytes(a)), a) for n, a in arrays.items()}, True)
 

@@ -22,7 +22,7 @@ from serve.browsing import browser, looked_at, playing
 from support import DIGITS, ROOT, needs, run, spaced
 
 from stressasr_bin import compile_grammar, train
-from stressasr_bin._core.table import pack
+from stressasr_bin._core.table import VERSION, lists, pack, strings, within
 from stressasr_bin._export.folders import CORE, files_for, write_folder
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder._graphs import start_session
@@ -170,18 +170,19 @@ def test_a_stream_gets_a_line_for_each_command_and_bad_files_are_skipped(listen,
         assert "(listen)" in run(*command, flag, files[0], ok=False).err
 
 
-def test_the_stored_format_still_listens_and_a_bad_one_is_named(listen, tmp_path):
+def test_the_stored_formats_still_listen_and_a_bad_one_is_named(listen, tmp_path):
     tone = np.pad(np.sin(np.pi / 2 * np.arange(2400)), 1600) * 3000 + np.random.default_rng(0).normal(size=5600) * 30
     soundfile.write(wav := tmp_path / "a.wav", tone / 32768, 8000)
-    (heard,) = lines(run(*listen, f"--model={STORED}", wav).out)
-    assert (heard["text"], heard["confidence"]) == ("high", pytest.approx(0.784, abs=0.01))
+    for version in range(1, VERSION + 1):
+        (heard,) = lines(run(*listen, f"--model={STORED.with_name(f'export-{version}')}", wav).out)
+        assert (heard["text"], heard["confidence"]) == ("high", pytest.approx(0.784, abs=0.01))
     data, arrays = STORED.read_bytes(), fuzzing.unpacked(STORED.read_bytes())
     for contents, message in (
         (b"", "not a model"),
         (data[:20], "truncated"),
         (data[:-1], "truncated"),
         (data[:5000] + bytes([data[5000] ^ 1]) + data[5001:], "damaged"),
-        (data[:16] + struct.pack("<I", 2) + data[20:], "newer"),
+        (data[:16] + struct.pack("<I", VERSION + 1) + data[20:], "newer"),
         (pack(arrays | {"grammar.0.spotting.before": arrays["grammar.0.spotting.before"] + 999}, True), "damaged"),
     ):
         (tmp_path / "model").write_bytes(contents)
@@ -189,21 +190,51 @@ def test_the_stored_format_still_listens_and_a_bad_one_is_named(listen, tmp_path
         assert message in done.err and done.returncode == 1
 
 
-def test_a_program_switches_grammars_from_its_handler(built, exported, onnxruntime, work, say, tmp_path):
-    folder, _ = built("clang"), exported("typed")
+@pytest.fixture
+def own_program(built, onnxruntime, tmp_path):
+    def build(source):
+        folder, runtime = built("clang"), [f"-L{onnxruntime}/lib", f"-Wl,-rpath,{onnxruntime}/lib", "-lonnxruntime"]
+        inputs = [fuzzing.HERE / source, folder / "libstressasr.a", *runtime, "-lm"]
+        run("clang", *fuzzing.SANITIZERS, f"-I{folder}", *inputs, "-o", tmp_path / "own")
+        return tmp_path / "own"
+
+    return build
+
+
+def test_a_program_switches_grammars_from_its_handler(own_program, exported, work, say, tmp_path):
+    exported("typed")
     (tmp_path / "second.jsgf").write_text("public <new> = (four | halt) [now];")
     grammars = ["--grammar=<dial>", f"--grammar={tmp_path}/second.jsgf"]
     assert "dial, second, model" in run("export-model", *grammars, work / "typed", tmp_path).err
-    libraries = [
-        folder / "libstressasr.a",
-        f"-L{onnxruntime}/lib",
-        f"-Wl,-rpath,{onnxruntime}/lib",
-        "-lonnxruntime",
-        "-lm",
-    ]
-    run("clang", *fuzzing.SANITIZERS, f"-I{folder}", fuzzing.HERE / "switching.c", *libraries, "-o", tmp_path / "own")
-    heard = run(tmp_path / "own", tmp_path / "model.bin", stdin=say(9, 9, 4, gap=1.5).tobytes()).out
+    heard = run(own_program("switching.c"), tmp_path / "model.bin", stdin=say(9, 9, 4, gap=1.5).tobytes()).out
     assert heard == "nine 9\nfour -1\n" * 2
+
+
+def test_a_program_hands_its_stream_a_larger_grammar_that_was_compiled_later(
+    own_program, exported, work, say, tmp_path
+):
+    first, _ = exported("typed")
+    (tmp_path / "later.jsgf").write_text("public <new> = (four | eight)+ {code};")
+    run("export-model", f"--grammar={tmp_path}/later.jsgf", work / "typed", tmp_path)
+    samples = (32768 * np.r_[say(9), say(9), say(4, 4)]).astype("<i2").tobytes()
+    heard = run(own_program("handing.c"), first, tmp_path / "model.bin", exported("small")[0], stdin=samples).out
+    assert heard == "nine: 9\nfour four: four four\n"
+
+
+def test_the_library_exports_only_the_interface(built):
+    lines = run("nm", "--extern-only", "--defined-only", built("gcc") / "libstressasr.a").out.splitlines()
+    declared = set(re.findall(r"\b(ssr_\w+)\((?!const ssr_command)", (CORE / "stressasr.h").read_text()))
+    assert {line.split()[2] for line in lines if len(line.split()) == 3} == declared
+
+
+def test_a_command_whose_meaning_cannot_be_found_is_turned_away(built, exported, files, tmp_path):
+    """Its intent may have a threshold. This rule is nested more deeply than the parser goes."""
+    arrays, depth = fuzzing.unpacked(exported("typed")[0].read_bytes()), 800
+    rules = {"kinds": np.append(np.ones(depth, int), 0), "roots": np.array([0])}
+    rules |= strings("texts", [""] * depth + ["zero"]) | lists("parts", [[i + 1] for i in range(depth)] + [[]])
+    (tmp_path / "model").write_bytes(pack(arrays | within("grammar.0.rules", rules), True))
+    (heard,) = lines(run(built("gcc") / "listen", "--rejected", f"--model={tmp_path}/model", files[0]).out)
+    assert (heard["text"], [(one["text"], one["cause"]) for one in heard["rejected"]]) == ("", [("zero", "unsure")])
 
 
 def test_cmake_builds_it_and_it_opens_no_socket(onnxruntime, files, tmp_path):

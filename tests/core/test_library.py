@@ -1,40 +1,47 @@
-"""The core by itself: its rules, what it needs of the system, where it compiles, and what fuzzing finds."""
+"""The core by itself: what it needs of the system, where it compiles, and what fuzzing finds."""
 
+import ctypes
 import re
 import shutil
 import sys
 
+import numpy as np
 import pytest
 from core import fuzzing
 from support import needs, run
 
-from stressasr_bin._core import table, tuning
+from stressasr_bin import compile_grammar
+from stressasr_bin._core import table
 from stressasr_bin._export.folders import CORE
+from stressasr_bin._export.model_file import model_file
 
 SOURCES, STRICT = sorted(CORE.glob("*.c")), ["-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror"]
 
 
-def test_its_rules(tmp_path):
-    needs(shutil.which("clang"), "clang")
-    sources = [fuzzing.HERE / "rules.c", *(CORE / f"{name}.c" for name in ("common", "doubts", "model", "table"))]
-    unused = ["-ffunction-sections", "-Wl,--gc-sections"]
-    run("clang", *STRICT, *fuzzing.SANITIZERS, *unused, f"-I{CORE}", *sources, "-lm", "-o", tmp_path / "rules")
-    (tmp_path / "tuning").write_bytes(table.pack(tuning.ARRAYS, is_summed=True))
-    assert run(tmp_path / "rules", tmp_path / "tuning").out == "passed\n"
-
-
-def test_it_has_the_same_constants_and_version_as_python():
-    assert sorted(re.findall(r" X\((\w+)", (CORE / "tuning.h").read_text())) == sorted(tuning.Tuning._fields)
+def test_it_has_the_same_version_as_python():
     assert f"#define SSR_FORMAT_VERSION {table.VERSION}\n" in (CORE / "stressasr.h").read_text()
+
+
+def test_it_selects_the_value_at_a_rank(tmp_path):
+    needs(shutil.which("gcc"), "gcc")
+    run("gcc", *STRICT, "-shared", "-fPIC", CORE / "common.c", "-lm", "-o", tmp_path / "common.so")
+    select, random = ctypes.CDLL(str(tmp_path / "common.so")).ssr_select, np.random.default_rng(0)
+    select.restype = ctypes.c_float
+    for count in random.integers(1, 40, 200).tolist():
+        values, rank = random.integers(9, size=count).astype("f"), int(random.integers(count))
+        assert np.sort(values)[rank] == select(values.ctypes, count, rank)
 
 
 def test_it_has_no_global_state_and_needs_only_memory_strings_and_mathematics(tmp_path):
     needs(shutil.which("gcc"), "gcc")
-    run("gcc", *STRICT, "-fno-pic", "-fno-stack-protector", "-r", "-nostdlib", *SOURCES, "-o", tmp_path / "core.o")
+    flags, sources = ["-DNDEBUG", "-fno-pic", "-fno-stack-protector"], set(SOURCES) - {CORE / "file.c"}
+    run("gcc", *STRICT, *flags, "-r", "-nostdlib", *sources, "-o", tmp_path / "core.o")
     symbols = [line.split()[-2:] for line in run("nm", tmp_path / "core.o").out.splitlines()]
     assert {kind for kind, _ in symbols} <= set("TtRrU") and all(n.startswith("ssr_") for k, n in symbols if k in "TR")
     maths = "asinh|cos|exp|fmax|fmin|hypot|log|log10|log1p|nearbyint|pow|sin|sqrt|tanh"
-    assert [n for k, n in symbols if k == "U" and not re.fullmatch(rf"malloc|free|mem\w+|str\w+|({maths})f?", n)] == []
+    assert [
+        n for k, n in symbols if k == "U" and not re.fullmatch(rf"abs|malloc|free|mem\w+|str\w+|({maths})f?", n)
+    ] == []
 
 
 @pytest.mark.parametrize("target", ["x86_64-windows-gnu", "aarch64-macos", "arm-linux-gnueabihf"])
@@ -43,6 +50,16 @@ def test_it_compiles_for_other_systems(target, tmp_path):
     for source in (sources := [*SOURCES, *CORE.parents[1].glob("_export/c/program/*.c")]):
         run(*zig, "-c", source, cwd=tmp_path)
     assert len([*tmp_path.iterdir()]) == len(sources)
+
+
+def test_a_stream_of_three_words_takes_under_8_mb_and_no_more_for_twenty_grammars(encoder, tmp_path):
+    needs(shutil.which("gcc"), "gcc")
+    run("gcc", "-Dmalloc=counted_malloc", f"-I{CORE}", fuzzing.HERE / "memory.c", *SOURCES, "-lm", cwd=tmp_path)
+    model = compile_grammar(["stop", "left", "right"])
+    for count in (1, 20):
+        (tmp_path / str(count)).write_bytes(model_file(model, {f"g{i}": "word" for i in range(count)}))
+    one, twenty = map(int, run(tmp_path / "a.out", tmp_path / "1", tmp_path / "20").out.split())
+    assert one == twenty < 8e6
 
 
 def test_a_minute_of_fuzzing_finds_nothing(tmp_path):

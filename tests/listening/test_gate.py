@@ -1,4 +1,4 @@
-"""The gate, with no audio. tests/core/rules.c has the listener's other rules."""
+"""The gate, with no audio."""
 
 from support import texts
 
@@ -8,7 +8,7 @@ from stressasr_bin.listening.gate import Gate
 
 def command(text, start, confidence, intent=None):
     words = tuple(Word(word, start + 0.4 * i, start + 0.4 * (i + 1)) for i, word in enumerate(text.split()))
-    return Command(words, confidence, "neutral")._with(_intent=intent)
+    return Command(words, confidence, "neutral")._with(intent=intent)
 
 
 def test_a_commands_threshold_wins_over_its_intents():

@@ -49,7 +49,7 @@ def test_digital_silence_has_a_finite_level():
 
 
 def command(level, at):
-    return Command((Word("go", at, at + 1),), 1, "neutral")._with(_level=level)
+    return Command((Word("go", at, at + 1),), 1, "neutral")._with(level=level)
 
 
 def gate(margin, *said):
@@ -94,7 +94,7 @@ def test_a_given_level_holds_from_the_first_word_and_for_the_wake_word(typed, sa
     woken = Recognizer(typed, wake="seven", **options)
     assert [texts(woken.recognize(say(wake, "two"), 8000)) for wake in ("(seven)", "seven")] == [[], ["two"]]
     with pytest.raises(InputError, match="--ignore-fainter"):
-        Recognizer(typed, wearer_level=-20)
+        Recognizer(typed, wearerlevel=-20)
 
 
 def test_the_wearer_outlasts_a_flush_and_not_a_reset(typed, say):

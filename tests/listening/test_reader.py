@@ -15,10 +15,10 @@ from stressasr_bin.english.reading import read
 from stressasr_bin.features.encoder.logmel import log_mel
 from stressasr_bin.grammar.automaton import sentence
 from stressasr_bin.listening import _reader_making
-from stressasr_bin.listening._runtime import Request
 from stressasr_bin.listening._spelling import Speller
-from stressasr_bin.listening._verifier import Stretch
-from stressasr_bin.listening.listener import Listener, Searches
+from stressasr_bin.listening._streams.compiled import Compiled
+from stressasr_bin.listening._streams.core import CoreStream, ungated
+from stressasr_bin.listening._streams.runtime import Request, Runtime
 from stressasr_bin.listening.spotter import Listening
 
 WORDS = [
@@ -118,18 +118,20 @@ def test_tokens_equal_those_of_the_reference(speller, transformers):
     ],
 )
 def test_any_spelling_of_what_was_said_leads_and_a_near_miss_does_not(credulous, digit, said, right, wrong):
-    class Watching(Listener):
-        def _result(self, request):
-            if request == Request.ODDS and (found := self._core.candidate())[1]:
-                leads.append(min(found[3][0][:, LEAST_LEAD].min(), found[3][1][-1, LEAST_LEAD]))
-            return super()._result(request)
+    class Watching(CoreStream):
+        def result(self, request):
+            if request == Request.ODDS and (found := self.core.candidate())[1]:
+                leads[-1].append(min(found[3][0][:, LEAST_LEAD].min(), found[3][1][-1, LEAST_LEAD]))
+            return super().result(request)
 
     samples, leads = heard(digit, *said), []
-    frames = credulous.frontend(samples, 16000)
     for words in map(sentence, right + wrong):
-        listener = Watching(Searches(replace(credulous, grammar=words), Listening(), words))
-        listener._core.watch(verdicts=False, odds=True)
-        listener._judge(Stretch(0, frames, samples, slice(0, len(frames))))
+        model = replace(credulous, grammar=words)
+        compiled = Compiled(Runtime(model), model, Listening(), words)
+        (stream := Watching(ungated(compiled), compiled, 16000, False)).core.show_candidates()
+        leads.append([])
+        list(stream.push(samples)), list(stream.flush())
+    leads = list(map(max, leads))
     assert len(leads) == len(right + wrong)
     assert min(leads[: len(right)]) > max(leads[len(right) :])
 

@@ -8,6 +8,21 @@ typedef struct {
     bool is_full;
 } Builder;
 
+void ssr_chain_init(Chain *c, Pool *pool, Sizes sizes) {
+    int nodes = sizes.chain_nodes, junctions = 3 * (sizes.words + 1) + 1, arcs = 2 * nodes + junctions;
+    *c = (Chain){.most_nodes = nodes, .most_words = sizes.words};
+    TAKE(pool, c->column, nodes);
+    TAKE(pool, c->before, nodes);
+    TAKE(pool, c->label, nodes);
+    TAKE(pool, c->self_loop, nodes);
+    TAKE(pool, c->leave, nodes);
+    TAKE(pool, c->first_arc, junctions + 1);
+    TAKE(pool, c->source, arcs);
+    TAKE(pool, c->weight, arcs);
+    TAKE(pool, c->first_successor, nodes + junctions + 1);
+    TAKE(pool, c->successor, nodes + arcs);
+}
+
 static int junction(Builder *b) {
     b->chain->first_arc[b->junctions] = b->arcs;
     return ~b->junctions++;
@@ -25,7 +40,7 @@ static int states(Builder *b, int entry, Ints units, int label) {
     const Model *m = b->model;
     for (int i = 0; i < units.count; i++)
         for (int state = m->units.at[units.at[i]]; state < m->units.at[units.at[i] + 1]; state++) {
-            if ((b->is_full |= b->size == MOST_NODES)) return 0;
+            if ((b->is_full |= b->size == c->most_nodes)) return 0;
             c->column[b->size] = state, c->before[b->size] = entry, c->label[b->size] = label;
             c->self_loop[b->size] = m->self_loop[state], c->leave[b->size] = m->leave[state];
             entry = b->size++, label = NONE;
@@ -50,6 +65,7 @@ static int pause_after(Builder *b, int arrival) {
 
 bool ssr_chain(Chain *c, const Model *m, const Grammar *g, const int32_t *words, int count) {
     Builder b = {.chain = c, .model = m};
+    if (count > c->most_words) return false;
     int departure = pause_after(&b, junction(&b));
     for (int i = 0; i < count; i++) {
         int arrival = junction(&b);

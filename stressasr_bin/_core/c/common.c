@@ -1,7 +1,5 @@
 #include "common.h"
 
-#include <stdlib.h>
-
 enum { HEADER = 16 }; /* bytes before each block, which point to the block before it */
 
 void *ssr_take(Pool *pool, size_t count, size_t size) {

@@ -2,11 +2,14 @@
 #ifndef SSR_COMMON_H
 #define SSR_COMMON_H
 
+#include <assert.h>
 #include <math.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "stressasr.h"
+#include "tuning.h"
 
 /* These size the buffers or shape the networks' inputs, so they belong to the format. tuning.h has all the others. */
 enum {
@@ -16,8 +19,8 @@ enum {
     MOST_RATE = 768000,
     CONTEXT = 30,       /* frames on each side of a command that bear on it */
     MOST_HELD = 1500,   /* frames in the longest command */
-    MOST_PIECE = 768,   /* frames that the encoder hears at one go, when it catches up with the scout */
-    MOST_FRAMES = 2304, /* that a search holds: the longest command, and one more piece */
+    MOST_PIECE = 110,   /* frames that the segmenter gives at one go */
+    MOST_FRAMES = 1920, /* that a search holds: the longest command, and the sound round it */
     MOST_WORDS = 256,   /* in a command */
     NONE = -1
 };
@@ -52,6 +55,20 @@ typedef struct {
 void *ssr_take(Pool *pool, size_t count, size_t size);
 void ssr_release(Pool *pool);
 #define TAKE(pool, pointer, count) ((pointer) = ssr_take(pool, (size_t)(count), sizeof *(pointer)))
+
+/* One block, over which parts that never work at the same time each lay out their buffers. They do that twice: with no
+ * block, to learn its size, and then with it. */
+typedef struct {
+    float *at;
+    size_t used, size;
+} Scratch;
+
+static inline float *ssr_carve(Scratch *scratch, size_t count) {
+    float *start = scratch->at ? scratch->at + scratch->used : NULL;
+    scratch->used += (count + 3) / 4 * 4;
+    scratch->size = MAX(scratch->size, scratch->used);
+    return start;
+}
 
 /* The value that would stand at `rank` if they were sorted. It reorders them. */
 float ssr_select(float *values, int count, int rank);

@@ -34,10 +34,17 @@ float ssr_clipping_limit(const float *samples, int count, float *spare) {
 
 void ssr_declipper_init(Declipper *d, Pool *pool, int rate, int shift, int rounds, double last_shrinkage) {
     *d = (Declipper){.rate = rate, .shift = shift, .rounds = rounds, .last_shrinkage = last_shrinkage};
-    size_t most = (size_t)DECLIPPED_SECONDS * rate + 2 * OVERLAP * shift, bins = most / shift * (2 * shift + 1);
     ssr_fft_init(&d->fft, pool, OVERLAP * shift, OVERLAP * shift);
-    TAKE(pool, d->ahead, most), TAKE(pool, d->latest, most), TAKE(pool, d->sparse, most);
-    TAKE(pool, d->spectra, 2 * bins), TAKE(pool, d->powers, bins);
+}
+
+void ssr_declipper_lay_out(Declipper *d, Scratch *scratch) {
+    size_t most = (size_t)DECLIPPED_SECONDS * d->rate + 2 * OVERLAP * d->shift;
+    size_t bins = most / d->shift * (2 * d->shift + 1);
+    d->ahead = ssr_carve(scratch, most);
+    d->latest = ssr_carve(scratch, most);
+    d->sparse = ssr_carve(scratch, most);
+    d->spectra = ssr_carve(scratch, 2 * bins);
+    d->powers = ssr_carve(scratch, bins);
 }
 
 /* The spectra of `ahead`, and their powers averaged over time. */

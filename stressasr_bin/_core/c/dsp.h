@@ -2,7 +2,7 @@
 #ifndef SSR_DSP_H
 #define SSR_DSP_H
 
-#include "common.h"
+#include "table.h"
 
 /* ---- Fourier transforms of any size, several at once, which a compiler turns into vector instructions ---- */
 
@@ -68,6 +68,7 @@ float ssr_clipping_limit(const float *samples, int count, float *spare);
 
 /* Its frames are four times `shift` samples long. */
 void ssr_declipper_init(Declipper *declipper, Pool *pool, int rate, int shift, int rounds, double last_shrinkage);
+void ssr_declipper_lay_out(Declipper *declipper, Scratch *scratch);
 
 /* In place. It says whether it has changed anything. */
 bool ssr_declip(Declipper *declipper, float *samples, int64_t count);

@@ -15,10 +15,15 @@ int ssr_evidence_width(const Source *s, int stage, int part) {
     return (part == OF_WORDS ? 8 * fits_of(s) + 12 : 16) + whole + (stage == READ ? READING + 4 : 0);
 }
 
-void ssr_evidence_init(Evidence *e, Pool *pool, const Verifier *v) {
+void ssr_evidence_init(Evidence *e, Pool *pool, const Verifier *v, int most_frames) {
+    int takes = 0; /* states in the largest source of them */
+    for (int i = 0; i < v->source_count; i++) takes = MAX(takes, v->sources[i].is_recorded ? v->sources[i].count : 0);
     e->verifier = v;
-    TAKE(pool, e->stays, MOST_FRAMES), TAKE(pool, e->relative, MOST_FRAMES), TAKE(pool, e->spare, MOST_FRAMES);
-    TAKE(pool, e->leads, (size_t)MOST_FRAMES * (v->states + 1)), TAKE(pool, e->is_visited, v->states + 1);
+    TAKE(pool, e->stays, most_frames);
+    TAKE(pool, e->relative, most_frames);
+    TAKE(pool, e->spare, most_frames);
+    TAKE(pool, e->leads, (size_t)most_frames * takes);
+    TAKE(pool, e->is_visited, takes);
 }
 
 bool ssr_align(Evidence *e, const Path *path) {
@@ -80,7 +85,7 @@ typedef struct {
     const Candidate *candidate;
     const float *talk; /* a column of the scorer's */
     int fits, stride, first, last, size;
-    double floor;
+    double floor, command_db;
     float whole[MOST_EVIDENCE]; /* it starts with the mean fits */
 } View;
 
@@ -98,10 +103,15 @@ static void describe_whole(View *v, const double *traits, int trait_count) {
         PUT(row, sqrt(squares / e->count));
     }
     for (int i = 0; i < c->path.count; i++) choices += c->choices[i];
-    PUT(row, mean_of(e->stays, e->count, STRETCH)), PUT(row, mean_over(e->stays, e->count, v->talk, v->stride));
-    PUT(row, v->floor), PUT(row, mean_over(e->stays, e->count, e->relative, 1));
-    PUT(row, log(e->count)), PUT(row, log(c->path.count)), PUT(row, choices);
-    PUT(row, log1p(c->inhuman)), PUT(row, asinh(c->lead));
+    PUT(row, mean_of(e->stays, e->count, STRETCH));
+    PUT(row, mean_over(e->stays, e->count, v->talk, v->stride));
+    PUT(row, v->floor);
+    PUT(row, mean_over(e->stays, e->count, e->relative, 1));
+    PUT(row, log(e->count));
+    PUT(row, log(c->path.count));
+    PUT(row, choices);
+    PUT(row, log1p(c->inhuman));
+    PUT(row, asinh(c->lead));
     for (int i = 0; i < trait_count; i++) PUT(row, traits[i]);
     v->size = (int)(row - v->whole);
 }
@@ -126,12 +136,18 @@ static float *describe_word(const View *v, int word, float *row) {
         for (int i = 0; i < 8; i++) row[i * v->fits + k] = (float)found[i];
     }
     row += 8 * v->fits;
-    PUT(row, log(count)), PUT(row, mean_of(stays, count, STRETCH)), PUT(row, longest);
-    PUT(row, (double)hurried / count), PUT(row, worst_of(stays, count, STRETCH, 4));
+    PUT(row, log(count));
+    PUT(row, mean_of(stays, count, STRETCH));
+    PUT(row, longest);
+    PUT(row, (double)hurried / count);
+    PUT(row, worst_of(stays, count, STRETCH, 4));
     PUT(row, mean_over(stays, count, v->talk, v->stride));
-    PUT(row, loudest_of(stays, count, e->relative)), PUT(row, mean_over(stays, count, e->relative, 1));
+    PUT(row, loudest_of(stays, count, e->relative));
+    PUT(row, mean_over(stays, count, e->relative, 1));
     bool is_last = word == v->candidate->path.count - 1;
-    PUT(row, v->candidate->choices[word]), PUT(row, word == 0), PUT(row, is_last);
+    PUT(row, v->candidate->choices[word]);
+    PUT(row, word == 0);
+    PUT(row, is_last);
     PUT(row, v->candidate->is_article[word] && !is_last);
     return row;
 }
@@ -139,18 +155,26 @@ static float *describe_word(const View *v, int word, float *row) {
 /* In rings that run away from a word's edge. Frames that have not been heard count as quiet. */
 static float *describe_gap(const View *v, int start, int end, int place, float *row) {
     static const int RINGS[] = {0, 2, 6, 12, CONTEXT};
-    const Tuning *tuning = &v->evidence->verifier->tuning;
+    const Evidence *e = v->evidence;
     int count = MAX(end - start, 0);
     for (int i = 0; i < GAPS; i++) PUT(row, place == i);
     for (int ring = 0; ring < 4; ring++) {
         double talk = 0, own = 0, top = v->floor, width = RINGS[ring + 1] - RINGS[ring];
         for (int i = RINGS[ring]; i < (ring < 3 ? MIN(RINGS[ring + 1], count) : count); i++) {
             int t = place == BEFORE_ALL ? end - 1 - i : start + i;
-            double level = v->evidence->relative[t], talking = *ROW(v->talk, t, v->stride);
-            double share = (level - tuning->bystander) / MAX(tuning->own_voice - tuning->bystander, 1e-3);
-            talk += talking, own += talking * CLIP(share, 0, 1), top = MAX(top, level);
+            double level = e->relative[t], talking = *ROW(v->talk, t, v->stride);
+            double share = (level - BYSTANDER_DB) / (OWN_VOICE_DB - BYSTANDER_DB);
+            if (ssr_is_background(e->loudness_db[t], v->command_db, e->background)) {
+                talking = 0;
+                level = v->floor;
+            }
+            talk += talking;
+            own += talking * CLIP(share, 0, 1);
+            top = MAX(top, level);
         }
-        PUT(row, talk / width), PUT(row, own / width), PUT(row, top);
+        PUT(row, talk / width);
+        PUT(row, own / width);
+        PUT(row, top);
     }
     PUT(row, log1p(MIN(count, CONTEXT / 3)));
     return row;
@@ -170,10 +194,8 @@ static void finish_row(const View *v, int word, float *row) {
     *row = (float)asinh(c->reading_lead);
 }
 
-static double weighed(const Source *s, int stage, int part, const float *row) {
-    const Perceptron *network = &s->networks[stage][part];
-    int width = ssr_evidence_width(s, stage, part);
-    double odds = network->output[network->size] + s->offset;
+static double run(const Perceptron *network, int width, const float *row) {
+    double odds = network->output ? network->output[network->size] : 0;
     for (int first = 0; first < network->size; first += 64) {
         float sums[64];
         int count = MIN(network->size - first, 64);
@@ -182,6 +204,48 @@ static double weighed(const Source *s, int stage, int part, const float *row) {
             for (int j = 0; j < count; j++) sums[j] += row[i] * ROW(network->hidden, i, network->size)[first + j];
         for (int j = 0; j < count; j++) odds += tanhf(sums[j]) * network->output[first + j];
     }
+    return odds;
+}
+
+/* How the frames of a word or a gap stand to the command, and both to what was there before. */
+static void describe_surroundings(const View *v, Span span, double odds, float *row) {
+    const Evidence *e = v->evidence;
+    double apart_db = CLIP(v->command_db - e->background.loud_db, -10, 30);
+    double top_db = -40, over = 0, own = 0, talk = 0, count = MAX(span.end - span.start, 1);
+    for (int t = span.start; t < span.end; t++) {
+        double db = e->loudness_db[t] - v->command_db, talking = *ROW(v->talk, t, v->stride);
+        top_db = MAX(top_db, db);
+        over += db > -apart_db;
+        own += talking * (db > MAX(-apart_db, RUN_DB));
+        talk += talking;
+    }
+    PUT(row, CLIP(odds, -12, 12));
+    PUT(row, v->candidate->is_read);
+    PUT(row, log(v->candidate->path.count));
+    PUT(row, span.word == 0);
+    PUT(row, log(count));
+    PUT(row, apart_db);
+    PUT(row, MIN(apart_db, 10));
+    PUT(row, MIN(e->background.loud_db - e->background.usual_db, 30));
+    PUT(row, top_db);
+    PUT(row, CLIP(top_db + apart_db, -10, 10));
+    PUT(row, over / count);
+    PUT(row, log1p(own));
+    PUT(row, talk / count);
+    PUT(row, CLIP((QUIET_DB - (v->command_db - e->background.loud_db)) / 10, 0, 1));
+}
+
+/* The odds of the word or the gap whose evidence is in row `number`. What the surroundings add is weighted by the last
+ * value of their row, so that it fades out in a quiet place. */
+static double weighed(Evidence *e, const View *v, const Source *s, int part, int number, Span span) {
+    int stage = v->candidate->is_read;
+    float *row = e->surroundings[part][number];
+    double odds = s->offset + run(&s->networks[stage][part], ssr_evidence_width(s, stage, part), e->rows[part][number]);
+    ZERO(row, SURROUNDINGS);
+    row[0] = (float)odds;
+    if (!isnan(e->background.loud_db)) describe_surroundings(v, span, odds, row);
+    if (row[SURROUNDINGS - 1] > 0)
+        odds += row[SURROUNDINGS - 1] * run(e->verifier->on_streams + part, SURROUNDINGS, row);
     return odds > RULED_OUT ? MIN(odds, -RULED_OUT) : RULED_OUT;
 }
 
@@ -199,6 +263,28 @@ static bool share_fits(Evidence *e, int source, double traits[2], int *trait_cou
     return true;
 }
 
+/* Of so many frames from this one, in this direction, those in which the speaker's own voice has risen again. */
+static int own_frames(const View *v, int frame, int direction, int reach) {
+    const Evidence *e = v->evidence;
+    int first = MAX(v->first, frame - reach + 1), last = MIN(e->length, frame + reach), count = 0;
+    bool has_dipped = false;
+    for (; first <= frame && frame < last; frame += direction) {
+        double db = e->loudness_db[frame];
+        bool is_own = db > v->command_db + RUN_DB && !ssr_is_background(db, v->command_db, e->background);
+        count += has_dipped && is_own && *ROW(v->talk, frame, v->stride) > 0.5;
+        has_dipped |= !is_own;
+    }
+    return count;
+}
+
+/* How much of a word a gap holds, where 1 makes the command a part of a longer run. Inside it, an article may pass. */
+static double words_in(const View *v, int start, int end, int place) {
+    int reach = place == BETWEEN ? end - start : v->candidate->pause_frames + RUN_FRAMES;
+    int after = place == BEFORE_ALL ? 0 : own_frames(v, start, 1, reach);
+    int before = place == AFTER_ALL ? 0 : own_frames(v, end - 1, -1, reach);
+    return (double)MAX(before, after) / (place == BETWEEN ? 2 * RUN_FRAMES : RUN_FRAMES);
+}
+
 static void weigh_gaps(Evidence *e, Candidate *c, const View *v, const Source *s) {
     const Span *words = c->path.words;
     for (int i = 0; i <= c->path.count; i++) {
@@ -209,7 +295,11 @@ static void weigh_gaps(Evidence *e, Candidate *c, const View *v, const Source *s
         float *row = e->rows[OF_GAPS][c->gap_count];
         finish_row(v, i, describe_gap(v, start, end, place, row));
         e->following[c->gap_count] = i;
-        c->gaps[c->gap_count++] = weighed(s, c->is_read, OF_GAPS, row);
+        c->gaps[c->gap_count] = weighed(e, v, s, OF_GAPS, c->gap_count, (Span){i, start, end});
+        double more_words = words_in(v, start, end, place);
+        c->is_trailed = more_words > 0; /* the last gap has the last say */
+        if (more_words >= 1) c->gaps[c->gap_count] = MIN(c->gaps[c->gap_count], HOPELESS_ODDS);
+        c->gap_count++;
     }
 }
 
@@ -221,19 +311,22 @@ void ssr_weigh(Evidence *e, Candidate *c) {
     v.last = MIN(e->offset + c->path.words[c->path.count - 1].end + CONTEXT, e->length);
     double top = loudest_of(e->stays, e->count, e->levels), traits[2];
     for (int t = v.first; t < v.last; t++)
-        e->spare[t - v.first] = e->relative[t] = (float)MAX(e->levels[t] - top, -verifier->tuning.level_range);
+        e->spare[t - v.first] = e->relative[t] = (float)MAX(e->levels[t] - top, -LEVEL_RANGE_DB);
+    v.command_db = loudest_of(e->stays, e->count, e->loudness_db);
     v.floor = ssr_select(e->spare, v.last - v.first, (v.last - v.first) / 10);
-    c->inhuman = fmax(verifier->tuning.sure_voice - mean_over(e->stays, e->count, e->heard + VOICE, v.stride), 0);
+    c->inhuman = fmax(SURE_VOICE_ODDS - mean_over(e->stays, e->count, e->heard + VOICE, v.stride), 0);
     c->gap_count = 0;
     for (int source = 0, trait_count; source < verifier->source_count; source++) {
         const Source *s = verifier->sources + source;
         if (!share_fits(e, source, traits, &trait_count)) continue;
-        v.fits = fits_of(s), v.talk = e->heard + s->background + TALK;
+        v.fits = fits_of(s);
+        v.talk = e->heard + s->background + TALK;
         describe_whole(&v, traits, trait_count);
         for (int i = 0; i < c->path.count; i++) {
             if (e->stays[e->edges[i]].source != source) continue;
+            Span span = {i, e->offset + c->path.words[i].start, e->offset + c->path.words[i].end};
             finish_row(&v, i, describe_word(&v, i, e->rows[OF_WORDS][i]));
-            c->words[i] = weighed(s, c->is_read, OF_WORDS, e->rows[OF_WORDS][i]);
+            c->words[i] = weighed(e, &v, s, OF_WORDS, i, span);
         }
         if (!c->gap_count) weigh_gaps(e, c, &v, s); /* so they are judged by the phones, if those had any part */
     }

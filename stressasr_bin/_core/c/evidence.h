@@ -22,9 +22,10 @@ typedef struct {
     Path path;
     double choices[MOST_WORDS]; /* log10 of the words that the grammar offered in the place of each */
     bool is_article[MOST_WORDS];
-    double lead;    /* log likelihood over the best hypothesis of another meaning */
-    uint64_t sense; /* sentences that mean the same have the same */
-    bool is_own;    /* the grammar has it, and not only the model */
+    double lead;      /* log likelihood over the best hypothesis of another meaning */
+    uint64_t sense;   /* sentences that mean the same have the same */
+    int pause_frames; /* on each side, in which the speaker's own voice would make it part of something longer */
+    bool is_own;      /* the grammar has it, and not only the model */
 
     bool is_read;
     double reading[MOST_WORDS + 1][READING], reading_lead;
@@ -32,7 +33,8 @@ typedef struct {
     double inhuman; /* log odds by which it falls short of being surely a voice */
     /* The log odds that each word is what was said there, and that nothing was said in each gap. */
     double words[MOST_WORDS], gaps[MOST_WORDS + 1];
-    int gap_count; /* the last is that after the command */
+    bool is_trailed; /* the speaker's own voice rises in the pause after it */
+    int gap_count;   /* the last is that after the command */
 } Candidate;
 
 /* A path's visit to one state of a word. */
@@ -42,9 +44,16 @@ typedef struct {
     double fits[MOST_FITS]; /* measures of how well its frames suit its state */
 } Stay;
 
+/* The loudness of what was there in the seconds before a sentence. Both are NAN if too little is known of that. */
+typedef struct {
+    float loud_db, usual_db; /* a high percentile, and the median */
+} Background;
+
 typedef struct {
     const Verifier *verifier;
     const float *heard, *levels; /* for each frame of the stretch, the scorer's row and the dB */
+    const float *loudness_db;    /* the same in the band of speech */
+    Background background;
     int length, set;
     int offset; /* the frame at which paths start */
 
@@ -55,10 +64,17 @@ typedef struct {
 
     /* The rows that were last weighed, and the word that follows each gap. */
     float rows[2][MOST_WORDS + 1][MOST_EVIDENCE];
+    float surroundings[2][MOST_WORDS + 1][SURROUNDINGS];
     int following[MOST_WORDS + 1];
 } Evidence;
 
-void ssr_evidence_init(Evidence *evidence, Pool *pool, const Verifier *verifier);
+/* For stretches of up to so many frames. */
+void ssr_evidence_init(Evidence *evidence, Pool *pool, const Verifier *verifier, int most_frames);
+
+/* Sound is background if it is no louder than what was there anyway, and a command stands out from both. */
+static inline bool ssr_is_background(double loudness_db, double command_db, Background background) {
+    return command_db >= background.loud_db + APART_DB && loudness_db <= background.loud_db + BACKGROUND_MARGIN_DB;
+}
 
 /* Finds the stays. False if the path has no word, too many, or one with no state of speech. */
 bool ssr_align(Evidence *evidence, const Path *path);

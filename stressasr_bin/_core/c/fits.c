@@ -19,7 +19,7 @@ static void fit_phone(const Evidence *e, const Source *s, Stay *stay) {
         float rival = -1e6f, own = sounds[phone];
         for (int i = 1; i <= s->count / 2; i++) rival = i == phone ? rival : MAX(rival, sounds[i]);
         double fits[] = {own - MAX(MAX(rival, own), sounds[0]), states[state], own - rival};
-        for (int k = 0; k < 3; k++) stay->fits[k] += MAX(fits[k], e->verifier->tuning.worst_phone) / stay->length;
+        for (int k = 0; k < 3; k++) stay->fits[k] += MAX(fits[k], WORST_PHONE) / stay->length;
     }
 }
 
@@ -28,7 +28,7 @@ static void fit_phone(const Evidence *e, const Source *s, Stay *stay) {
 static void fit_take(const Evidence *e, const Source *s, Stay *stay, float *leads) {
     int state = own_state(e, stay);
     const float *take = ROW(s->takes.at, (size_t)s->sets.at[e->set] * s->count + state, s->width);
-    double background = 0, most = e->verifier->tuning.most_lead, least = most;
+    double background = 0, most = MOST_STATE_LEAD, least = most;
     ZERO(leads, s->count);
     for (int t = stay->start; t < stay->start + stay->length; t++) {
         const float *states = heard_at(e, t, s->columns.at[e->set]), *vector = heard_at(e, t, s->detail);
@@ -51,7 +51,7 @@ static void fit_take(const Evidence *e, const Source *s, Stay *stay, float *lead
 static double spliced_lead(const Evidence *e, const Source *s, int stay, int stays) {
     int run = MIN(SPLICE, MIN(stays, s->count));
     const float *leads = ROW(e->leads, CLIP(stay - SPLICE / 2, 0, stays - run), s->count);
-    double most = e->verifier->tuning.most_lead, least = most;
+    double most = MOST_STATE_LEAD, least = most;
     for (int first = 0; first + run <= s->count; first++) {
         float sum = 0;
         for (int i = 0; i < run; i++) sum += ROW(leads, i, s->count)[first + i];

@@ -1,25 +1,30 @@
 #include "gate.h"
 
 #define SILENCE (-120.0)
-#define UNIT_PEAK 2.0f   /* samples on a scale of 1 stay under this, even after a resampler's overshoot */
+#define UNIT_POWER 2.0   /* sound on a scale of 1 stays under this, even after a resampler's overshoot */
 #define LEAST_SHARE 0.1  /* of a command's power that is its own, however steady the sound */
 #define NOISE_BEFORE 1.0 /* seconds before a command that show the noise under it */
 enum { VOICE_PERCENTILE = 90, NOISE_PERCENTILE = 10 };
 
 void ssr_meter_reset(Meter *m, int rate) {
-    m->rate = rate, m->size = MAX(rate / FRAME_RATE, 2), m->filled = 0, m->blocks = 0, m->full_scale = 1;
+    m->rate = rate;
+    m->size = MAX(rate / FRAME_RATE, 2);
+    m->filled = 0;
+    m->blocks = 0;
 }
 
 void ssr_meter_add(Meter *m, const float *samples, size_t count) {
-    for (size_t i = 0; i < count && m->full_scale == 1; i++)
-        if (fabsf(samples[i]) >= UNIT_PEAK) m->full_scale = 32768;
     while (count) {
         if (!m->filled) m->first = *samples, m->sum = m->squares = 0; /* so digital silence at any offset gives 0 */
         int length = (int)MIN(count, (size_t)(m->size - m->filled));
         double sum = m->sum, squares = m->squares;
         for (int i = 0; i < length; i++)
             sum += samples[i] - m->first, squares += (samples[i] - m->first) * (samples[i] - m->first);
-        m->sum = sum, m->squares = squares, m->filled += length, samples += length, count -= (size_t)length;
+        m->sum = sum;
+        m->squares = squares;
+        m->filled += length;
+        samples += length;
+        count -= (size_t)length;
         if (m->filled < m->size) continue;
         m->powers[m->blocks++ % METERED] = (float)CLIP((squares - sum * sum / m->size) / m->size, 0, 1e38);
         m->filled = 0;
@@ -45,7 +50,7 @@ double ssr_meter_level(Meter *m, double start, double end) {
     if (last > m->blocks) return SILENCE;
     double voice = power_of(m, first, last, VOICE_PERCENTILE);
     double noise = power_of(m, block_at(m, start - NOISE_BEFORE), last, NOISE_PERCENTILE);
-    double power = MAX(voice - noise, LEAST_SHARE * voice) / (m->full_scale * m->full_scale);
+    double power = MAX(voice - noise, LEAST_SHARE * voice) / (voice > UNIT_POWER ? 32768.0 * 32768.0 : 1);
     return nearbyint(100 * log10(fmax(power, pow(10, SILENCE / 10)))) / 10;
 }
 
@@ -58,8 +63,15 @@ void ssr_thresholds_open(Thresholds *t, const Table *table) {
 }
 
 void ssr_gate_reset(Gate *g) {
-    g->recent_count = 0, g->last = 0, g->was_unsure = false;
+    g->recent_count = 0;
+    g->last = 0;
+    g->was_unsure = false;
     ssr_gate_restart(g, 0);
+}
+
+void ssr_gate_set_wake_alone(Gate *g, bool is_wake_alone) {
+    if (g->is_wake_alone != is_wake_alone) g->awake_until = -1;
+    g->is_wake_alone = is_wake_alone;
 }
 
 void ssr_gate_restart(Gate *g, double seconds) {
@@ -87,20 +99,19 @@ static bool is_sure(Gate *g, const Arrival *a) {
         int fit = fit_of(ssr_string(t->names, i), a);
         if (fit >= best) best = fit, least = t->values[i];
     }
-    bool passes = a->confidence >= least && !a->is_guess;
+    bool passes = a->confidence >= least && !a->is_barred;
     g->was_unsure |= !passes;
     return passes;
 }
 
 static bool is_too_faint(const Gate *g, const Arrival *a) {
-    const Tuning *t = g->tuning;
     double start = a->words[0].start, level = g->options.wearer_level;
-    if (start < g->front_end + t->behind_seconds && a->level < g->front_level - t->behind) return true;
+    if (start < g->front_end + BEHIND_SECONDS && a->level < g->front_level - BEHIND_DB) return true;
     if (g->options.ignore_fainter == 0 || (level == 0 && !g->recent_count)) return false;
     if (level == 0) {
         float levels[RECENT];
         COPY(levels, g->recent, g->recent_count);
-        level = ssr_select(levels, g->recent_count, g->recent_count / 2) - t->forgetting * MAX(start - g->last, 0);
+        level = ssr_select(levels, g->recent_count, g->recent_count / 2) - FORGETTING_DB * MAX(start - g->last, 0);
     }
     return a->level < level - g->options.ignore_fainter;
 }
@@ -110,7 +121,7 @@ static void note_wearer(Gate *g, const Arrival *a) {
     if (g->recent_count == RECENT) COPY(g->recent, g->recent + 1, --g->recent_count);
     g->recent[g->recent_count++] = (float)a->level;
     g->last = a->words[a->count - 1].end;
-    if (a->confidence >= g->tuning->sure) g->front_end = g->last, g->front_level = a->level;
+    if (a->confidence >= SURE_CONFIDENCE) g->front_end = g->last, g->front_level = a->level;
 }
 
 /* A grammar that loops may hear the phrase and what follows it as one sentence. */
@@ -118,12 +129,14 @@ static void take_wake_phrase(Gate *g, Arrival *a, Strings wake) {
     for (int i = 0; i < wake.count; i++)
         if (i == a->count || strcmp(a->words[i].text, ssr_string(wake, i)) != 0) return;
     Arrival phrase = *a;
-    phrase.count = wake.count, phrase.intent = NULL;
+    phrase.count = wake.count;
+    phrase.intent = NULL;
     if (is_sure(g, &phrase) && !is_too_faint(g, &phrase)) {
         g->awake_until = a->words[wake.count - 1].end + g->options.wake_seconds;
         note_wearer(g, &phrase);
     }
-    a->words += wake.count, a->count -= wake.count;
+    a->words += wake.count;
+    a->count -= wake.count;
 }
 
 Cause ssr_gate_admit(Gate *g, Arrival *a) {

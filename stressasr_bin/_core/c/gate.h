@@ -7,11 +7,11 @@
 
 enum { METERED = 4096 }; /* blocks of 20 ms that are remembered */
 
-/* How loud each command is. Samples are on a scale of 1, until one is too large for that, and then of 32768. */
+/* How loud each command is. Samples are on a scale of 1, or of 32768 for a command that is too loud for that. */
 typedef struct {
     int rate, size, filled;
     int64_t blocks;
-    double full_scale, first, sum, squares;
+    double first, sum, squares;
     float powers[METERED], spare[METERED];
 } Meter;
 
@@ -34,7 +34,6 @@ void ssr_thresholds_open(Thresholds *thresholds, const Table *table);
 enum { RECENT = 5 }; /* commands whose median level is the wearer's, so that one shout or whisper does not move it */
 
 typedef struct {
-    const Tuning *tuning;
     const Thresholds *thresholds;
     ssr_options options;
     bool is_wake_alone; /* there is no other command, so the wake phrase is passed on */
@@ -47,6 +46,7 @@ typedef struct {
 } Gate;
 
 void ssr_gate_reset(Gate *gate);
+void ssr_gate_set_wake_alone(Gate *gate, bool is_wake_alone);
 
 /* After so long, the stream counts its times from zero again. Only the wearer's level is kept. */
 void ssr_gate_restart(Gate *gate, double seconds);
@@ -56,7 +56,7 @@ typedef struct {
     int count;
     double confidence, level; /* the level is NAN if it is not known */
     const char *intent;
-    bool is_guess;
+    bool is_barred; /* it is turned away at any threshold */
     Cause doubt;
 } Arrival;
 

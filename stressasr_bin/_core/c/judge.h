@@ -3,6 +3,7 @@
 #define SSR_JUDGE_H
 
 #include "reader.h"
+#include "segmenter.h"
 
 /* Why something was turned away. */
 typedef enum {
@@ -21,11 +22,14 @@ typedef enum {
 /* A part of the stream that may hold a command, with the sound round it that no other command explains. */
 typedef struct {
     Frame start;
-    float *frames;
+    const float *rows; /* the scorer's */
     int length;
     Floats audio;
+    const Segmenter *segmenter; /* which has the loudness of each frame */
+    Background background;
     int core, core_end;  /* the frames in which the command must lie */
     const Path *earlier; /* what was heard in a narrower core, or NULL. This one may also hold polite words */
+    int earlier_core;    /* the frame at which that path starts */
 } Stretch;
 
 typedef struct {
@@ -34,6 +38,7 @@ typedef struct {
     int set, weakest;
     double alone;  /* the log odds that it is what was said, whatever follows it */
     double ending; /* the log odds that nothing follows it */
+    bool is_trailed;
     double choices;
     Cause cause; /* of the doubt, however slight */
 } Verdict;
@@ -42,25 +47,15 @@ static inline double ssr_verdict_odds(const Verdict *verdict) {
     return -ssr_log_add(-verdict->alone, -verdict->ending);
 }
 
-/* The room that one stream needs for one grammar. */
-typedef struct {
-    const Grammar *grammar;
-    Search spotting, scouting, judging;
-    Sentences sentences;
-    Parser parser;
-} Searches;
-
-void ssr_searches_init(Searches *searches, Pool *pool, const Grammar *grammar);
-
 /* The graph of one sentence. */
-enum { MOST_NODES = 1 << 14, MOST_JUNCTIONS = 3 * (MOST_WORDS + 1) + 1 };
 typedef struct {
     Graph graph;
-    int32_t column[MOST_NODES], before[MOST_NODES], label[MOST_NODES];
-    double self_loop[MOST_NODES], leave[MOST_NODES], weight[2 * MOST_NODES + MOST_JUNCTIONS];
-    int32_t first_arc[MOST_JUNCTIONS + 1], source[2 * MOST_NODES + MOST_JUNCTIONS];
-    int32_t first_successor[MOST_NODES + MOST_JUNCTIONS + 1], successor[3 * MOST_NODES + MOST_JUNCTIONS];
+    int most_nodes, most_words;
+    int32_t *column, *before, *label, *first_arc, *source, *first_successor, *successor;
+    double *self_loop, *leave, *weight;
 } Chain;
+
+void ssr_chain_init(Chain *chain, Pool *pool, Sizes sizes);
 
 /* A pause is optional before, between and after the words. False if they are too many. */
 bool ssr_chain(Chain *chain, const Model *model, const Grammar *grammar, const int32_t *words, int count);
@@ -69,12 +64,16 @@ enum { WEIGHED = 3, MOST_CANDIDATES = WEIGHED + 3 }; /* sentences that are looke
 
 typedef struct {
     const Model *model;
-    Searches *searches;
+    const Grammar *grammar;
+    Search search;
+    Sentences sentences;
+    Parser parser;
     Evidence evidence;
     Reading reading;
-    Chain *chain;
+    Chain chain;
     Candidate *candidates[MOST_CANDIDATES]; /* the first is the grammar's best */
-    float *heard, *scores, *levels, *spare;
+    float *levels, *loudness_db;
+    float *scores, *spare; /* scratch */
     int place, inner, count, number;
 
     /* For a host inside stressasr, which then gets the stretch and the verdict here. */
@@ -84,6 +83,21 @@ typedef struct {
 } Judge;
 
 void ssr_judge_init(Judge *judge, Pool *pool, const Model *model);
+void ssr_judge_reserve(Judge *judge, Pool *pool, Sizes sizes);
+void ssr_judge_lay_out(Judge *judge, Scratch *scratch, Sizes sizes);
 bool ssr_judge(Judge *judge, ssr_request *request, const Stretch *stretch, Verdict *verdict);
+
+/* The log odds of the grammar's best sentence, whatever follows it, with no rival and no reading. */
+double ssr_first_odds(Judge *judge, const Stretch *stretch);
+
+/* The log odds that all the speech after the stretch's frame `after` is words of the graph, of which the last may be
+ * unfinished. They are -INFINITY if it finds no word there. */
+double ssr_odds_of_sequel(Judge *judge, const Stretch *stretch, const Graph *graph, int after);
+
+/* In choice.c. The first is by how much a candidate beats the best of those that mean something else, up to `most`. One
+ * with a score of -INFINITY is no rival. */
+double ssr_lead_of(Judge *judge, int own, const double *scores, double most);
+double ssr_total_reading(const Candidate *candidate);
+void ssr_choose(Judge *judge, Verdict *verdict);
 
 #endif

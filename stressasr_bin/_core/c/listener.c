@@ -1,265 +1,264 @@
 #include "listener.h"
 
-static const Tuning *tuning_of(const Listener *l) {
-    return &l->model->verifier.tuning;
-}
+/* Frames before the search that stay, since the verifier must see what came before a sentence. */
+enum { BEHIND_FRAMES = 2 * CONTEXT };
 
-void ssr_ratios(const Verifier *v, const float *heard, float *ratios) {
-    float rest = MAX(heard[SPEECH], heard[PAUSE] + (float)(v->pause_bonus + v->tuning.pause_bonus));
+void ssr_ratios(const Verifier *v, const float *row, float *ratios) {
+    float rest = MAX(row[SPEECH], row[PAUSE] + (float)(v->pause_bonus + PAUSE_BONUS));
     for (int i = 0; i < v->states; i++) {
-        float best = heard[STATES + i]; /* of the HMM sets */
-        for (int set = 1; set < v->sets; set++) best = MAX(best, heard[STATES + set * v->states + i]);
+        float best = row[STATES + i]; /* of the HMM sets */
+        for (int set = 1; set < v->sets; set++) best = MAX(best, row[STATES + set * v->states + i]);
         ratios[i] = v->is_speech.at[i] ? best - rest : 0;
     }
 }
 
-/* A new search, over the frames that are held from `start` on. */
+static void search_from(Listener *l, Frame start) {
+    for (Frame t = start; t < l->end; t++) {
+        ssr_ratios(&l->model->verifier, ssr_row_at(l, t), l->ratios);
+        ssr_search_feed(&l->spotting, l->ratios, 1);
+    }
+    l->has_news = true;
+}
+
 static void restart(Listener *l, Frame start) {
-    int dim = l->model->dim, states = l->model->verifier.states;
-    int dropped = (int)CLIP(start - l->start, 0, ssr_held(l));
-    l->start += dropped;
-    COPY(l->frames, ROW(l->frames, dropped, dim), (size_t)ssr_held(l) * dim);
-    COPY(l->scores, ROW(l->scores, dropped, states), (size_t)ssr_held(l) * states);
-    ssr_search_start(&l->searches->spotting, &l->searches->grammar->spotting, l->model->beam);
-    ssr_search_feed(&l->searches->spotting, l->scores, ssr_held(l));
+    l->start = CLIP(start, l->start, l->end);
+    Frame first = MAX(l->first, l->start - BEHIND_FRAMES);
+    COPY(l->rows, ssr_row_at(l, first), (l->end - first) * l->model->verifier.width);
+    l->first = first;
+    ssr_search_start(&l->spotting, &l->grammar->spotting, l->model->beam);
+    search_from(l, l->start);
 }
 
-static void use(Listener *l, Searches *searches) {
-    l->searches = l->judge.searches = searches;
-    l->segmenter.glance = searches->grammar->is_waker ? tuning_of(l)->glance : 0;
-    ssr_scout_switch(&l->scout, searches->grammar, &searches->scouting);
-    restart(l, l->judged);
+/* Forgets every row, and goes on from this frame. */
+static void skip_to(Listener *l, Frame frame) {
+    l->first = l->start = l->end = frame;
+    l->is_unclaimed = l->is_waiting = false;
+    l->due = 0;
+    ssr_search_start(&l->spotting, &l->grammar->spotting, l->model->beam);
 }
 
-void ssr_listener_init(Listener *l, Pool *pool, const Model *m, Searches *searches) {
-    l->model = m, l->searches = searches, l->pause = searches->grammar->pause;
-    l->gives_last_resort = l->tells_verdicts = false;
-    l->tape = (Tape){.rate = m->rate, .capacity = (int)((int64_t)(MOST_FRAMES + MOST_PIECE) * m->rate / FRAME_RATE)};
-    TAKE(pool, l->tape.samples, l->tape.capacity), TAKE(pool, l->frames, MOST_FRAMES * m->dim);
-    TAKE(pool, l->scores, (size_t)MOST_FRAMES * m->verifier.states);
-    TAKE(pool, l->heard, (size_t)MOST_PIECE * m->verifier.width);
-    ssr_segmenter_init(&l->segmenter, pool, tuning_of(l), m->rate, l->pause);
-    ssr_scout_init(&l->scout, pool, m), ssr_ear_init(&l->ear, pool, m), ssr_judge_init(&l->judge, pool, m);
-    if (!pool->has_failed) ssr_listener_reset(l);
+/* The first frame that a sentence may yet need. */
+static Frame oldest_needed(const Listener *l) {
+    return l->is_waiting ? l->sentence.start - MARGIN_FRAMES : l->end - UNFINISHED_FRAMES;
+}
+
+void ssr_listener_init(Listener *l, Pool *pool, const Model *m, const Grammar *g) {
+    ZERO(l, 1);
+    l->model = m;
+    l->grammar = g;
+    l->audio.rate = m->rate;
+    ssr_segmenter_init(&l->segmenter, pool, m->rate, g->pause_frames);
+    l->segmenter.cuts_at_falls = m->verifier.source_count > 0;
+    ssr_scout_init(&l->scout, pool, m);
+    ssr_encoder_init(&l->encoder, pool, m);
+    ssr_judge_init(&l->judge, pool, m);
+    TAKE(pool, l->ratios, m->verifier.states);
 }
 
 void ssr_listener_reset(Listener *l) {
     l->request = (ssr_request){0};
-    l->tape.first = l->start = l->end = l->judged = 0;
-    l->tape.count = l->given = l->best_guess.count = 0;
-    l->working = l->taking = l->stepping = l->verifying = l->ear.place = l->judge.place = l->judge.inner = 0;
-    l->is_unclaimed = l->has_found = l->is_waiting = l->is_busy = l->is_ending = false;
-    ssr_segmenter_reset(&l->segmenter), ssr_scout_reset(&l->scout), ssr_doubts_reset(&l->doubts, tuning_of(l));
-    use(l, l->searches);
+    l->audio.first = l->audio.count = l->explained = l->decided = l->put_off_end = l->wanted_end = l->piece_start = 0;
+    l->working = l->taking = l->deciding = l->verifying = l->encoder.place = l->judge.place = l->judge.inner = 0;
+    l->has_found = l->is_ending = l->is_last = false;
+    ssr_segmenter_reset(&l->segmenter);
+    ssr_scout_reset(&l->scout);
+    skip_to(l, 0);
+    ssr_listener_switch(l, l->grammar);
 }
 
-/* Gives a command the numbers of its words in a new grammar. It is dropped if that grammar lacks it. */
-static void carry_over(Command *c, const Grammar *old, const Grammar *new) {
-    int32_t words[MOST_WORDS];
-    Span parts[MOST_WORDS];
-    for (int i = 0; i < c->count; i++)
-        words[i] = c->words[i].word = ssr_find(new->words, ssr_string(old->words, c->words[i].word));
-    if (c->count && !ssr_transcribe(&new->own, words, c->count, parts)) c->count = 0;
+/* The scout, the encoder and the judge never work at the same time, so they share their scratch. */
+static void lay_out(Listener *l, Scratch *scratch, Sizes sizes) {
+    scratch->used = 0;
+    ssr_scout_lay_out(&l->scout, scratch);
+    scratch->used = 0;
+    ssr_encoder_lay_out(&l->encoder, scratch);
+    scratch->used = 0;
+    ssr_judge_lay_out(&l->judge, scratch, sizes);
 }
 
-bool ssr_listener_switch(Listener *l, Searches *searches) {
-    const Grammar *old = l->searches->grammar, *new = searches->grammar;
-    if (l->working) return false;
-    carry_over(&l->doubts.held, old, new), carry_over(&l->doubts.leaning, old, new),
-        carry_over(&l->best_guess, old, new);
-    for (int i = l->given; i < l->doubts.count; i++) carry_over(l->doubts.given + i, old, new);
-    use(l, searches);
+bool ssr_listener_reserve(Listener *l, Sizes sizes) {
+    if (!ssr_sizes_grow(&sizes, l->sizes) && l->rows) return true;
+    Pool pool = {0};
+    Listener *next;
+    if (!TAKE(&pool, next, 1)) return false;
+    const Model *m = l->model;
+    Scratch scratch = {0};
+    *next = *l;
+    next->sizes = sizes;
+    next->capacity_frames = MAX(sizes.frames + CONTEXT, SCOUTED_FRAMES) + BEHIND_FRAMES + 2 * MOST_PIECE;
+    next->audio.capacity = (int)((int64_t)(next->capacity_frames + MOST_PIECE) * m->rate / FRAME_RATE);
+    TAKE(&pool, next->audio.samples, next->audio.capacity);
+    TAKE(&pool, next->rows, (size_t)next->capacity_frames * m->verifier.width);
+    ssr_search_init(&next->spotting, &pool, &sizes.spotting, 16 * next->capacity_frames);
+    ssr_search_init(&next->scouting, &pool, &sizes.scouting, 16 * SCOUTED_FRAMES);
+    ssr_judge_reserve(&next->judge, &pool, sizes);
+    lay_out(next, &scratch, sizes);
+    TAKE(&pool, scratch.at, scratch.size);
+    if (pool.has_failed) {
+        ssr_release(&pool);
+        return false;
+    }
+    lay_out(next, &scratch, sizes);
+    if (l->rows) {
+        COPY(next->audio.samples, l->audio.samples, l->audio.count);
+        COPY(next->rows, l->rows, (l->end - l->first) * m->verifier.width);
+    }
+    *l = *next;
+    if (l->outgrown.last) ssr_release(&l->pool);
+    else l->outgrown = l->pool;
+    l->pool = pool;
     return true;
 }
 
-/* What the encoder must hear in the place of the piece. If that is nothing, the search forgets what it holds. */
-static void follow_scout(Listener *l) {
+void ssr_listener_switch(Listener *l, const Grammar *g) {
+    assert(!l->working);
+    l->grammar = l->judge.grammar = g;
+    l->best_guess.count = 0;
+    l->due = 0;
+    l->segmenter.longest_frames = g->is_waker ? WAKER_PIECE_FRAMES : PIECE_FRAMES;
+    ssr_scout_switch(&l->scout, g, &l->scouting);
+    restart(l, MAX(oldest_needed(l), l->decided));
+}
+
+/* What the encoder must hear of the piece, and of the frames before it. False if the search needs none of it. */
+static bool follow_scout(Listener *l) {
     Piece *p = &l->piece;
-    Frame from = l->scout.from;
-    if (l->scout.is_wanted && (from == p->start || (ssr_held(l) && from >= l->start))) return;
-    l->is_waiting = l->is_busy = false;
-    if (ssr_held(l)) restart(l, l->end);
-    if (!l->scout.is_wanted) {
-        p->is_heard = false;
-        return;
+    bool is_new = l->scout.wanted_end > l->wanted_end;
+    Frame from = l->scout.wanted_start < p->start ? MAX(l->scout.wanted_start - CONTEXT, 0) : p->start;
+    from = MAX(from, p->end - SCOUTED_FRAMES - MOST_PIECE);
+    l->wanted_end = l->scout.wanted_end;
+    if (is_new && from < l->first && l->first > l->decided && !l->due) {
+        skip_to(l, from);
+        *p = (Piece){from, p->end, true, MAX(from - MARGIN_FRAMES, 0), MAX(p->upto, p->end)};
     }
-    l->start = l->end = CLIP(from, p->end - MOST_PIECE, p->end - 1);
-    *p = (Piece){l->start, p->end, true, MAX(l->start - tuning_of(l)->margin, 0), p->is_heard ? p->upto : p->end};
+    return p->is_heard ? is_new || l->is_waiting : l->end > l->first;
 }
 
 static bool take(Listener *l) {
-    const Model *m = l->model;
-    const Verifier *v = &m->verifier;
     Piece *p = &l->piece;
     BEGIN(l->taking);
-    AWAIT(l->taking, ssr_scout_take(&l->scout, &l->request, &l->ear, &l->tape, *p, l->is_waiting, l->is_busy));
-    follow_scout(l);
-    if (!p->is_heard && !ssr_held(l)) {
-        l->start = l->end = p->end;
+    AWAIT(l->taking, ssr_scout_take(&l->scout, &l->request, &l->audio, *p));
+    if (!follow_scout(l)) {
+        skip_to(l, p->end);
         FINISH(l->taking);
     }
-    if (p->end - l->start > MOST_FRAMES) restart(l, l->end);
-    Floats audio = ssr_tape_audio(&l->tape, p->from, p->upto);
-    p->is_heard = p->is_heard && !ssr_is_constant(audio.at, audio.count);
-    if (p->is_heard) {
-        AWAIT(l->taking,
-              ssr_ear_encode(&l->ear, &l->request, ssr_tape_audio(&l->tape, p->from, p->upto),
-                             (int)(p->start - p->from), (int)(p->end - p->start), ROW(l->frames, ssr_held(l), m->dim)));
-        ssr_matrix frames = {"frames", ROW(l->frames, ssr_held(l), m->dim), (int)(p->end - p->start), m->dim};
-        ssr_ask(&l->request, SSR_SCORER, frames, l->heard, frames.rows, v->width);
-        ASK(l->taking);
-        l->is_unclaimed = true;
-    }
-    int held = ssr_held(l), count = (int)(p->end - p->start);
-    for (int t = 0; t < count; t++) {
-        if (!p->is_heard) COPY(ROW(l->frames, held + t, m->dim), m->quiet.at, m->dim);
-        ssr_ratios(v, p->is_heard ? ROW(l->heard, t, v->width) : m->quiet_heard.at,
-                   ROW(l->scores, held + t, v->states));
-    }
-    ssr_search_feed(&l->searches->spotting, ROW(l->scores, held, v->states), count);
+    if (p->end - l->first > l->capacity_frames) restart(l, oldest_needed(l));
+    if (p->end - l->first > l->capacity_frames) skip_to(l, p->start);
+    assert(p->start == l->end && p->end - l->first <= l->capacity_frames);
+    AWAIT(l->taking, ssr_encode(&l->encoder, &l->request, &l->audio, *p, ssr_row_at(l, l->end)));
+    if (p->is_heard) l->piece_start = p->start;
+    l->is_unclaimed |= p->is_heard && (!l->decided || p->end > l->decided + GOES_ON_FRAMES); /* and not its echo */
+    l->has_looked = false;
     l->end = p->end;
+    search_from(l, p->start);
     END(l->taking);
 }
 
-bool ssr_listener_holds_words(Listener *l) {
-    ssr_search_path(&l->searches->spotting, false, l->model->verifier.is_speech.at, &l->path);
-    return l->path.count > 0;
+static Frame due_frame(const Listener *l) {
+    const Sentence *s = &l->sentence;
+    bool has_grown = s->end > l->put_off_end + UNHEARD_FRAMES;
+    Frame due = l->due && !has_grown ? l->due : s->end + s->pause_frames;
+    return l->is_last ? l->end : MIN(due, s->start + l->sizes.frames);
 }
 
-/* Frames since the search's last word. */
-static int quiet_of(const Listener *l) {
-    return ssr_held(l) - (l->path.count ? l->path.words[l->path.count - 1].end : 0);
+/* The deadline holds because the next piece comes no later than a pause could be over. */
+static void ask_for_next_piece(Listener *l) {
+    int most = l->grammar->is_waker ? STEP_FRAMES : POLL_FRAMES;
+    if (l->is_silent && !l->sentence.is_whole) return;
+    if (l->sentence.end == l->end) ssr_segmenter_cut_within(&l->segmenter, most);
+    else ssr_segmenter_cut_within(&l->segmenter, (int)CLIP(due_frame(l) - l->end, 1, 2 * most));
 }
 
-/* Finds the end of the sentence that starts at the word `first`, and gives its state. */
-static State next_sentence(Listener *l) {
-    const Grammar *g = l->searches->grammar;
-    const Span *words = l->path.words;
-    int state = ssr_follow_on(&g->said, 0, words[l->first].word), next;
-    for (l->last = l->first + 1; l->last < l->path.count; l->last++, state = next)
-        if ((next = ssr_follow(&g->said, state, words[l->last].word)) == NONE) break;
-    bool is_followed = l->last < l->path.count;
-    int end = words[l->last - 1].end;
-    Sentence sentence = {is_followed || g->said.is_final.at[state], ssr_list(g->said.words, state).count > 0,
-                         is_followed ? words[l->last].start - end : NONE, ssr_held(l) - end};
-    if (g->is_waker && ssr_wake_phrase_is_over(tuning_of(l), sentence)) return OVER;
-    return ssr_state_of(tuning_of(l), sentence, quiet_of(l), l->pause, ssr_held(l), l->is_last);
+/* Each piece is heard at its own level, and knows little of the next. So a sentence that was cut into pieces is heard
+ * once more, whole. Beside the speaker's voice, the background in that window no longer looks like words. */
+static bool plan_second_look(Listener *l) {
+    const Sentence *s = &l->sentence;
+    if (l->has_looked || s->is_guess || s->start >= l->piece_start || !l->model->verifier.source_count) return false;
+    if (ssr_glance(l) < HOPELESS_ODDS) return false;
+    Frame from = MAX(s->start - CONTEXT, 0);
+    Frame upto = MIN(s->end + CONTEXT + (s->is_whole ? 0 : MARGIN_FRAMES), l->segmenter.now);
+    l->look = (Piece){MAX(from, l->first), MIN(upto, l->end), true, from, upto};
+    l->has_looked = true;
+    return true;
 }
 
-/* A sentence that was not sure stays in the search, and is judged again only if it has grown. */
-static bool is_new(const Listener *l) {
-    Frame start = l->start + l->path.words[l->first].start, end = l->start + l->path.words[l->last - 1].end;
-    bool has_grown = (start + end) / 2 >= l->judged || end > l->judged + tuning_of(l)->unheard;
-    return has_grown && ssr_scout_allows(&l->scout, start, end);
-}
-
-static void offer(Listener *l) {
-    l->judged = MAX(l->start + l->path.words[l->last - 1].end, l->judged);
-    if (!l->command.count) return;
-    l->has_found = true;
-    ssr_doubts_offer(&l->doubts, &l->command);
-    if (l->command.confidence >= tuning_of(l)->sure) l->sure_end = l->judged;
-}
-
-/* Says when the next piece is due, if a sentence is waiting for it. */
-static void look_ahead(Listener *l) {
-    const Tuning *t = tuning_of(l);
-    int quiet = quiet_of(l), wait = ssr_shortest_pause(t, l->pause);
-    if (l->searches->grammar->is_waker && l->is_waiting && quiet < t->trail && !l->is_silent)
-        ssr_segmenter_cut_within(&l->segmenter, t->watch);
-    else if (l->state == TRAILED || (l->path.count && !l->is_silent && !quiet))
-        ssr_segmenter_cut_within(&l->segmenter, t->inside);
-    else if (l->state == PAUSING && !l->is_silent && wait < t->goes_on)
-        ssr_segmenter_cut_within(&l->segmenter, wait - quiet);
-}
-
-/* A sound has ended, and the search found no word in it. Its best command has been judged all the same. */
-static void offer_guess(Listener *l) {
-    Command *guess = &l->command;
-    if (!guess->count) return;
-    if (guess->confidence >= tuning_of(l)->sure) {
-        l->has_found = true;
-        ssr_doubts_offer(&l->doubts, guess);
-    } else if (!ssr_doubts_is_beside_a_command(&l->doubts, guess)) {
-        if (!l->best_guess.count || guess->confidence >= l->best_guess.confidence) l->best_guess = *guess;
-        guess->is_guess = true;
-        ssr_doubts_give(&l->doubts, guess);
+static void note_decision(Listener *l) {
+    Command *c = &l->command;
+    Frame end = l->sentence.end;
+    if (c->count) end = MAX(end, c->end);
+    if (c->count && c->confidence >= SURE_CONFIDENCE) {
+        ssr_segmenter_pass_over(&l->segmenter, l->sentence.start, end);
+        l->explained = end;
+        l->scout.credit_frames = CREDIT_FRAMES; /* a command has come, so more may */
+        l->wanted_end = l->scout.wanted_end = l->end;
     }
+    if (c->is_guess && (!l->best_guess.count || c->confidence >= l->best_guess.confidence)) l->best_guess = *c;
+    l->has_found |= c->count && !c->is_guess;
+    l->is_unclaimed = l->has_looked = false;
+    l->decided = end;
+    l->has_news = true;
 }
 
-static Restart restart_of(const Listener *l) {
-    return ssr_restart_for(tuning_of(l), l->sure_end != 0, l->path.count > 0, quiet_of(l), ssr_held(l), l->is_silent);
+/* One step with the first sentence in the search. It may leave a command. */
+static bool decide(Listener *l) {
+    BEGIN(l->deciding);
+    if (l->start < l->decided) restart(l, l->decided); /* only now, so that the host could look at the last stretch */
+    l->has_news = l->is_waiting = false;
+    if (!ssr_find_sentence(l)) {
+        if (ssr_has_sound_ended(l)) skip_to(l, l->end);
+        FINISH(l->deciding);
+    }
+    /* The encoder also hears the talk that follows what the scout has found, which needs no judging. */
+    if (l->sentence.start >= l->wanted_end && !l->due) FINISH(l->deciding);
+    l->is_waiting = l->end < due_frame(l);
+    if (!l->is_waiting && plan_second_look(l)) {
+        AWAIT(l->deciding, ssr_encode(&l->encoder, &l->request, &l->audio, l->look, ssr_row_at(l, l->look.start)));
+        restart(l, l->start);
+        FINISH(l->deciding);
+    }
+    if (!l->is_waiting) {
+        AWAIT(l->deciding, ssr_verify(l));
+        l->is_waiting = l->due > 0;
+    }
+    if (l->is_waiting) ask_for_next_piece(l);
+    else note_decision(l);
+    END(l->deciding);
 }
 
-/* After each piece: judge the sentences that are over, say when the next piece is due, and start again. */
-static bool step(Listener *l) {
-    const Tuning *t = tuning_of(l);
-    const Span *words = l->path.words;
-    BEGIN(l->stepping);
-    ssr_listener_holds_words(l);
-    l->sure_end = 0, l->state = OVER;
-    for (l->first = 0; l->first < l->path.count && l->doubts.count < MOST_GIVEN - GIVEN_AT_ONCE; l->first = l->last) {
-        if ((l->state = next_sentence(l)) > GIVEN_UP) break;
-        if (!is_new(l)) continue;
-        AWAIT(l->stepping,
-              ssr_verify(l, words[l->first].start, words[l->last - 1].end + (l->state == GIVEN_UP ? t->last_word : 0),
-                         !l->is_silent));
-        if (l->state == TRAILED) break;
-        offer(l);
+/* False if there is none. At the end of the stream there is always one more, though it may be empty. */
+static bool next_piece(Listener *l) {
+    if (!ssr_segmenter_next(&l->segmenter, &l->audio, l->is_ending, &l->piece)) {
+        if (!l->is_ending || l->is_last) return false;
+        if (!ssr_segmenter_last(&l->segmenter, &l->piece)) l->piece = (Piece){.start = l->end, .end = l->end};
+        l->is_last = true;
     }
-    l->is_waiting = l->state > GIVEN_UP;
-    l->is_busy =
-        l->is_waiting && l->last - l->first >= t->long_sentence && words[l->last - 1].end >= ssr_held(l) - t->goes_on;
-    ssr_doubts_expire(&l->doubts, (double)l->end / FRAME_RATE, l->is_waiting);
-    if (l->sure_end) l->scout.credit = t->credit; /* a command has come, so more may */
-    look_ahead(l);
-    if (l->is_unclaimed && !l->path.count && (l->is_last || restart_of(l) == AFTER_SOUND)) {
-        AWAIT(l->stepping, ssr_verify(l, 0, ssr_held(l), false));
-        offer_guess(l);
-    }
-    Restart reason = restart_of(l);
-    if (reason == AFTER_COMMAND) restart(l, l->sure_end);
-    if (reason == AFTER_SOUND) restart(l, l->end);
-    if (reason == STALE || reason == WORDLESS) restart(l, l->end - MIN(quiet_of(l), t->kept));
-    END(l->stepping);
+    l->is_silent = l->is_last || !l->piece.is_heard;
+    return true;
 }
 
 static bool work(Listener *l) {
     BEGIN(l->working);
-    l->is_silent = l->is_last || !l->piece.is_heard;
-    if (l->has_piece) AWAIT(l->working, take(l));
-    if (ssr_held(l)) AWAIT(l->working, step(l));
-    else ssr_doubts_expire(&l->doubts, (double)l->end / FRAME_RATE, false);
-    if (l->is_last) {
-        ssr_doubts_expire(&l->doubts, INFINITY, false);
-        if (l->gives_last_resort && l->best_guess.count && !l->has_found) ssr_doubts_give(&l->doubts, &l->best_guess);
-        l->is_ending = false;
+    for (l->command.count = 0; !l->command.count;) {
+        if (l->has_news) AWAIT(l->working, decide(l));
+        else if (next_piece(l)) AWAIT(l->working, take(l));
+        else break;
     }
     END(l->working);
 }
 
 void ssr_listener_add(Listener *l, const float *samples, int count) {
-    Frame needed = MIN(l->start, ssr_scout_needed(&l->scout));
-    ssr_tape_add(&l->tape, samples, count, MIN(needed, l->segmenter.given - tuning_of(l)->overlap));
+    Frame scouted = l->scout.start < l->scout.end ? l->scout.start : l->end - BEHIND_FRAMES;
+    ssr_audio_add(&l->audio, samples, count, MIN(l->first, scouted) - BEHIND_FRAMES);
 }
 
-/* Commands come out only between pieces, so the host may always change the grammar when it gets one. */
 ssr_event ssr_listener_next(Listener *l) {
+    ssr_release(&l->outgrown);
     if (l->working) ssr_accept(&l->request);
-    for (;;) {
-        if (!l->working) {
-            while (l->given < l->doubts.count)
-                if (l->doubts.given[l->given++].count) return SSR_COMMAND;
-            l->given = l->doubts.count = 0;
-            l->has_piece = ssr_segmenter_next(&l->segmenter, &l->tape, l->is_ending, &l->piece);
-            l->is_last = !l->has_piece && l->is_ending;
-            if (l->is_last) l->has_piece = ssr_segmenter_last(&l->segmenter, &l->piece);
-            else if (!l->has_piece) return SSR_IDLE;
-        }
-        if (!work(l)) return SSR_RUN;
+    if (!work(l)) return SSR_RUN;
+    if (!l->command.count && l->is_last && l->gives_last_resort && !l->has_found) {
+        l->command = l->best_guess;
+        l->command.is_guess = false;
+        l->has_found = true;
     }
-}
-
-const Command *ssr_listener_command(const Listener *l) {
-    return l->doubts.given + l->given - 1;
+    return l->command.count ? SSR_COMMAND : SSR_IDLE;
 }

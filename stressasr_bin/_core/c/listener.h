@@ -1,78 +1,124 @@
-/* Listening: segmenter, scout, encoder, search, verifier. It gives every command that it finds, however doubtful.
+/* Listening. It gives every sentence that it verifies, however doubtful, and never takes one back.
  *
- * The search advances over each piece once. In its graph the pauses also take in other speech, so it finds only the
- * stretches that sound like a command. rules.h says when one is over, the judge verifies it, and doubts.h says when it
- * is given.
+ *     audio -> propose -> wait for its pause -> look again -> verify -> command
+ *
+ * The search advances over each piece once. In its graph the pauses also take in other speech, so it proposes only the
+ * stretches that sound like a command. Sentences are decided one at a time, in order. Each decision moves the start of
+ * the search past its sentence, so no two of them overlap.
  */
 #ifndef SSR_LISTENER_H
 #define SSR_LISTENER_H
 
-#include "doubts.h"
-#include "rules.h"
+#include "judge.h"
 #include "scout.h"
 
 typedef struct {
+    int word; /* as it is written in the grammar */
+    double start, end;
+} Word;
+
+typedef struct {
+    int count; /* of its words; 0 stands for no command */
+    double confidence;
+    int set, weakest;
+    Cause cause;
+    Frame end;     /* of all its words, with any polite ones */
+    bool is_guess; /* the search found no word in its sound, and it is doubtful */
+    Word words[MOST_WORDS];
+} Command;
+
+/* The first sentence in the search. */
+typedef struct {
+    Frame start, end;
+    Frame next;       /* the start of the search's next word, or else the end of the search */
+    int pause_frames; /* after which it is judged. So is half a sentence, whose last word the search may have lost */
+    bool is_whole;
+    bool is_guess; /* it has no word, and stands for a sound that has ended */
+    Background background;
+} Sentence;
+
+typedef struct {
     const Model *model;
-    Searches *searches;
+    const Grammar *grammar;
     ssr_request request;
-    Tape tape;
     Segmenter segmenter;
     Scout scout;
-    Ear ear;
+    Encoder encoder;
     Judge judge;
-    Doubts doubts;
-    int pause;
     bool gives_last_resort; /* a stream that ends with no command at all gives the best guess for its sounds */
-    bool tells_verdicts;    /* for a host inside stressasr, which finds them in `stretch`, `verdict` and `command` */
 
-    float *frames, *scores, *heard; /* the search holds the first two, from `start` up to `end` */
-    Frame start, end;
-    Frame judged;      /* the end of the last sentence that was verified */
-    bool is_unclaimed; /* a sound has come since then */
-    bool has_found;
-    bool is_waiting, is_busy; /* for more of a sentence, and for more of a long one */
-    bool is_ending;
+    /* The workspace, which is sized by the largest grammar so far. */
+    Pool pool;
+    Pool outgrown; /* the one before, in which the last command's slots may lie */
+    Sizes sizes;
+    Audio audio;
+    Search spotting, scouting;
+    float *rows, *ratios; /* the scorer's rows, from the frame `first` up to `end`; one row of the search's scores */
+    int capacity_frames;
+
+    Frame first, end;
+    Frame start;       /* of the search. All before it has been decided, or given up */
+    Frame piece_start; /* of the last piece that the encoder heard */
+    Frame wanted_end;  /* the scout's, as far as it has been followed */
+    Frame decided;     /* the end of the last sentence that was verified */
+    Frame explained;   /* and of the last that was a sure command */
+    Frame due;         /* to which the decision on the sentence in hand has been put off, or 0 */
+    Frame put_off_end; /* where that sentence ended then */
+    bool is_unclaimed; /* a sound has come since the last decision */
+    bool is_waiting;   /* for more of a sentence, or for its pause */
+    bool has_news;     /* the search has changed since it was last looked at */
+    bool has_looked;   /* a second time at the sentence in hand, since the last piece */
+    bool has_found, is_ending;
     Command best_guess;
-    int given; /* of the commands that the doubts have given, those that the host has had */
 
     /* What the work on one piece must remember while a network runs. */
-    int working, taking, stepping, verifying;
-    bool has_piece, is_last, is_silent;
-    Piece piece;
+    int working, taking, deciding, verifying;
+    bool is_last, is_silent;
+    Piece piece, look;
     Path path;
-    int first, last; /* the words of the path that make the sentence in hand */
-    int after;       /* the frame at which the next word starts */
-    State state;
-    Frame sure_end;
+    Sentence sentence;
     Stretch stretches[2], *stretch; /* the second of each is from a wider try */
     Verdict verdicts[2], *verdict;
     Command command;
 } Listener;
 
-void ssr_listener_init(Listener *listener, Pool *pool, const Model *model, Searches *searches);
+void ssr_listener_init(Listener *listener, Pool *pool, const Model *model, const Grammar *grammar);
 void ssr_listener_reset(Listener *listener);
 
-/* To another grammar of the same model, unless a request is waiting. What has been heard since the last sentence is
- * searched again. The old searches must last until this returns. */
-bool ssr_listener_switch(Listener *listener, Searches *searches);
+/* Makes the workspace large enough for these sizes too. If there is no memory for that, it stays as it was. */
+bool ssr_listener_reserve(Listener *listener, Sizes sizes);
 
-/* Up to a second of audio at the model's rate, while it is idle. */
+/* To a grammar that fits the workspace, between two pieces or after a command. Recent speech that has not been decided
+ * is searched again. */
+void ssr_listener_switch(Listener *listener, const Grammar *grammar);
+
+/* Up to half a second of audio at the model's rate, while it is idle. */
 void ssr_listener_add(Listener *listener, const float *samples, int count);
-ssr_event ssr_listener_next(Listener *listener);
-const Command *ssr_listener_command(const Listener *listener);
 
-/* Whether a command may be under way. It must be idle. */
-bool ssr_listener_holds_words(Listener *listener);
+/* After SSR_COMMAND, that is in `command`. */
+ssr_event ssr_listener_next(Listener *listener);
 
 /* Each state against the best of everything else, which is what a state of pause stands for. */
-void ssr_ratios(const Verifier *verifier, const float *heard, float *ratios);
+void ssr_ratios(const Verifier *verifier, const float *row, float *ratios);
 
-/* In verifying.c: the best command in these frames of the search and their margins, as `command`. The `state` becomes
- * TRAILED if it can wait and should. */
-bool ssr_verify(Listener *listener, int start, int end, bool can_wait);
+/* In sentence.c: what is to be judged next, as `sentence`. False if there is nothing. */
+bool ssr_find_sentence(Listener *listener);
 
-static inline int ssr_held(const Listener *listener) {
-    return (int)(listener->end - listener->start);
+/* In verifying.c: the best command for that sentence, as `command`. It has no words if there is none, or if the
+ * decision is put off until the frame `due`. */
+bool ssr_verify(Listener *listener);
+
+/* The log odds of that command by the rows as they are, with no rival and no reading. */
+double ssr_glance(Listener *listener);
+
+/* A model of format 2 keeps its results, for which sounds are joined over short pauses. */
+static inline bool ssr_has_sound_ended(const Listener *l) {
+    return l->is_silent && (l->model->verifier.source_count || l->is_last || l->end - l->start >= UNFINISHED_FRAMES);
+}
+
+static inline float *ssr_row_at(const Listener *listener, Frame frame) {
+    assert(listener->first <= frame && frame <= listener->end);
+    return ROW(listener->rows, frame - listener->first, listener->model->verifier.width);
 }
 
 #endif

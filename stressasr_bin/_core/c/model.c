@@ -3,18 +3,13 @@
 enum { MOST_STATES = 1 << 17, MOST_COLUMNS = 1 << 20, MOST_UNITS = 4096 };
 #define LARGEST 1e6
 
-void ssr_tuning_open(Tuning *tuning, const Table *table) {
-    Table own = ssr_within(table, "tuning", NONE);
-#define COUNT(name, low, high) tuning->name = ssr_int(&own, #name, low, high);
-#define REAL(name) tuning->name = ssr_real(&own, #name, -LARGEST, LARGEST);
-    TUNED_COUNTS(COUNT)
-    TUNED_REALS(REAL)
-}
-
-static void open_perceptron(Perceptron *network, const Table *table, const char *name, int width) {
+static void open_perceptron(Perceptron *network, const Table *table, const char *name, int width, bool may_lack) {
     Table own = ssr_within(table, name, NONE);
     Floats output = ssr_floats(&own, "output", ANY);
-    network->output = output.at, network->size = output.count - 1;
+    *network = (Perceptron){0};
+    if (may_lack && !output.count) return;
+    network->output = output.at;
+    network->size = output.count - 1;
     if (!ssr_require(table, 0 <= network->size && network->size <= MOST_UNITS)) return;
     network->hidden = ssr_floats(&own, "hidden", (int64_t)(width + 1) * network->size).at;
 }
@@ -35,8 +30,8 @@ static void open_source(Source *s, const Table *table, const Verifier *v, int st
     }
     for (int stage = PLAIN; stage < stages; stage++) {
         Table own = ssr_within(table, stage == READ ? "read" : "plain", NONE);
-        open_perceptron(&s->networks[stage][OF_WORDS], &own, "words", ssr_evidence_width(s, stage, OF_WORDS));
-        open_perceptron(&s->networks[stage][OF_GAPS], &own, "gaps", ssr_evidence_width(s, stage, OF_GAPS));
+        open_perceptron(&s->networks[stage][OF_WORDS], &own, "words", ssr_evidence_width(s, stage, OF_WORDS), false);
+        open_perceptron(&s->networks[stage][OF_GAPS], &own, "gaps", ssr_evidence_width(s, stage, OF_GAPS), false);
     }
 }
 
@@ -45,7 +40,6 @@ static int stages_of(const Table *table) {
 }
 
 void ssr_verifier_open(Verifier *v, const Table *table) {
-    ssr_tuning_open(&v->tuning, table);
     v->states = ssr_int(table, "states", 1, MOST_STATES);
     v->sets = ssr_int(table, "sets", 1, MOST_COLUMNS / v->states);
     v->width = ssr_int(table, "width", STATES + v->sets * v->states, 2 * MOST_COLUMNS);
@@ -53,6 +47,8 @@ void ssr_verifier_open(Verifier *v, const Table *table) {
     v->stays = ssr_floats(table, "stays", (int64_t)v->sets * v->states);
     v->pause_bonus = ssr_real(table, "pause_bonus", -LARGEST, LARGEST);
     v->overload = ssr_real(table, "overload", -LARGEST, LARGEST);
+    open_perceptron(v->on_streams + OF_WORDS, table, "source.0.stream.words", SURROUNDINGS, true);
+    open_perceptron(v->on_streams + OF_GAPS, table, "source.0.stream.gaps", SURROUNDINGS, true);
     v->is_mixed = ssr_int(table, "is_mixed", 0, 1);
     v->source_count = ssr_int(table, "sources", 0, MOST_SOURCES);
     int first = 0, stages = stages_of(table);
@@ -97,23 +93,28 @@ void ssr_core_model_open(Model *m, const Table *table) {
     m->is_small = ssr_int(table, "is_small", 0, m->scout_dim == m->dim);
     m->is_typed = ssr_int(table, "is_typed", 0, 1);
     ssr_require(table, !m->is_small || m->bands == SCOUT_BANDS);
-    m->quiet = ssr_floats(table, "quiet", m->dim);
+    Ints identity = ssr_ints(table, "identity", ANY, 0, INT32_MAX);
+    m->identity = identity.count ? identity.at[0] : NONE;
     m->quiet_heard = ssr_floats(table, "quiet_heard", v->width);
     m->units = ssr_offsets(table, "units", ANY, v->states);
     for (int i = 1; i < m->units.count; i++) ssr_require(table, m->units.at[i] > m->units.at[i - 1]);
     m->pauses = ssr_ints(table, "pauses", ANY, 0, m->units.count - 1);
-    m->self_loop = ssr_doubles(table, "self_loop", v->states), m->leave = ssr_doubles(table, "leave", v->states);
+    m->self_loop = ssr_doubles(table, "self_loop", v->states);
+    m->leave = ssr_doubles(table, "leave", v->states);
     if (ssr_require(table, m->pauses.count)) ssr_resampler_init(&m->resampler, &m->pool, m->rate, RATE);
 }
 
-static void open_graph(Graph *g, Pool *pool, const Table *table, int width, int words, bool has_durations) {
+static void open_graph(Graph *g, Pool *pool, Table own, int width, int words, bool has_durations) {
+    const Table *table = &own;
     Ints column = ssr_ints(table, "column", ANY, 0, width), source = ssr_ints(table, "source", ANY, 0, INT32_MAX);
     Ints first_arc = ssr_offsets(table, "first_arc", ANY, source.count);
     *g = (Graph){.size = column.count, .junctions = first_arc.count - 1, .width = width, .column = column.at};
-    g->first_arc = first_arc.at, g->source = source.at;
+    g->first_arc = first_arc.at;
+    g->source = source.at;
     g->before = ssr_ints(table, "before", g->size, 0, g->size + g->junctions).at;
     g->label = ssr_ints(table, "label", g->size, -1 - words, words).at;
-    g->self_loop = ssr_doubles(table, "self_loop", g->size), g->leave = ssr_doubles(table, "leave", g->size);
+    g->self_loop = ssr_doubles(table, "self_loop", g->size);
+    g->leave = ssr_doubles(table, "leave", g->size);
     g->weight = ssr_doubles(table, "weight", source.count);
     g->longest = has_durations ? ssr_int(table, "longest", 1, 8) : 0;
     if (has_durations) g->durations = ssr_doubles(table, "durations", (int64_t)width * g->longest);
@@ -121,11 +122,52 @@ static void open_graph(Graph *g, Pool *pool, const Table *table, int width, int 
     for (int e = 0; e < g->size; e++) ssr_require(table, g->before[e] < e || g->before[e] >= g->size);
     for (int k = 0; k < g->junctions; k++)
         for (int a = g->first_arc[k]; a < g->first_arc[k + 1]; a++) ssr_require(table, g->source[a] < g->size + k);
-    TAKE(pool, g->first_successor, g->size + g->junctions + 1), TAKE(pool, g->successor, g->size + source.count);
+    TAKE(pool, g->first_successor, g->size + g->junctions + 1);
+    TAKE(pool, g->successor, g->size + source.count);
     if (ssr_require(table, !pool->has_failed)) ssr_graph_link(g);
 }
 
-void ssr_grammar_open(Grammar *g, const Table *table, const Model *model) {
+static bool grow(int *size, int other) {
+    bool is_larger = *size > other;
+    *size = MAX(*size, other);
+    return is_larger;
+}
+
+static bool grow_graph(Graph *g, const Graph *other) {
+    bool is_larger = grow(&g->size, other->size);
+    is_larger |= grow(&g->junctions, other->junctions);
+    is_larger |= grow(&g->width, other->width);
+    return grow(&g->longest, other->longest) || is_larger;
+}
+
+bool ssr_sizes_grow(Sizes *s, Sizes other) {
+    bool is_larger = grow_graph(&s->spotting, &other.spotting);
+    is_larger |= grow_graph(&s->scouting, &other.scouting);
+    is_larger |= grow_graph(&s->judging, &other.judging);
+    is_larger |= grow(&s->frames, other.frames);
+    is_larger |= grow(&s->words, other.words);
+    is_larger |= grow(&s->chain_nodes, other.chain_nodes);
+    return grow(&s->parser_cells, other.parser_cells) || is_larger;
+}
+
+/* `longest` has the frames, the words and the nodes of a sentence. A grammar that loops has none, nor does format 1. */
+static void find_sizes(Grammar *g, const Table *table) {
+    Ints longest = ssr_ints(table, "longest", ANY, 1, INT32_MAX);
+    Sizes *s = &g->sizes;
+    bool is_bounded = longest.count == 3;
+    *s = (Sizes){.spotting = g->spotting, .scouting = g->scouting};
+    s->frames = is_bounded ? CLIP(longest.at[0], MOST_PIECE, MOST_HELD) : MOST_HELD;
+    s->words = is_bounded ? MIN(longest.at[1], MOST_WORDS) : MOST_WORDS;
+    s->chain_nodes = is_bounded ? MIN(longest.at[2], 1 << 14) : 1 << 14;
+    s->parser_cells = MIN(1024 * s->words, 1 << 17) + 16 * MIN(g->rules.kinds.count, 1 << 20);
+    s->judging = (Graph){.size = s->chain_nodes, .junctions = 3 * (s->words + 1) + 1};
+    for (int i = 0; i < 2; i++) {
+        grow_graph(&s->judging, g->judged + i);
+        grow_graph(&s->judging, g->rivals + i);
+    }
+}
+
+void ssr_core_grammar_open(Grammar *g, const Table *table, const Model *model) {
     int states = model->verifier.states;
     g->words = ssr_strings(table, "words", ANY);
     int words = g->words.count;
@@ -135,21 +177,25 @@ void ssr_grammar_open(Grammar *g, const Table *table, const Model *model) {
     for (int i = 0; i < g->units.count; i++) ssr_require(table, ssr_list(g->units, i).count);
     g->ways = ssr_offsets(table, "ways", words, g->units.count);
     g->spellings = ssr_lists(table, "spellings", words, model->reader.tokens.count);
-    g->pause = ssr_int(table, "pause", 1, 100);
+    g->pause_frames = ssr_int(table, "pause", 1, 100);
     g->is_waker = ssr_int(table, "is_waker", 0, 1);
-    g->quarry_beam = ssr_real(table, "quarry_beam", 0, LARGEST);
+    g->scouting_beam = ssr_real(table, "quarry_beam", 0, LARGEST);
     Table own = ssr_within(table, "said", NONE);
     ssr_automaton_open(&g->said, &own, words);
-    own = ssr_within(table, "own", NONE), ssr_transcriber_open(&g->own, &own, words);
-    own = ssr_within(table, "wider", NONE), ssr_transcriber_open(&g->wider, &own, words);
-    own = ssr_within(table, "rules", NONE), ssr_rules_open(&g->rules, &own);
-    own = ssr_within(table, "spotting", NONE), open_graph(&g->spotting, &g->pool, &own, states, words, true);
+    own = ssr_within(table, "own", NONE);
+    ssr_transcriber_open(&g->own, &own, words);
+    own = ssr_within(table, "wider", NONE);
+    ssr_transcriber_open(&g->wider, &own, words);
+    own = ssr_within(table, "rules", NONE);
+    ssr_rules_open(&g->rules, &own);
+    open_graph(&g->spotting, &g->pool, ssr_within(table, "spotting", NONE), states, words, true);
     for (int i = 0; i < 2; i++) {
-        own = ssr_within(table, "judged", i), open_graph(g->judged + i, &g->pool, &own, states, words, false);
-        own = ssr_within(table, "rivals", i), open_graph(g->rivals + i, &g->pool, &own, states, words, false);
+        open_graph(g->judged + i, &g->pool, ssr_within(table, "judged", i), states, words, false);
+        open_graph(g->rivals + i, &g->pool, ssr_within(table, "rivals", i), states, words, false);
     }
-    if (g->quarry_beam > 0 && ssr_require(table, model->scout_dim))
-        own = ssr_within(table, "quarry", NONE), open_graph(&g->quarry, &g->pool, &own, states + 1, OTHER + 1, true);
+    if (g->scouting_beam > 0 && ssr_require(table, model->scout_dim))
+        open_graph(&g->scouting, &g->pool, ssr_within(table, "quarry", NONE), states + 1, OTHER + 1, true);
+    find_sizes(g, table);
 }
 
 int ssr_written(const Grammar *g, const Span *said, int count, Span *parts, bool *is_own) {
@@ -160,6 +206,19 @@ int ssr_written(const Grammar *g, const Span *said, int count, Span *parts, bool
     if (found || (found = ssr_transcribe(&g->wider, words, count, parts)) != 0) return found;
     for (int i = 0; i < count; i++) parts[i] = (Span){words[i], i, i + 1};
     return count;
+}
+
+int ssr_state_after(const Grammar *g, const Span *said, int count) {
+    int state = 0;
+    for (int i = 0; i < count; i++) state = ssr_follow_on(&g->said, state, said[i].word);
+    return state;
+}
+
+int ssr_pause_frames(const Grammar *g, const Span *said, int count) {
+    int state = ssr_state_after(g, said, count);
+    bool may_go_on = ssr_list(g->said.words, state).count || (count >= LONG_SENTENCE_WORDS && !g->is_waker);
+    if (state && may_go_on) return MAX(GOES_ON_FRAMES, g->pause_frames);
+    return g->is_waker ? WOKEN_FRAMES : MAX(g->pause_frames - UNHEARD_FRAMES, 1);
 }
 
 void ssr_accept(ssr_request *request) {

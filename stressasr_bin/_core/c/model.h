@@ -4,7 +4,6 @@
 
 #include "dsp.h"
 #include "meaning.h"
-#include "tuning.h"
 #include "wording.h"
 
 /* The scorer gives a row for each frame. It starts with these columns, and then come the states of each HMM set. */
@@ -18,7 +17,7 @@ enum {
 
 enum { PLAIN, READ }; /* stages: without the reader's evidence, and with it */
 enum { OF_WORDS, OF_GAPS };
-enum { MOST_FITS = 4, READING = 6, MOST_EVIDENCE = 80, MOST_SOURCES = 64 };
+enum { MOST_FITS = 4, READING = 6, SURROUNDINGS = 14, MOST_EVIDENCE = 80, MOST_SOURCES = 64 };
 
 /* One hidden layer. Each of the two has its biases last. */
 typedef struct {
@@ -41,12 +40,12 @@ typedef struct {
 } Source;
 
 typedef struct {
-    Tuning tuning;
     int states, sets, width;
-    Ints is_speech;     /* for each state, and for one more that is the scout's */
-    Floats stays;       /* the self-loop probabilities of each set */
-    double pause_bonus; /* that a pause gains when commands are looked for */
-    double overload;    /* log odds that heavily clipped speech is allowed */
+    Ints is_speech;           /* for each state, and for one more that is the scout's */
+    Floats stays;             /* the self-loop probabilities of each set */
+    double pause_bonus;       /* that a pause gains when commands are looked for */
+    double overload;          /* log odds that heavily clipped speech is allowed */
+    Perceptron on_streams[2]; /* for words and for gaps, what the surroundings add to the odds. They may be absent */
     bool is_mixed;
     int source_count; /* 0 if the host judges */
     Source sources[MOST_SOURCES];
@@ -67,15 +66,16 @@ typedef struct {
     Verifier verifier;
     Reader reader;
     Resampler resampler; /* to RATE */
+    int identity;        /* a checksum of all on which a grammar depends, or NONE */
     int rate, dim, bands;
     int shift, rounds; /* of the declipper */
     double last_shrinkage, beam;
     int scout_dim, scout_past; /* columns of its frames, and of what it keeps. 0 if there is no scout */
     bool is_small;             /* the scout stands in for the encoder */
     bool is_typed;
-    Floats quiet, quiet_heard; /* a frame that stands for those that are too quiet to encode, and the scorer's row */
-    Ints units;                /* the first state of each, and the end of the last */
-    Ints pauses;               /* the units that fill a pause */
+    Floats quiet_heard; /* the scorer's row for a frame that is too quiet to encode */
+    Ints units;         /* the first state of each, and the end of the last */
+    Ints pauses;        /* the units that fill a pause */
     const double *self_loop, *leave;
 } Model;
 
@@ -83,8 +83,24 @@ void ssr_core_model_open(Model *model, const Table *table);
 
 enum { BEFORE, AFTER, OTHER }; /* the labels of the scout's graph: the pauses round a command, and all else */
 
+/* What a stream's workspace must hold for a grammar. Of each graph, only the four sizes count. */
+typedef struct {
+    Graph spotting, scouting, judging;
+    int frames, words; /* in the longest sentence that is allowed for */
+    int chain_nodes, parser_cells;
+} Sizes;
+
+/* In the longest stretch that is judged. */
+static inline int ssr_stretch_frames(Sizes sizes) {
+    return sizes.frames + 2 * WIDE_FRAMES + 2 * CONTEXT;
+}
+
+/* Makes each size at least as large as the other's, and says whether the other's were too small. */
+bool ssr_sizes_grow(Sizes *sizes, Sizes other);
+
 typedef struct {
     Pool pool;
+    Sizes sizes;
     Strings words; /* sorted */
     Ints is_article, wake;
     Ints ways;       /* word i has the pronunciations ways[i] up to ways[i + 1] */
@@ -94,20 +110,27 @@ typedef struct {
     Automaton said;
     Transcriber own, wider; /* the wider grammar also has the model's other words, as rivals */
     Rules rules;
-    Graph spotting, quarry;     /* the second is the scout's, and may have no nodes */
+    Graph spotting, scouting;   /* the second is the scout's, and may have no nodes */
     Graph judged[2], rivals[2]; /* without polite words, and with them */
-    double quarry_beam;
-    int pause;     /* that ends a command */
-    bool is_waker; /* every sentence is a wake phrase, which is given as it ends, whatever follows it */
+    double scouting_beam;
+    int pause_frames;   /* that end a command */
+    bool is_wake_alone; /* there is no command but the wake phrase, which is then passed on */
+    bool is_waker;      /* every sentence is a wake phrase, which is given as it ends, whatever follows it */
 } Grammar;
 
-void ssr_grammar_open(Grammar *grammar, const Table *table, const Model *model);
+void ssr_core_grammar_open(Grammar *grammar, const Table *table, const Model *model);
 
 /* The written words for those that were said, as ssr_transcribe gives them. It always finds some. */
 int ssr_written(const Grammar *grammar, const Span *said, int count, Span *parts, bool *is_own);
 
+/* Of the grammar, after these words. */
+int ssr_state_after(const Grammar *grammar, const Span *said, int count);
+
+/* The pause that the search must see after these words, before they are judged. */
+int ssr_pause_frames(const Grammar *grammar, const Span *said, int count);
+
 /* Beside the networks, a host inside stressasr may have arranged to be asked for these. */
-enum { ASK_VERDICT = SSR_NETWORKS, ASK_SPELLINGS, ASK_ODDS, TELL_VERDICT };
+enum { ASK_VERDICT = SSR_NETWORKS, ASK_SPELLINGS, ASK_ODDS };
 
 static inline void ssr_ask(ssr_request *request, int network, ssr_matrix input, float *output, int rows, int columns) {
     *request = (ssr_request){network, 1, {input}, {"", output, rows, columns}};

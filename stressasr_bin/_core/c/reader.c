@@ -2,17 +2,26 @@
 
 /* In samples. Whisper has only ever heard sound in long silence. */
 enum { LEAD = RATE / 5, TAIL = 2 * RATE, SHORTEST = 4 * RATE, LONGEST = 30 * RATE };
-enum { ENDS = 4 };          /* the first tokens: three marks that end a sentence, and the end of the text */
-enum { MOST_LETTERS = 30 }; /* that one token can stand for */
+enum { ENDS = 4 };           /* the first tokens: three marks that end a sentence, and the end of the text */
+enum { MOST_LETTERS = 30 };  /* that one token can stand for */
+enum { TOKENS_A_WORD = 12 }; /* of the longest sentence, for all its rivals together */
 enum { RIVAL, IGNORED, ALLY };
 
 void ssr_reading_init(Reading *r, Pool *pool, const Model *m) {
     r->model = m;
     if (!m->reader.tokens.count) return;
     ssr_mel_init(&r->mel, pool, m->reader.bands);
-    TAKE(pool, r->wave, LONGEST + LENGTH), TAKE(pool, r->logs, LONGEST / SHIFT * m->reader.bands);
-    TAKE(pool, r->rows, (size_t)(MOST_TOKENS + 1) * m->reader.tokens.count),
-        TAKE(pool, r->roles, m->reader.tokens.count);
+    TAKE(pool, r->roles, m->reader.tokens.count);
+}
+
+void ssr_reading_lay_out(Reading *r, Scratch *scratch, Sizes sizes) {
+    const Reader *reader = &r->model->reader;
+    if (!reader->tokens.count) return;
+    r->most_tokens = MIN(TOKENS_A_WORD * sizes.words, MOST_TOKENS);
+    r->most_samples = CLIP(LEAD + ssr_stretch_frames(sizes) * (RATE / FRAME_RATE) + TAIL, SHORTEST, LONGEST);
+    r->logs = ssr_carve(scratch, (size_t)r->most_samples / SHIFT * reader->bands);
+    size_t rows = (size_t)(r->most_tokens + 1) * reader->tokens.count;
+    r->wave = r->rows = ssr_carve(scratch, MAX(rows, (size_t)r->most_samples + LENGTH)); /* one after the other */
 }
 
 typedef struct {
@@ -40,8 +49,8 @@ int ssr_reading_size(const Reading *r, const Path *path) {
 
 void ssr_reading_ask(Reading *r, ssr_request *request, Floats audio, Candidate *const *candidates, int count) {
     const Model *m = r->model;
-    int size = 0, heard = (int)MIN(ssr_resampled(&m->resampler, audio.count), LONGEST - LEAD);
-    int length = CLIP(LEAD + heard + TAIL, SHORTEST, LONGEST);
+    int size = 0, heard = (int)MIN(ssr_resampled(&m->resampler, audio.count), r->most_samples - LEAD);
+    int length = CLIP(LEAD + heard + TAIL, SHORTEST, r->most_samples);
     float *wave = r->wave + LENGTH / 2;
     ZERO(wave, length);
     ssr_resample(&m->resampler, audio.at, 0, audio.count, 0, heard, wave + LEAD);
@@ -81,7 +90,7 @@ static void give_roles(Reading *r, int place, int end) {
 
 /* Adds one token to a word's reading, and clears the roles. */
 static void read_token(Reading *r, const float *row, int token, bool is_first, double *reading) {
-    double own = -INFINITY, least = r->model->verifier.tuning.least_token;
+    double own = -INFINITY, least = LEAST_TOKEN;
     float best = -INFINITY;
     int rival = 0, count = r->model->reader.tokens.count;
     for (int i = 0; i < count; i++) {
@@ -112,7 +121,7 @@ void ssr_reading_take(Reading *r, Candidate *const *candidates, int count) {
                 if (!k) give_role(r, spelling.same, ALLY), give_role(r, spelling.partial, IGNORED);
                 read_token(r, ROW(r->rows, place == first ? 0 : place, width), spelling.tokens.at[k], !k, reading);
             }
-            reading[LOG_PROBABILITY] = MAX(reading[LOG_PROBABILITY], r->model->verifier.tuning.least_token);
+            reading[LOG_PROBABILITY] = MAX(reading[LOG_PROBABILITY], LEAST_TOKEN);
             reading[TOKEN_COUNT] = log(spelling.tokens.count);
         }
         memset(r->roles, ALLY, ENDS);

@@ -5,18 +5,20 @@
 
 #include "evidence.h"
 
-enum { MOST_TOKENS = 512 }; /* in all the hypotheses of one pass */
+enum { MOST_TOKENS = 512 }; /* in all the hypotheses of one pass, whatever the grammar */
 
 typedef struct {
     const Model *model;
     Lists spellings; /* as in the grammar */
     Mel mel;
-    float *wave, *logs, *rows;
+    int most_tokens, most_samples;
+    float *wave, *logs, *rows;    /* scratch */
     float tokens[MOST_TOKENS][3]; /* each with its place in its sentence, and the number of that */
     uint8_t *roles;
 } Reading;
 
 void ssr_reading_init(Reading *reading, Pool *pool, const Model *model);
+void ssr_reading_lay_out(Reading *reading, Scratch *scratch, Sizes sizes);
 
 /* The tokens of a path's words, or 0 if they cannot be read. */
 int ssr_reading_size(const Reading *reading, const Path *path);

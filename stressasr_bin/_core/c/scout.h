@@ -6,10 +6,9 @@
 #ifndef SSR_SCOUT_H
 #define SSR_SCOUT_H
 
-#include "ear.h"
-#include "segmenter.h"
+#include "encoder.h"
 
-enum { MOST_OPEN = 32 };
+enum { SCOUTED_FRAMES = 400 }; /* of unheard sound that are kept, in case a command ends */
 
 typedef struct {
     const Model *model;
@@ -18,33 +17,21 @@ typedef struct {
     Mel mel;
     Scouting network;
     Path *path;
-    float *frames, *scores; /* the search holds those scores, from `start` up to `end` */
+    float *wave, *logs, *frames; /* scratch */
+    float *scores;               /* that the search holds, from `start` up to `end` */
     Frame start, end;
-    Frame fed;       /* the end of the sound that the network has had, if it `has_past` */
+    Frame fed;       /* the end of the sound that the network has had, or NONE if it must start afresh */
     Frame sound_end; /* of the last piece that was not quiet */
-    Frame found;     /* the end of the last find */
-    struct {
-        Frame start, end;
-    } open[MOST_OPEN]; /* its latest finds, and what was heard unasked */
-    int place, credit, next_open;
-    bool has_past;
+    int place, credit_frames;
 
-    bool is_wanted; /* whether the encoder must hear the piece, */
-    Frame from;     /* and from which frame, which may lie before it */
+    /* The latest stretch in which a command may lie: what it has found, or what the encoder heard unasked. */
+    Frame wanted_start, wanted_end;
 } Scout;
 
 void ssr_scout_init(Scout *scout, Pool *pool, const Model *model);
+void ssr_scout_lay_out(Scout *scout, Scratch *scratch);
 void ssr_scout_reset(Scout *scout);
 void ssr_scout_switch(Scout *scout, const Grammar *grammar, Search *search);
-
-/* The listener `is_waiting` if it needs more sound to judge a sentence, and `is_busy` if that is a long one. */
-bool ssr_scout_take(Scout *scout, ssr_request *request, Ear *ear, const Tape *tape, Piece piece, bool is_waiting,
-                    bool is_busy);
-
-/* The first frame whose audio it may yet ask for. */
-Frame ssr_scout_needed(const Scout *scout);
-
-/* Whether a command may lie there. The encoder also hears the talk round a find, which needs no judging. */
-bool ssr_scout_allows(const Scout *scout, Frame start, Frame end);
+bool ssr_scout_take(Scout *scout, ssr_request *request, const Audio *audio, Piece piece);
 
 #endif

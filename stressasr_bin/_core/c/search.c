@@ -30,9 +30,9 @@ static int slots_of(const Graph *g) {
     return g->longest ? g->longest + 1 : 0;
 }
 
-void ssr_search_init(Search *s, Pool *pool, const Graph *most) {
+void ssr_search_init(Search *s, Pool *pool, const Graph *most, int visits) {
     int total = most->size + most->junctions;
-    *s = (Search){.capacity = 4 * LEAST_HISTORY + 32 * MIN(most->size, 1 << 16) + 2 * most->size};
+    *s = (Search){.capacity = visits + 32 * MIN(most->size, 1 << 16) + 2 * most->size};
     TAKE(pool, s->tokens, total), TAKE(pool, s->visited, total), TAKE(pool, s->due, total / 64 + 1);
     TAKE(pool, s->entries, (size_t)most->size * slots_of(most)), TAKE(pool, s->running, most->width);
     TAKE(pool, s->history, s->capacity), TAKE(pool, s->places, s->capacity);
@@ -95,7 +95,7 @@ static void pass_junctions(Search *s) {
 void ssr_search_start(Search *s, const Graph *g, double beam) {
     s->graph = g, s->beam = beam;
     s->frames = s->alive = s->nodes = s->used = 0;
-    s->limit = LEAST_HISTORY + 2 * g->size;
+    s->limit = MIN(LEAST_HISTORY + 2 * g->size, s->capacity);
     for (int i = 0; i < g->size + g->junctions; i++) drop(s, i);
     ZERO(s->due, (g->size + g->junctions) / 64 + 1), ZERO(s->running, g->width);
     s->tokens[g->size].out = 0, s->visited[0] = g->size, s->junctions = 1;

@@ -36,6 +36,10 @@ typedef struct {
     Span words[MOST_FRAMES];
 } Path;
 
+static inline int ssr_end_of(const Path *path) {
+    return path->words[path->count - 1].end;
+}
+
 /* ---- Viterbi search by token passing, over scores that come in pieces ---- */
 
 typedef struct {
@@ -65,8 +69,9 @@ typedef struct {
     int frames, alive, nodes, junctions, used, limit, capacity;
 } Search;
 
-/* It can then search any graph that is no larger than `most` in any of its four sizes. */
-void ssr_search_init(Search *search, Pool *pool, const Graph *most);
+/* It can then search any graph that is no larger than `most` in any of its four sizes. Its history has room for so
+ * many `visits`, beside those that the size of the graph calls for. */
+void ssr_search_init(Search *search, Pool *pool, const Graph *most, int visits);
 void ssr_search_start(Search *search, const Graph *graph, double beam);
 
 /* It takes fewer than `rows` if its history is full, and says how many. */

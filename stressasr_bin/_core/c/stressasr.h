@@ -1,12 +1,12 @@
 /* stressasr: listening for voice commands. This header is the whole interface.
  *
  * A model never changes, and any number of streams and threads may share it. A stream holds all the state of one
- * microphone or file, and belongs to one thread at a time. The core has no global state, does no input or output, and
- * allocates memory only in ssr_model_open and ssr_stream_new.
+ * microphone or file, and belongs to one thread at a time. The core has no global state, and allocates no memory while
+ * it listens: only when something is opened or made, and when a stream is handed a larger grammar.
  *
  * Most programs need only this, with a check of each status:
  *
- *     ssr_model_open(bytes, size, &model);             // the bytes of model.bin
+ *     ssr_model_open_file("model.bin", &model);
  *     ssr_runner_new(model, &runner);
  *     ssr_stream_new(model, 16000, NULL, &stream);
  *     while (there is audio) ssr_runner_listen(runner, stream, samples, count, on_command, NULL);
@@ -17,13 +17,18 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-/* The version of model.bin that this core reads. */
-#define SSR_FORMAT_VERSION 1
+#ifdef __GNUC__
+#pragma GCC visibility push(default) /* the library is built to hide every other name */
+#endif
+
+/* The newest version of model.bin that this core reads. */
+#define SSR_FORMAT_VERSION 2
 
 typedef enum {
     SSR_OK,
@@ -34,8 +39,10 @@ typedef enum {
     SSR_NO_MEMORY,
     SSR_BAD_ARGUMENT,
     SSR_NO_SUCH_GRAMMAR,
-    SSR_BUSY,          /* the stream is waiting for the result of a network */
-    SSR_RUNTIME_FAILED /* ONNX Runtime failed, and has logged why. Reset the stream before you use it again */
+    SSR_BUSY,           /* the stream is waiting for the result of a network */
+    SSR_RUNTIME_FAILED, /* ONNX Runtime failed, and has logged why. Reset the stream before you use it again */
+    SSR_CANNOT_READ,    /* errno says why */
+    SSR_OTHER_MODEL
 } ssr_status;
 
 /* A sentence that explains a status. */
@@ -49,7 +56,10 @@ typedef struct ssr_model ssr_model;
  * must be a multiple of 8, as that of any block from malloc is. */
 ssr_status ssr_model_open(const void *bytes, size_t size, ssr_model **model);
 
-/* Free its streams and runners first. Like the other functions that free, it accepts NULL. */
+/* The same for a file, whose bytes the model keeps. */
+ssr_status ssr_model_open_file(const char *path, ssr_model **model);
+
+/* Free its streams, runners and grammars first. Like the other functions that free, it accepts NULL. */
 void ssr_model_free(ssr_model *model);
 
 /* The sample rate in Hz at which the model listens. Audio at any other rate is resampled. */
@@ -62,13 +72,23 @@ const char *ssr_model_grammar(const ssr_model *model, int number);
 typedef struct {
     double min_confidence; /* from 0 to 1 */
     double wake_seconds;
-    double ignore_fainter; /* dB; 0 ignores no voice */
+    double ignore_fainter; /* dB. Even at 0, a voice 15 dB under a command is ignored for a second after it */
     double wearer_level;   /* dB under full scale; 0 learns it */
     bool rejected;         /* also give what was turned away, with the cause */
 } ssr_options;
 
 /* The options with which the model was exported. */
 ssr_options ssr_model_options(const ssr_model *model);
+
+/* ---- Grammars that were compiled later ---- */
+
+typedef struct ssr_grammar ssr_grammar;
+
+/* Checks the bytes of another export of the same model, and opens its first grammar. They are kept as a model's are. */
+ssr_status ssr_grammar_open(const ssr_model *model, const void *bytes, size_t size, ssr_grammar **grammar);
+
+/* No stream may be listening for it, and the commands that it gave go with it. */
+void ssr_grammar_free(ssr_grammar *grammar);
 
 /* ---- Commands. All texts are UTF-8, and times are seconds from the start of the stream. ---- */
 
@@ -110,14 +130,17 @@ void ssr_stream_free(ssr_stream *stream);
 /* Listens for another of the exported grammars. No command of the old one comes out afterwards. */
 ssr_status ssr_stream_use(ssr_stream *stream, const char *grammar);
 
+/* The same for a grammar that was compiled later. Any number of streams may share it. */
+ssr_status ssr_stream_set_grammar(ssr_stream *stream, const ssr_grammar *grammar);
+
 /* Forgets all the audio so far, and counts times from zero again. The grammar stays. */
 void ssr_stream_reset(ssr_stream *stream);
 
-/* ---- Running a stream with ONNX Runtime. These four are in onnxruntime.c, and are no part of the core. ---- */
+/* ---- Running a stream with ONNX Runtime. These five are in onnxruntime.c, and are no part of the core. ---- */
 
 typedef struct ssr_runner ssr_runner;
 
-/* The command is valid until the handler returns. A handler may call ssr_stream_use. */
+/* The command is valid until the handler returns. A handler may change the stream's grammar. */
 typedef void ssr_handler(const ssr_command *command, void *context);
 
 /* Starts the model's networks, each on one thread. Streams in several threads may share one runner. It turns off ONNX
@@ -129,6 +152,8 @@ void ssr_runner_free(ssr_runner *runner);
  * of the blocks do not matter. */
 ssr_status ssr_runner_listen(const ssr_runner *runner, ssr_stream *stream, const float *samples, size_t count,
                              ssr_handler *handler, void *context);
+ssr_status ssr_runner_listen_int16(const ssr_runner *runner, ssr_stream *stream, const int16_t *samples, size_t count,
+                                   ssr_handler *handler, void *context);
 
 /* Says that the audio has ended, and gives the commands that were still waiting. The stream then starts again from time
  * zero. It keeps the wearer's level, which thus carries over from one press of a button to the next. */
@@ -164,6 +189,7 @@ typedef enum {
 /* Takes some of the samples, and says how many. Then call ssr_stream_next until it gives SSR_IDLE, and push the rest
  * of them. */
 size_t ssr_stream_push(ssr_stream *stream, const float *samples, size_t count);
+size_t ssr_stream_push_int16(ssr_stream *stream, const int16_t *samples, size_t count);
 
 /* Says that the audio has ended. Then call ssr_stream_next until it gives SSR_IDLE. */
 void ssr_stream_end(ssr_stream *stream);
@@ -174,6 +200,9 @@ ssr_event ssr_stream_next(ssr_stream *stream);
 const ssr_request *ssr_stream_request(const ssr_stream *stream);
 const ssr_command *ssr_stream_command(const ssr_stream *stream);
 
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
 #ifdef __cplusplus
 }
 #endif

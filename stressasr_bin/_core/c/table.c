@@ -34,7 +34,7 @@ ssr_status ssr_table_open(Table *table, const void *bytes, size_t size, bool che
     if ((uintptr_t)file % 8 || !*(const unsigned char *)&one) return SSR_BAD_ARGUMENT;
     if (size < HEADER_SIZE) return SSR_TRUNCATED_MODEL;
     uint32_t version = number_at(file + MAGIC_SIZE);
-    if (version != SSR_FORMAT_VERSION) return version ? SSR_NEWER_MODEL : SSR_DAMAGED_MODEL;
+    if (!version || version > SSR_FORMAT_VERSION) return version ? SSR_NEWER_MODEL : SSR_DAMAGED_MODEL;
     *table = (Table){.bytes = file, .size = number_at(file + 24), .count = number_at(file + 28), .is_bad = is_bad};
     *is_bad = false;
     if (size != table->size) return size < table->size ? SSR_TRUNCATED_MODEL : SSR_DAMAGED_MODEL;

@@ -1,69 +1,67 @@
 /* From a sentence in the search to a command: the stretch round it is judged, and perhaps a wider one too. */
 #include "listener.h"
 
-/* The frames of the search that belong to earlier commands. */
-static int explained(const Listener *l) {
-    double frames = ssr_doubts_explained(&l->doubts) * FRAME_RATE - (double)l->start;
-    return (int)nearbyint(CLIP(frames, 0, MOST_FRAMES));
+/* Its core lies in the search, and its margins may reach back to the last command. */
+static Stretch stretch_of(const Listener *l, Frame core, Frame core_end) {
+    core = MAX(core, l->start);
+    core_end = CLIP(core_end, core, MIN(l->end, core + l->sizes.frames + 2 * WIDE_FRAMES));
+    Frame first = MIN(MAX(MAX(core - CONTEXT, l->first), l->explained), core);
+    Frame last = MIN(core_end + CONTEXT, l->end);
+    Stretch s = {.start = first, .length = (int)(last - first), .core = (int)(core - first)};
+    s.core_end = (int)(core_end - first);
+    s.rows = ssr_row_at(l, first);
+    s.audio = ssr_audio_of(&l->audio, first, last);
+    s.segmenter = &l->segmenter;
+    s.background = l->sentence.background;
+    return s;
 }
 
-static Stretch stretch_of(const Listener *l, int first, int core, int core_end, int last) {
-    Floats audio = ssr_tape_audio(&l->tape, l->start + first, l->start + last);
-    float *frames = ROW(l->frames, first, l->model->dim);
-    return (Stretch){l->start + first, frames, last - first, audio, core - first, core_end - first, NULL};
-}
-
-/* Its core reaches no other word of the search. */
-static Stretch narrow_stretch(Listener *l, int start, int end) {
-    int before = 0, margin = l->model->verifier.tuning.margin;
-    l->after = ssr_held(l);
-    for (const Span *word = l->path.words; word < l->path.words + l->path.count; word++) {
-        if (word->end <= start) before = word->end;
-        if (word->start >= end) l->after = MIN(l->after, word->start);
-    }
-    int core = MAX(start - margin, before), first = MAX(start - CONTEXT, explained(l));
-    return stretch_of(l, MIN(first, core), core, MIN(end + margin, l->after), MIN(end + CONTEXT, ssr_held(l)));
+/* Its core reaches no other word of the search. Noise may have covered the last word of half a sentence. */
+static Stretch narrow_stretch(const Listener *l) {
+    const Sentence *s = &l->sentence;
+    Frame end = s->end + MARGIN_FRAMES + (s->is_whole ? 0 : MARGIN_FRAMES);
+    return stretch_of(l, s->start - MARGIN_FRAMES, MIN(end, s->next));
 }
 
 /* A doubtful command may have polite words round it, or more words that the search took for another. */
-static bool widen(Listener *l, int start, int end) {
-    const Tuning *t = &l->model->verifier.tuning;
-    const Verdict *verdict = l->verdicts;
-    bool is_near =
-        ssr_verdict_odds(verdict) < t->clear_end && verdict->cause != NO_COMMAND && verdict->cause != NO_VOICE;
-    if (!is_near || !l->model->is_typed || l->searches->grammar->is_waker) return false;
-    int least = MIN(explained(l), start), core = MAX(start - t->wide, least),
-        core_end = MIN(end + t->wide, ssr_held(l));
-    l->stretches[1] = stretch_of(l, MAX(core - CONTEXT, least), core, core_end, MIN(core_end + CONTEXT, ssr_held(l)));
-    l->stretches[1].earlier = &verdict->path;
+static bool widen(Listener *l) {
+    const Verdict *narrow = l->verdicts;
+    bool is_near = ssr_verdict_odds(narrow) < CLEAR_ODDS && narrow->cause != NO_COMMAND && narrow->cause != NO_VOICE;
+    if (!is_near || !l->model->is_typed || l->grammar->is_waker) return false;
+    l->stretches[1] = stretch_of(l, l->sentence.start - WIDE_FRAMES, l->sentence.end + WIDE_FRAMES);
+    l->stretches[1].earlier = &narrow->path;
+    l->stretches[1].earlier_core = (int)(l->stretches->start + l->stretches->core - l->stretches[1].start);
     return true;
 }
 
-static bool is_wider_better(const Listener *l, int start, int end) {
+static bool is_wider_better(const Listener *l) {
     const Verdict *narrow = l->verdicts, *wide = narrow + 1;
     if (!wide->is_found || ssr_verdict_odds(wide) <= ssr_verdict_odds(narrow)) return false;
     Span parts[MOST_WORDS];
-    int count = ssr_written(l->searches->grammar, wide->path.words, wide->path.count, parts, NULL);
-    int offset = (int)(l->stretches[1].start - l->start) + l->stretches[1].core;
-    bool is_same = offset + wide->path.words[parts[0].start].start < end &&
-                   offset + wide->path.words[parts[count - 1].end - 1].end > start;
+    int count = ssr_written(l->grammar, wide->path.words, wide->path.count, parts, NULL);
+    Frame offset = l->stretches[1].start + l->stretches[1].core;
+    bool is_same = offset + wide->path.words[parts[0].start].start < l->sentence.end &&
+                   offset + wide->path.words[parts[count - 1].end - 1].end > l->sentence.start;
     return is_same && wide->alone > MIN(narrow->alone, 0);
 }
 
-/* It says whether the command is a wake phrase, after which more is expected. */
+/* All but its confidence. It says whether the command is a wake phrase, after which more is expected. */
 static bool make_command(Listener *l) {
-    const Grammar *g = l->searches->grammar;
+    const Grammar *g = l->grammar;
     const Verdict *verdict = l->verdict;
     const Span *said = verdict->path.words;
     Command *c = &l->command;
     Span parts[MOST_WORDS];
-    double offset = (double)(l->stretch->start + l->stretch->core);
+    Frame offset = l->stretch->start + l->stretch->core;
     c->count = ssr_written(g, said, verdict->path.count, parts, NULL);
-    c->set = verdict->set, c->cause = verdict->cause, c->weakest = 0, c->is_guess = c->is_leaning = false;
-    c->confidence = ssr_confidence(verdict->alone), c->doubtful = ssr_confidence(ssr_verdict_odds(verdict));
+    c->set = verdict->set;
+    c->cause = verdict->cause;
+    c->weakest = 0;
+    c->end = offset + ssr_end_of(&verdict->path);
     bool is_wake = c->count == g->wake.count;
     for (int i = 0; i < c->count; i++) {
-        double start = offset + said[parts[i].start].start, end = offset + said[parts[i].end - 1].end;
+        double start = (double)(offset + said[parts[i].start].start);
+        double end = (double)(offset + said[parts[i].end - 1].end);
         c->words[i] = (Word){parts[i].word, start / FRAME_RATE, end / FRAME_RATE};
         if (parts[i].end <= verdict->weakest) c->weakest = MIN(i + 1, c->count - 1);
         is_wake = is_wake && parts[i].word == g->wake.at[i];
@@ -71,38 +69,84 @@ static bool make_command(Listener *l) {
     return is_wake || g->is_waker;
 }
 
-/* False if it must wait to hear what follows. */
-static bool conclude(Listener *l, int end, bool can_wait) {
-    const Tuning *t = &l->model->verifier.tuning;
-    const Verdict *verdict = l->verdict;
-    Command *c = &l->command;
-    bool is_wake = make_command(l), is_sure = c->confidence >= t->sure;
-    bool hangs_on_its_end = is_sure && verdict->ending < t->clear_end && !is_wake;
-    bool may_be_polite = l->searches->grammar->own.polite.count && verdict->ending < 0;
-    if (hangs_on_its_end && can_wait && ssr_held(l) - end < (may_be_polite ? t->polite_trail : t->trail)) {
-        l->state = TRAILED, c->count = 0;
-        return false;
-    }
-    if (l->stretch->earlier && is_sure)
-        l->judged = l->stretch->start + l->stretch->core + verdict->path.words[verdict->path.count - 1].end;
-    c->is_leaning = hangs_on_its_end && l->after < MIN(end + CONTEXT, ssr_held(l));
-    if (!c->is_leaning && !is_wake) c->confidence = c->doubtful;
-    return true;
+/* The log odds that the speech since the command is the start of what this graph offers, from the frame `start` on. */
+static double odds_of_sequel(Listener *l, const Graph *graph, Frame start) {
+    Frame end = l->command.end;
+    Stretch stretch = stretch_of(l, start, end + WIDE_FRAMES);
+    return ssr_odds_of_sequel(&l->judge, &stretch, graph, (int)(end - stretch.start));
 }
 
-bool ssr_verify(Listener *l, int start, int end, bool can_wait) {
-    BEGIN(l->verifying);
-    l->stretch = l->stretches, l->verdict = l->verdicts;
-    *l->stretch = narrow_stretch(l, start, end);
-    l->is_unclaimed = false, l->command.count = 0;
-    if (ssr_is_constant(l->stretch->audio.at, l->stretch->audio.count)) FINISH(l->verifying);
-    AWAIT(l->verifying, ssr_judge(&l->judge, &l->request, l->stretches, l->verdicts));
-    if (!l->verdict->is_found) FINISH(l->verifying);
-    if (widen(l, start, end)) {
-        AWAIT(l->verifying, ssr_judge(&l->judge, &l->request, l->stretches + 1, l->verdicts + 1));
-        if (is_wider_better(l, start, end)) l->stretch++, l->verdict++;
+/* The frame up to which a sure command waits: for its pause, and a little more if a sound begins in that. */
+static Frame end_of_pause(const Listener *l) {
+    const Verdict *verdict = l->verdict;
+    if (ssr_confidence(verdict->alone) < SURE_CONFIDENCE || l->is_silent) return 0;
+    int frames = ssr_pause_frames(l->grammar, verdict->path.words, verdict->path.count);
+    if (verdict->is_trailed || (verdict->ending < CLEAR_ODDS && frames < GOES_ON_FRAMES)) frames += TRAIL_FRAMES;
+    return l->command.end + frames;
+}
+
+/* Speech right after a command spoils it, unless that is the next command or more of this one. This raises the odds of
+ * its end in the first case, and says whether it is the second. */
+static bool goes_on(Listener *l) {
+    Verdict *verdict = l->verdict;
+    if (verdict->alone <= HOPELESS_ODDS || verdict->ending >= CLEAR_ODDS) return false;
+    Frame end = l->command.end;
+    double next = odds_of_sequel(l, l->grammar->judged, end);
+    double more = odds_of_sequel(l, l->grammar->judged + 1, l->stretch->start + l->stretch->core);
+    if (next > more) verdict->ending = fmax(verdict->ending, next);
+    return more > fmax(verdict->ending, MORE_ODDS) && l->end < end + WIDE_FRAMES && !l->is_silent;
+}
+
+/* The frame to which the decision is put off, or 0 if it stands. Only more of the same sentence takes it past its
+ * pause. */
+static Frame put_off_to(Listener *l, bool is_wake) {
+    const Sentence *s = &l->sentence;
+    const Verdict *verdict = l->verdict;
+    bool can_wait = !l->is_last && l->end - s->start < l->sizes.frames;
+    if (verdict->is_found && !is_wake) {
+        if (can_wait && end_of_pause(l) > l->end) return end_of_pause(l);
+        if (goes_on(l) && can_wait) return l->end + POLL_FRAMES;
     }
-    l->request = (ssr_request){.network = TELL_VERDICT};
-    if (conclude(l, end, can_wait) && l->tells_verdicts) ASK(l->verifying);
+    bool is_command = verdict->is_found && (is_wake ? verdict->alone : ssr_verdict_odds(verdict)) >= 0;
+    bool may_be_finished = !s->is_whole && !is_command && l->end < s->end + UNFINISHED_FRAMES;
+    return can_wait && may_be_finished ? s->end + UNFINISHED_FRAMES : 0;
+}
+
+static void conclude(Listener *l) {
+    const Sentence *s = &l->sentence;
+    Command *c = &l->command;
+    bool is_wake = l->verdict->is_found && make_command(l);
+    l->due = put_off_to(l, is_wake);
+    l->put_off_end = c->count && l->verdict->alone >= 0 ? MAX(s->end, c->end) : s->end;
+    if (l->due) c->count = 0;
+    if (!c->count) return;
+    double odds = is_wake ? l->verdict->alone : ssr_verdict_odds(l->verdict);
+    if (!s->is_guess && s->end + s->pause_frames - s->start > l->sizes.frames) { /* it is too long to be heard out */
+        odds = fmin(odds, HOPELESS_ODDS);
+        c->cause = EXTRA_SPEECH;
+    }
+    c->confidence = ssr_confidence(odds);
+    c->is_guess = s->is_guess && c->confidence < SURE_CONFIDENCE;
+}
+
+double ssr_glance(Listener *l) {
+    Stretch stretch = narrow_stretch(l);
+    return ssr_first_odds(&l->judge, &stretch);
+}
+
+bool ssr_verify(Listener *l) {
+    BEGIN(l->verifying);
+    l->stretch = l->stretches;
+    l->verdict = l->verdicts;
+    *l->stretch = narrow_stretch(l);
+    AWAIT(l->verifying, ssr_judge(&l->judge, &l->request, l->stretches, l->verdicts));
+    if (l->verdict->is_found && widen(l)) {
+        AWAIT(l->verifying, ssr_judge(&l->judge, &l->request, l->stretches + 1, l->verdicts + 1));
+        if (is_wider_better(l)) {
+            l->stretch++;
+            l->verdict++;
+        }
+    }
+    conclude(l);
     END(l->verifying);
 }

@@ -117,6 +117,16 @@ ssr_status ssr_runner_listen(const ssr_runner *r, ssr_stream *stream, const floa
     return status;
 }
 
+ssr_status ssr_runner_listen_int16(const ssr_runner *r, ssr_stream *stream, const int16_t *samples, size_t count,
+                                   ssr_handler *handler, void *context) {
+    ssr_status status = SSR_OK;
+    for (size_t done = 0; done < count && status == SSR_OK;) {
+        done += ssr_stream_push_int16(stream, samples + done, count - done);
+        status = drain(r, stream, handler, context);
+    }
+    return status;
+}
+
 ssr_status ssr_runner_finish(const ssr_runner *r, ssr_stream *stream, ssr_handler *handler, void *context) {
     ssr_stream_end(stream);
     return drain(r, stream, handler, context);

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stressasr_bin._core.tuning import TUNING
+from stressasr_bin._core.binding import SURE_VOICE
 from stressasr_bin.acoustics.hybrid.model import SCALE
 from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.grammar.inventory import Inventory
@@ -94,7 +94,7 @@ def _inhuman(verifier: BaseVerifier, frames: Floats, spoken: Ints) -> float:
         return 0.0
     hidden, output = verifier.voice
     odds = np.maximum(in_context(frames)[spoken] @ hidden[:-1] + hidden[-1], 0) @ output[:-1] + output[-1]
-    return max(TUNING.sure_voice - float(odds.mean()), 0)
+    return max(SURE_VOICE - float(odds.mean()), 0)
 
 
 def talk_beside(talk: Floats, spoken: Ints) -> float:

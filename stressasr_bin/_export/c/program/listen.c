@@ -89,18 +89,6 @@ static int parse(Program *p, int count, char **words) {
     return files;
 }
 
-static void *read_whole(const char *path, size_t *size) {
-    FILE *file = fopen(path, "rb");
-    if (!file) return NULL;
-    long length = (fgetc(file) == EOF && ferror(file)) || fseek(file, 0, SEEK_END) ? -1 : ftell(file);
-    void *bytes = length < 0 || fseek(file, 0, SEEK_SET) ? NULL : malloc((size_t)length + 1);
-    if (bytes) *size = fread(bytes, 1, (size_t)length, file);
-    int cause = errno;
-    fclose(file);
-    errno = cause;
-    return bytes;
-}
-
 static bool has_grammar(const Program *p) {
     for (int i = 0; ssr_model_grammar(p->model, i); i++)
         if (!p->grammar || !strcmp(p->grammar, ssr_model_grammar(p->model, i))) return true;
@@ -123,8 +111,9 @@ static void release_networks(const ssr_model *model) {
 #endif
 }
 
-static bool start(Program *p, const void *bytes, size_t size) {
-    ssr_status status = ssr_model_open(bytes, size, &p->model);
+static bool start(Program *p) {
+    ssr_status status = ssr_model_open_file(p->path, &p->model);
+    if (status == SSR_CANNOT_READ) return complain("ERROR", p->path, strerror(errno));
     if (status == SSR_OK && !has_grammar(p)) return false;
     if (status == SSR_OK) status = ssr_runner_new(p->model, &p->runner);
     if (status != SSR_OK) return complain("ERROR", p->path, ssr_message(status));
@@ -192,10 +181,10 @@ int main(int count, char **words) {
 #ifdef _WIN32
     _setmode(_fileno(stdin), _O_BINARY);
 #endif
-    size_t size = 0;
-    void *bytes = read_whole(p.path, &size);
-    if (bytes ? start(&p, bytes, size) : complain("ERROR", p.path, strerror(errno)))
+    if (start(&p))
         for (int i = 0; i < (files ? files : 1); i++) done += listen_to(&p, files ? words[1 + i] : "-");
-    ssr_stream_free(p.stream), ssr_runner_free(p.runner), ssr_model_free(p.model), free(bytes);
+    ssr_stream_free(p.stream);
+    ssr_runner_free(p.runner);
+    ssr_model_free(p.model);
     return done && !ferror(stdout) ? 0 : 1; /* as in Kaldi, a bad file among good ones gets only a warning */
 }

@@ -1,16 +1,15 @@
 """A model as the core takes it: its arrays, and the networks that the core asks for."""
 
 import functools
+import zlib
 from enum import IntEnum
 from typing import cast
 
 import numpy as np
 
-from stressasr_bin._core import binding
-from stressasr_bin._core.table import Arrays, ints, offsets, pack, within
-from stressasr_bin.arrays import Floats
+from stressasr_bin._core.table import Arrays, ints, offsets, within
+from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.enhancement.declipping import _settings
-from stressasr_bin.errors import InputError
 from stressasr_bin.features.encoder._graphs import Runnable
 from stressasr_bin.features.encoder._scout import ScoutNetwork
 from stressasr_bin.features.encoder.feature import Encoder
@@ -26,7 +25,7 @@ _NO_BEAM = 1e6
 class Request(IntEnum):
     """As the core numbers them. Those after the networks are made only of Python."""
 
-    ENCODER, SCORER, SCOUT, LOSSES, READER, VERDICT, SPELLINGS, ODDS, WITNESS = range(9)
+    ENCODER, SCORER, SCOUT, LOSSES, READER, VERDICT, SPELLINGS, ODDS = range(8)
 
 
 class Runtime:
@@ -44,12 +43,13 @@ class Runtime:
             if model.verifier.reader:
                 self.networks[Request.READER] = model.verifier.reader
 
-    def heard(self, frames: Floats) -> Floats:
-        """The scorer's rows."""
+    def rows(self, frames: Floats) -> Floats:
+        """The scorer's. For a verifier of an earlier release, which judges frames, each row ends in its frame."""
         if self.is_fitted:
             return self.model.verifier._scorer(frames)
         states, speech, pause = self.model.verifier.scores(frames)
-        return np.column_stack([speech, pause, np.zeros((len(frames), FIRST_STATE - 2)), states]).astype(np.float32)
+        unused = np.zeros((len(frames), FIRST_STATE - 2))
+        return np.column_stack([speech, pause, unused, states, frames]).astype(np.float32)
 
     def _front_end(self) -> Arrays:
         network, declipping = self.encoder.weights, _settings(self.rate, *self.encoder._declipping)
@@ -59,19 +59,19 @@ class Runtime:
         dim, past = (scout.dim, scout.past) if isinstance(scout, ScoutNetwork) else (0, 0)
         return arrays | {"scout_dim": dim, "scout_past": past, "is_small": isinstance(network, ScoutNetwork)}
 
+    @functools.cached_property
     def arrays(self) -> Arrays:
         model, verifier, (first, *_) = self.model, self.model.verifier, self.model.hmm_sets
         inventory, loops = model.inventory, np.clip(first.self_loop_probs.astype(float), 1e-12, 1 - 1e-12)
         arrays = verifier._arrays(inventory) if self.is_fitted else common_arrays(inventory, loops[None])
         arrays |= self._front_end() | {"beam": min(first.acoustics.beam, _NO_BEAM), "is_typed": bool(model._phrasing)}
-        arrays |= {"quiet": verifier.quiet.astype(np.float32), "quiet_heard": self.heard(verifier.quiet[None])}
+        arrays |= {"quiet_heard": (row := self.rows(verifier.quiet[None])), "width": row.size}
         arrays |= {"units": offsets(inventory.sizes), "pauses": ints(inventory.non_words)}
         arrays |= {"self_loop": np.log(loops), "leave": np.log1p(-loops)}
         return arrays | (within("reader", verifier.reader.arrays) if Request.READER in self.networks else {})
 
     @functools.cached_property
-    def core(self) -> binding.Model:
-        try:
-            return binding.Model(pack(self.arrays()))
-        except ValueError as problem:
-            raise InputError(f"the model cannot listen: {problem}") from None
+    def identity(self) -> Ints:
+        """A checksum of the states and the reader's tokens, by whose numbers a compiled grammar goes."""
+        parts = (self.arrays.get(name, b"") for name in ("units", "pauses", "self_loop", "reader.tokens.text"))
+        return ints([zlib.crc32(b"".join(map(bytes, parts))) >> 2])
