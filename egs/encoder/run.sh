@@ -10,7 +10,7 @@ corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispee
 steps=3600  # Pairs of steps of tuning. Each step is on 80 s of sound, in two processes
 soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
 voices=     # The folder `voices` of the npm package kokoro-js; by default npm fetches it
-recipe_options 10
+recipe_options 11
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp english=("$work/data/english" "$work/exp/times/english")
@@ -70,6 +70,12 @@ if stage 10 "Fit the verifier, and report how well it is calibrated"; then
   "$STRESSASR_ROOT/utils/setup.sh" whisper
   stressasr python "$local/../verifier/_fit.py" "$here/conf/intro.md" "$work" "$exp/verifier.npz"
   stressasr python "$local/../verifier/_overload.py" "$work" "$exp/verifier.npz"
+  ship verifier listening
+fi
+if stage 11 "Run the listener on streams, and fit what the surroundings add to the verifier's odds"; then
+  "$cmd" "JOB=1:$nj" "$exp/log/streams.JOB.log" stressasr python "$local/../verifier/_episodes.py" \
+    --job=JOB --jobs="$nj" "$work" "$soundfonts" streams 13
+  stressasr python "$local/../verifier/_fit_streams.py" "$here/conf/streams.md" "$work" "$exp/verifier.npz"
   ship verifier listening
   say "Then run local/encoder/_scout.sh $work, which makes the scout for those files"
 fi

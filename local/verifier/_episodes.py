@@ -13,6 +13,7 @@ from _english import pick
 from _recorded import RecordedEpisodes
 from _recording import Episode
 from _scenes import Said, Scenes
+from _streams import StreamScenes
 from _typed import TypedEpisodes
 
 sys.path.append(str(Path(__file__).parent.with_name("encoder")))
@@ -44,17 +45,20 @@ def _no_commands(
 def main(work: Path, soundfonts: Path, kind: str, parts: int, job: int = 1, jobs: int = 1) -> None:
     """Write this JOB's share of so many PARTS into WORK/exp/episodes, but for those that are there already.
 
-    KIND is typed, typed-affixes or recorded.
+    KIND is typed, typed-affixes, recorded or streams.
     """
-    scenes, sounds = Scenes(work / "data"), read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
-    maker = (RecordedEpisodes if kind == "recorded" else TypedEpisodes)(work, scenes)
+    sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
+    scenes = Scenes(work / "data")
+    if kind == "streams":
+        scenes = StreamScenes(work / "data", lambda random: other(sounds, random))
+    maker = RecordedEpisodes(work, scenes) if kind == "recorded" else TypedEpisodes(work, scenes, kind == "streams")
     for part in range(job - 1, parts, jobs):
         if (path := work / "exp/episodes" / f"{kind}{part:03}.pickle").exists():
             continue
         random, episodes = generator(kind, part), list[Episode]()
-        for _ in range(8):
+        for _ in range(1 if kind == "streams" else 8):
             if isinstance(maker, TypedEpisodes):
-                draw = maker.commands if kind == "typed" else maker.affixes
+                draw = maker.affixes if kind == "typed-affixes" else maker.commands
                 episodes += [episode for _ in range(60) for episode in draw(random)]
             else:
                 episodes += maker.lesson(random)

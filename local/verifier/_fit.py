@@ -74,7 +74,8 @@ def _odds(networks: dict[str, Floats], stage: str, evidence: Evidence) -> float:
     parts = []
     for part, rows in (("words", evidence.words), ("gaps", evidence.gaps)):
         hidden, output = (networks[f"{stage}.{part}.{layer}"] for layer in ("hidden", "output"))
-        parts.append(np.tanh(rows @ hidden[:-1] + hidden[-1]) @ output[:-1] + output[-1])
+        odds = np.tanh(rows @ hidden[:-1] + hidden[-1]) @ output[:-1] + output[-1]
+        parts.append(rows[:, 0] + rows[:, -1] * odds if stage == "stream" else odds)
     return -float(np.logaddexp.reduce(-np.concatenate(parts)))
 
 

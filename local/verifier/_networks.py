@@ -23,6 +23,7 @@ class _Rows(NamedTuple):
 
     evidence: torch.Tensor  # standardised
     labels: torch.Tensor
+    given: torch.Tensor  # for each row, the odds that the network adds to, and the weight of what it adds
     firsts: Floats  # the row at which each proposal's start
     mean: Floats
     deviation: Floats
@@ -35,14 +36,17 @@ class _Rows(NamedTuple):
         scaled, known = (
             torch.from_numpy(array.astype(np.float32)) for array in ((evidence - mean) / deviation, labels)
         )
-        return cls(scaled, known, np.cumsum([0, *map(len, rows)]), mean, deviation)
+        given = evidence[:, [0, -1]] if stage == "stream" else np.tile([0, 1], (len(evidence), 1))
+        return cls(
+            scaled, known, torch.from_numpy(given.astype(np.float32)), np.cumsum([0, *map(len, rows)]), mean, deviation
+        )
 
-    def batch(self, chosen: Floats) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
-        """The evidence, the labels, and the place in the batch of each row's proposal."""
+    def batch(self, chosen: Floats) -> tuple[torch.Tensor, ...]:
+        """The evidence, the labels, what is given, and the place in the batch of each row's proposal."""
         counts = self.firsts[chosen + 1] - self.firsts[chosen]
         owners = np.repeat(np.arange(len(chosen)), counts)
         rows = torch.from_numpy(np.arange(counts.sum()) + (self.firsts[chosen] - np.cumsum(counts) + counts)[owners])
-        return self.evidence[rows], self.labels[rows], torch.from_numpy(owners)
+        return self.evidence[rows], self.labels[rows], self.given[rows], torch.from_numpy(owners)
 
 
 def _train(
@@ -61,8 +65,8 @@ def _train(
     for chosen in (batch for _ in range(_EPOCHS) for batch in np.array_split(random.permutation(len(truth)), count)):
         against, loss = torch.zeros(len(chosen)), torch.zeros(())
         for part, network in zip(parts, networks, strict=True):
-            evidence, labels, owners = part.batch(chosen)
-            odds = _GAIN * network(evidence + _NOISE * torch.randn_like(evidence))[:, 0]
+            evidence, labels, given, owners = part.batch(chosen)
+            odds = given[:, 0] + given[:, 1] * _GAIN * network(evidence + _NOISE * torch.randn_like(evidence))[:, 0]
             against = against.index_add(0, owners, torch.exp(-odds.clamp(-30, 30)))
             known = weights[chosen][owners] * labels.isfinite()
             loss += _PART_WEIGHT * functional.binary_cross_entropy_with_logits(

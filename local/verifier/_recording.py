@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from _scenes import Said, Scene
 
-from stressasr_bin._core.tuning import TUNING
 from stressasr_bin.arrays import Floats
 from stressasr_bin.english.dictionary import look_up
 from stressasr_bin.features.encoder.logmel import RATE
@@ -17,13 +16,14 @@ from stressasr_bin.grammar._phrasing import ARTICLES
 from stressasr_bin.grammar.automaton import Automaton, Grammar
 from stressasr_bin.listening._fitted import FittedVerifier
 from stressasr_bin.listening._reader import Reader
-from stressasr_bin.listening._runtime import Request
-from stressasr_bin.listening.listener import Listener, Searches
+from stressasr_bin.listening._streams.compiled import Compiled
+from stressasr_bin.listening._streams.core import CoreStream, ungated
+from stressasr_bin.listening._streams.runtime import Request, Runtime
 from stressasr_bin.listening.spotter import Listening
 from stressasr_bin.recognition.model import Model
 
 Pattern = Sequence[Sequence[str]]  # the words that may come in each place; an empty one makes the place optional
-_SURE = 10.0  # log odds
+_SURE, _DOUBTFUL = 10.0, -4.0  # log odds. The second is just high enough for a sentence to be read
 
 
 class Evidence(NamedTuple):
@@ -70,16 +70,22 @@ def unfitted(verifier: FittedVerifier, reader: Reader | None) -> FittedVerifier:
     return FittedVerifier(networks, verifier.comparison, reader, quiet=verifier.quiet, voice=verifier.voice)
 
 
+def without_streams(verifier: FittedVerifier) -> FittedVerifier:
+    """As it was fitted on clips. Its networks for streams add nothing."""
+    networks = {name: matrix * ("stream" not in name) for name, matrix in verifier.networks.items()}
+    return replace(verifier, networks=networks)
+
+
 def _sound(word: str) -> object:
     return min(look_up(word), default=word)
 
 
-class _Witness(Listener):
-    """It tells the core the truth, so that the core goes on as it would with a good verifier."""
+class _Witness(CoreStream):
+    """It keeps the evidence on every sentence that the core weighs."""
 
-    def __init__(self, searches: Searches, said: Sequence[str], loudest: int) -> None:
-        super().__init__(searches)
-        self._core.watch(verdicts=False, odds=True)
+    def __init__(self, compiled: Compiled, said: Sequence[str], loudest: int) -> None:
+        super().__init__(ungated(compiled), compiled, RATE, rejected=False)
+        self.core.show_candidates()
         self.proposals, self.said, self._loudest, self._first = list[Proposal](), said, loudest, 0
 
     def _labelled(self, spans: Sequence[tuple[str, int, int]], following: list[int], number: int) -> Proposal:
@@ -102,24 +108,29 @@ class _Witness(Listener):
                 right[max(before - 1, 0) : after + 1] *= np.nan
         return Proposal(number, not changes, right, empty, {})
 
-    def _result(self, request: int) -> Floats | None:
+    def result(self, request: int) -> Floats | None:
         if request != Request.ODDS:
-            return super()._result(request)
-        rank, is_read, spans, rows = self._core.candidate()
+            return super().result(request)
+        rank, is_read, spans, rows = self.core.candidate()
         if not is_read:
             self._first = self._first if rank else len(self.proposals)
             self.proposals.append(self._labelled(spans, rows[2], self._first))
-        proposal, (words, gaps) = self.proposals[self._first + rank], self._core.odds()
+        proposal, (words, gaps) = self.proposals[self._first + rank], self.core.odds()
+        if self.compiled.model.verifier.networks["plain.words.hidden"].size:  # it is fitted on clips already
+            proposal.evidence["stream"] = Evidence(*self.core.surroundings(), rows[2])
+            return None
         proposal.evidence["read" if is_read else "plain"] = Evidence(*rows)
+        # The core is told the truth, so that it goes on as it would with a good verifier.
         words[:], gaps[:] = 100 * _SURE, 100 * _SURE
-        words[0], gaps[[0, -1]] = _SURE if proposal.is_right else TUNING.hopeless + 1, _SURE
+        words[0], gaps[[0, -1]] = _SURE if proposal.is_right else _DOUBTFUL, _SURE
         return None
 
 
 def episode(model: Model, grammar: Grammar, said: Said, scene: Scene, case: str) -> Episode:
-    """The model's verifier must be `unfitted`. The model serves many episodes, and its other words belong to none."""
-    searches = Searches(replace(model, grammar=grammar), Listening(), grammar)
-    witness = _Witness(searches, () if case in ("talk", "sound") else said.words, scene.loudest)
+    """The model serves many episodes, and its other words belong to none."""
+    own = replace(model, grammar=grammar)
+    compiled = Compiled(Runtime(own), own, Listening(scout=False), grammar)
+    witness = _Witness(compiled, () if case in ("talk", "sound") else said.words, scene.loudest)
     for _ in (*witness.push(scene.samples), *witness.flush()):
         pass
     seconds = len(scene.samples) / RATE

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from _english import Vocabulary, pick
-from _recording import Episode, Pattern, episode, grammar_of, unfitted
+from _recording import Episode, Pattern, episode, grammar_of, unfitted, without_streams
 from _scenes import Said, Scene, Scenes, joined, phrases, utterances
 
 from stressasr_bin.english import numbers
@@ -24,7 +24,7 @@ _NAMES = 1500  # rare words of the dictionary that may fill a slot
 
 
 class TypedEpisodes:
-    def __init__(self, work: Path, scenes: Scenes) -> None:
+    def __init__(self, work: Path, scenes: Scenes, on_streams: bool = False) -> None:
         data, self._scenes = work / "data", scenes
         self._vocabulary = Vocabulary(read_transcripts(data / "train/text").values())
         found = [
@@ -46,14 +46,14 @@ class TypedEpisodes:
         self._tiny = [word for word in self._short if len(look_up(word)[0]) <= 2 and word not in ARTICLES]
         words = {word for texts in self._speech.values() for said in texts for word in said.words}
         words |= {*self._vocabulary.common, *self._names, *_NUMBERS, *ARTICLES}
-        self.model = self._model(words.union(*map(self._vocabulary.neighbours, words)))
+        self.model = self._model(words.union(*map(self._vocabulary.neighbours, words)), on_streams)
 
     @staticmethod
-    def _model(words: set[str]) -> Model:
+    def _model(words: set[str], on_streams: bool) -> Model:
         pronouncer = Pronouncer()
         model = _typed_model(grammar_of([[[w for w in sorted(words) if w in pronouncer]]]), pronouncer.found, True)
         verifier = model.verifier
-        return replace(model, verifier=unfitted(verifier, verifier.reader))
+        return replace(model, verifier=without_streams(verifier) if on_streams else unfitted(verifier, verifier.reader))
 
     def _slot(self, word: str, random: np.random.Generator, most: int = 40) -> list[str]:
         """Words that could stand in its place, and do not sound the same."""
