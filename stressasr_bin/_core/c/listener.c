@@ -165,8 +165,8 @@ static Frame due_frame(const Listener *l) {
 static void ask_for_next_piece(Listener *l) {
     int most = l->grammar->is_waker ? STEP_FRAMES : POLL_FRAMES;
     if (l->is_silent && !l->sentence.is_whole) return;
-    if (l->sentence.end == l->end) ssr_segmenter_cut_within(&l->segmenter, most);
-    else ssr_segmenter_cut_within(&l->segmenter, (int)CLIP(due_frame(l) - l->end, 1, 2 * most));
+    ssr_segmenter_cut_within(&l->segmenter,
+                             l->sentence.end == l->end ? most : (int)CLIP(due_frame(l) - l->end, 1, most));
 }
 
 /* Each piece is heard at its own level, and knows little of the next. So a sentence that was cut into pieces is heard
@@ -186,13 +186,19 @@ static void note_decision(Listener *l) {
     Command *c = &l->command;
     Frame end = l->sentence.end;
     if (c->count) end = MAX(end, c->end);
+    Frame onset = ssr_onset(l, end);
     if (c->count && c->confidence >= SURE_CONFIDENCE) {
         ssr_segmenter_pass_over(&l->segmenter, l->sentence.start, end);
         l->explained = end;
         l->scout.credit_frames = CREDIT_FRAMES; /* a command has come, so more may */
         l->wanted_end = l->scout.wanted_end = l->end;
+    } else if (onset != NONE) { /* it began in the background, and must not swallow the start of a real command */
+        c->count = 0;
+        end = onset - LEAD_FRAMES;
+        l->wanted_end = l->scout.wanted_end = l->end;
     }
-    if (c->is_guess && (!l->best_guess.count || c->confidence >= l->best_guess.confidence)) l->best_guess = *c;
+    if (c->count && c->is_guess && (!l->best_guess.count || c->confidence >= l->best_guess.confidence))
+        l->best_guess = *c;
     l->has_found |= c->count && !c->is_guess;
     l->is_unclaimed = l->has_looked = false;
     l->decided = end;

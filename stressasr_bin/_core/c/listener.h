@@ -104,6 +104,9 @@ void ssr_ratios(const Verifier *verifier, const float *row, float *ratios);
 /* In sentence.c: what is to be judged next, as `sentence`. False if there is nothing. */
 bool ssr_find_sentence(Listener *listener);
 
+/* The frame before `end` at which a sound first stands out, if that sentence began well before it. Or else NONE. */
+Frame ssr_onset(const Listener *listener, Frame end);
+
 /* In verifying.c: the best command for that sentence, as `command`. It has no words if there is none, or if the
  * decision is put off until the frame `due`. */
 bool ssr_verify(Listener *listener);

@@ -90,3 +90,12 @@ bool ssr_find_sentence(Listener *l) {
     if (is_found || l->due) l->sentence = s;
     return is_found || l->due;
 }
+
+Frame ssr_onset(const Listener *l, Frame end) {
+    const Sentence *s = &l->sentence;
+    if (s->is_guess || !l->model->verifier.source_count) return NONE;
+    for (Frame t = s->start; t < end; t++)
+        if (ssr_loudness_db(&l->segmenter, t) >= s->background.loud_db + APART_DB)
+            return t > s->start + CONTEXT ? t : NONE;
+    return NONE;
+}

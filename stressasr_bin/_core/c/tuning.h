@@ -16,7 +16,7 @@
 #define EDGE_FRAMES 2           /* that are left for the next piece, since the encoder has not heard past them */
 #define FORCED_EDGE_FRAMES 5    /* the same after a forced cut */
 #define STEP_FRAMES 5           /* of quiet that are given out at a time, and between a waker's pieces in a phrase */
-#define POLL_FRAMES 10          /* between pieces while a word is being said */
+#define POLL_FRAMES 16          /* between pieces while a sentence is under way */
 #define CREDIT_FRAMES 250       /* of sound with no command that the encoder hears without asking the scout */
 
 /* ---- When a sentence is over ---- */
