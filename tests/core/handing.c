@@ -13,7 +13,7 @@ static void on_command(const ssr_command *command, void *stream) {
 }
 
 static ssr_status open_grammar(const ssr_model *model, const char *path) {
-    static double bytes[1 << 22];
+    static double bytes[1 << 23];
     FILE *file = fopen(path, "rb");
     if (!file) return SSR_CANNOT_READ;
     size_t size = fread(bytes, 1, sizeof bytes, file);

@@ -296,7 +296,7 @@ static void weigh_gaps(Evidence *e, Candidate *c, const View *v, const Source *s
         finish_row(v, i, describe_gap(v, start, end, place, row));
         e->following[c->gap_count] = i;
         c->gaps[c->gap_count] = weighed(e, v, s, OF_GAPS, c->gap_count, (Span){i, start, end});
-        double more_words = words_in(v, start, end, place);
+        double more_words = c->pause_frames ? words_in(v, start, end, place) : 0;
         c->is_trailed = more_words > 0; /* the last gap has the last say */
         if (more_words >= 1) c->gaps[c->gap_count] = MIN(c->gaps[c->gap_count], HOPELESS_ODDS);
         c->gap_count++;

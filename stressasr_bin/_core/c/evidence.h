@@ -24,7 +24,8 @@ typedef struct {
     bool is_article[MOST_WORDS];
     double lead;      /* log likelihood over the best hypothesis of another meaning */
     uint64_t sense;   /* sentences that mean the same have the same */
-    int pause_frames; /* on each side, in which the speaker's own voice would make it part of something longer */
+    int pause_frames; /* on each side, in which the speaker's own voice would make it part of something longer. It is 0
+                         where there is no audio to tell by */
     bool is_own;      /* the grammar has it, and not only the model */
 
     bool is_read;
