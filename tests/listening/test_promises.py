@@ -7,7 +7,7 @@ import itertools
 import numpy as np
 import pytest
 import soundfile
-from support import DIGITS, spaced, texts
+from support import DIGITS, ROOT, spaced, texts
 
 from stressasr_bin import Recognizer, compile_grammar
 from stressasr_bin.dsp.resample import resample
@@ -119,6 +119,13 @@ def test_the_same_talk_at_the_speakers_level_is(encoder, digit, over):
     speech, recognizer = spaced(3, digit("four", 30, "jackson"), 2), Recognizer(compile_grammar(DIGITS))
     talk = over(0 * speech, "talk", 0)
     assert [texts(recognizer.recognize(speech + gain * talk, 8000)) for gain in (1, 10)] == [["four"], []]
+
+
+def test_a_word_that_the_search_misses_is_judged_though_a_beat_follows_its_pause(encoder):
+    if not (case := ROOT.parent / "shared/cases/stop-lost-in-music").exists():
+        pytest.skip(f"needs the real recording in {case}")
+    stream = Recognizer(compile_grammar(case / "cab.jsgf")).stream(16000)
+    assert texts(stream.push(soundfile.read(case / "said.flac", 48000)[0])) == ["stop"]
 
 
 def test_digits_that_go_on_past_the_longest_command_give_nothing(model, digit):

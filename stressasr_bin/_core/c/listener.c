@@ -163,7 +163,8 @@ static Frame due_frame(const Listener *l) {
 
 /* The deadline holds because the next piece comes no later than a pause could be over. */
 static void ask_for_next_piece(Listener *l) {
-    int most = l->grammar->is_waker ? STEP_FRAMES : POLL_FRAMES;
+    int most = l->model->verifier.source_count ? POLL_FRAMES : 2 * STEP_FRAMES; /* format 2 keeps its results */
+    if (l->grammar->is_waker) most = STEP_FRAMES;
     if (l->is_silent && !l->sentence.is_whole) return;
     ssr_segmenter_cut_within(&l->segmenter,
                              l->sentence.end == l->end ? most : (int)CLIP(due_frame(l) - l->end, 1, most));

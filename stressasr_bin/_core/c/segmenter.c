@@ -126,6 +126,7 @@ static bool has_paused(Segmenter *s, double height_db) {
     s->low_frames = is_low ? s->low_frames + 1 : 0;
     if (s->low_frames < s->pause_frames) return false;
     s->loudest_db = -INFINITY;
+    s->fallen_frames = MAX(s->fallen_frames, FALL_FRAMES); /* a pause is a fall too, whatever sound follows it */
     return true;
 }
 
