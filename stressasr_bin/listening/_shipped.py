@@ -16,7 +16,6 @@ from stressasr_bin.features.encoder.network import Network
 BACKGROUND, VOICE, COMPARER, NETWORKS = (
     Path(__file__).with_name(f"{name}.npz") for name in ("background", "voice", "comparer", "verifier")
 )
-_KINDS = ("typed", "recorded")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,14 +83,12 @@ def _verifiers() -> dict[str, Floats]:
 
 
 def with_streams(own: dict[str, Floats]) -> dict[str, Floats]:
-    """Adds the networks for a stream's surroundings, if these are the networks for clips that they were fitted on.
+    """Adds the networks for a stream's surroundings, if these are the typed networks that they were fitted on.
 
     That also gives them to a model which was stored before they existed.
     """
     shipped = _verifiers()
-    if not any(
-        np.array_equal(own.get("plain.gaps.hidden", ()), shipped[f"{kind}.plain.gaps.hidden"]) for kind in _KINDS
-    ):
+    if not np.array_equal(own.get("plain.gaps.hidden", ()), shipped["typed.plain.gaps.hidden"]):
         return own
     return {name: matrix for name, matrix in shipped.items() if name.startswith("stream.")} | own
 

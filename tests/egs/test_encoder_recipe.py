@@ -53,7 +53,7 @@ blank = dataclasses.replace(model, verifier=_recording.unfitted(model.verifier, 
 episode = _recording.episode(blank, model.grammar, said, _scenes.Scene(samples, True, 35), "command")
 given = _fit._judged(model.verifier.networks, episode, "read")
 (command,) = stressasr_bin.Recognizer(model).recognize(samples, 16000)
-print(*given.is_right, *map(_fit.confidence_of, given.odds), command.confidence)
+print(given.is_right.all(), _fit.confidence_of(given.odds[-1]), command.confidence)  # it may be verified twice
 """
     is_right, fitted, heard = in_the_recipe(code, corpus("fsdd") / "recordings/7_jackson_20.wav").split()
     assert is_right == "True" and float(fitted) == pytest.approx(float(heard), abs=0.02)

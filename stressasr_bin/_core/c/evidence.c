@@ -244,7 +244,7 @@ static double weighed(Evidence *e, const View *v, const Source *s, int part, int
     ZERO(row, SURROUNDINGS);
     row[0] = (float)odds;
     if (!isnan(e->background.loud_db)) describe_surroundings(v, span, odds, row);
-    if (row[SURROUNDINGS - 1] > 0)
+    if (row[SURROUNDINGS - 1] > 0 && !s->is_recorded) /* those networks know only typed words */
         odds += row[SURROUNDINGS - 1] * run(e->verifier->on_streams + part, SURROUNDINGS, row);
     return odds > RULED_OUT ? MIN(odds, -RULED_OUT) : RULED_OUT;
 }
