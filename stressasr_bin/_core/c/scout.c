@@ -100,19 +100,23 @@ static void ask_for_losses(Scout *s, ssr_request *request, Piece piece) {
     ssr_ask(request, SSR_LOSSES, (ssr_matrix){"frames", s->frames, count, dim}, next_row(s), count, width_of(s));
 }
 
-/* Whether a command has ended, with a pause on each side. */
-static void find(Scout *s) {
+/* Whether a command has ended on the best path, or on the best that has no sentence under way. */
+static bool find_on_path(Scout *s, bool is_final) {
     Frame first = s->start, last = NONE;
-    ssr_search_path(s->search, false, s->model->verifier.is_speech.at, s->path);
+    if (!ssr_search_path(s->search, is_final, s->model->verifier.is_speech.at, s->path)) return false;
     for (const Span *word = s->path->words; word < s->path->words + s->path->count; word++) {
         if (word->word == BEFORE && last == NONE) first = s->start + word->start;
         if (word->word == AFTER) last = s->start + word->start;
     }
-    if (last != NONE) {
-        s->wanted_start = MAX(first, 0);
-        s->wanted_end = last;
-        restart(s, last);
-    }
+    if (last == NONE) return false;
+    s->wanted_start = MAX(first, 0);
+    s->wanted_end = last;
+    return true;
+}
+
+/* A sentence under way has had its allowances, and so may lead for seconds. It must not hold back one that has ended. */
+static void find(Scout *s) {
+    if (find_on_path(s, false) || find_on_path(s, true)) restart(s, s->wanted_end);
     if (s->end - s->start > SCOUTED_FRAMES) restart(s, s->end - SCOUTED_FRAMES / 2);
 }
 
