@@ -9,7 +9,7 @@ import pytest
 import soundfile
 from support import DIGITS, ROOT, spaced, texts
 
-from stressasr_bin import Recognizer, compile_grammar
+from stressasr_bin import Recognizer, compile_grammar, train
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.listening._streams.core import CoreStream
 from stressasr_bin.listening._streams.runtime import Request
@@ -74,6 +74,16 @@ def test_a_command_comes_by_its_deadline_whatever_is_heard_later(model, scene, k
     time, command = given[1]
     changed = np.r_[audio[: round(time * 8000)], audio[::-1][:16000] * 10]
     assert command in Recognizer(model(text), min_confidence=0.35).recognize(changed, 8000)
+
+
+def test_a_recorded_command_comes_in_time_after_long_talk(encoder, digit, over):
+    takes = {word: [(spaced(0.2, digit(word, n, "jackson"), 0.2), 8000) for n in (5, 6, 7)] for word in DIGITS[:4]}
+    speech = spaced(*(part for n in range(8) for part in (7, digit(DIGITS[n % 4], 30 + n, "jackson"))), 5)
+    audio, stream = over(speech, "talk", 0), Recognizer(train(takes, "hybrid")).stream(8000)
+    ends = range(BLOCK, len(audio), BLOCK)
+    delays = [end / 8000 - command.end for end in ends for command in stream.push(audio[end - BLOCK : end])]
+    assert len(delays) == 8 and np.median(delays) <= 0.25 + 0.2 + BLOCK / 8000
+    assert max(delays) <= 2  # the scout waits for a gap in the talk
 
 
 @pytest.mark.parametrize(("kind", "grammar", "seed"), SCENES)
