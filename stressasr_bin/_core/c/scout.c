@@ -114,7 +114,7 @@ static bool find_on_path(Scout *s, bool is_final) {
     return true;
 }
 
-/* A sentence under way has had its allowances, and so may lead for seconds. It must not hold back one that has ended. */
+/* A sentence under way has had its allowances, and may lead for seconds. It must not hold back one that has ended. */
 static void find(Scout *s) {
     if (find_on_path(s, false) || find_on_path(s, true)) restart(s, s->wanted_end);
     if (s->end - s->start > SCOUTED_FRAMES) restart(s, s->end - SCOUTED_FRAMES / 2);
