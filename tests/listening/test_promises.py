@@ -125,6 +125,18 @@ def test_what_was_there_anyway_is_no_extra_speech(scene, kind):
     assert sum(kept) >= 8
 
 
+def test_a_crowd_that_is_nearly_as_loud_as_the_speaker_is_not_the_speaker(encoder, corpus, over):
+    paths, kept = sorted(corpus("emodb").rglob("08*.flac")), []
+    takes = {path.stem[2:5]: [path] for path in paths if path.stem[5] == "N"}
+    recognizer = Recognizer(train(takes, "hybrid", reader=False))
+    for path in (path for path in paths if path.stem[5] in "WFL"):
+        speech = np.pad(resample(soundfile.read(path)[0], 16000, 8000), 2400)
+        crowd = sum(over(0 * speech, "talk", seed) for seed in range(12))[::-1]
+        heard = recognizer.recognize(2000 * (speech / speech[2400:-2400].std() + 0.7 * crowd / crowd.std()), 8000)
+        kept.append(texts(heard) == [path.stem[2:5]])
+    assert np.mean(kept) >= 0.84
+
+
 def test_the_same_talk_at_the_speakers_level_is(encoder, digit, over):
     speech, recognizer = spaced(3, digit("four", 30, "jackson"), 2), Recognizer(compile_grammar(DIGITS))
     talk = over(0 * speech, "talk", 0)

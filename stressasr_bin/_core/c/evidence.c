@@ -85,8 +85,8 @@ typedef struct {
     const Candidate *candidate;
     const float *talk; /* a column of the scorer's */
     int fits, stride, first, last, size;
-    double floor, command_db;
-    float whole[MOST_EVIDENCE]; /* it starts with the mean fits */
+    double floor, command_db, own_db; /* the last is the least loudness of the speaker's own voice */
+    float whole[MOST_EVIDENCE];       /* it starts with the mean fits */
 } View;
 
 #define PUT(row, value) (*(row)++ = (float)(value))
@@ -270,7 +270,7 @@ static int own_frames(const View *v, int frame, int direction, int reach) {
     bool has_dipped = false;
     for (; first <= frame && frame < last; frame += direction) {
         double db = e->loudness_db[frame];
-        bool is_own = db > v->command_db + RUN_DB && !ssr_is_background(db, v->command_db, e->background);
+        bool is_own = db > v->own_db && !ssr_is_background(db, v->command_db, e->background);
         count += has_dipped && is_own && *ROW(v->talk, frame, v->stride) > 0.5;
         has_dipped |= !is_own;
     }
@@ -314,6 +314,9 @@ void ssr_weigh(Evidence *e, Candidate *c) {
         e->spare[t - v.first] = e->relative[t] = (float)MAX(e->levels[t] - top, -LEVEL_RANGE_DB);
     v.command_db = loudest_of(e->stays, e->count, e->loudness_db);
     v.floor = ssr_select(e->spare, v.last - v.first, (v.last - v.first) / 10);
+    COPY(e->spare, e->loudness_db + v.first, v.last - v.first);
+    double floor_db = ssr_select(e->spare, v.last - v.first, (v.last - v.first) / 10);
+    v.own_db = v.command_db + MAX(RUN_DB, RUN_SHARE * (floor_db - v.command_db));
     c->inhuman = fmax(SURE_VOICE_ODDS - mean_over(e->stays, e->count, e->heard + VOICE, v.stride), 0);
     c->gap_count = 0;
     for (int source = 0, trait_count; source < verifier->source_count; source++) {

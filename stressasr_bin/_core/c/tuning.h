@@ -36,6 +36,7 @@
 #define APART_DB 6.0            /* by which a command must stand out from that sound, for the two to be told apart */
 #define QUIET_DB 35.0           /* from which that sound is too faint to bear on the command's odds */
 #define RUN_DB (-12.5)          /* against the command, over which speech that is no background is the speaker's own */
+#define RUN_SHARE 0.35          /* of the way down to the floor, if that is less far, as it is in a loud crowd */
 #define RUN_FRAMES 4            /* of such speech in a command's pause, which make it a part of a longer run */
 
 /* ---- Judging ---- */
