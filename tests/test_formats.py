@@ -41,7 +41,7 @@ def test_a_stored_model_still_recognises(name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 3"),
+        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 4"),
         (lambda data: data.replace(b'"vts"', b'"os.system"', 1), "does not know"),
         (lambda data: data.replace(b"model 1", b"codebook 1", 1), "holds a codebook, not a model"),
         (lambda data: data[:-1], "damaged"),
@@ -54,8 +54,9 @@ def test_other_files_are_refused(change, message):
         storage.loads(change((FORMATS / "model-vts-1").read_bytes()), "model", "file")
 
 
-@pytest.mark.parametrize(("name", "version"), [("model-vts-1", 1), ("model-hybrid-2", 2), ("model-fitted-3", 3)])
-def test_a_file_gets_the_lowest_version_that_holds_it(name, version):
+@pytest.mark.parametrize("name", ["model-vts-1", "model-hybrid-2", "model-fitted-3", "model-credited-4"])
+def test_a_file_gets_the_lowest_version_that_holds_it(name):
+    version = int(name[-1])
     data = storage.dumps(read_object(FORMATS / name, "model"))
     assert data.startswith(f"stressasr model {version}\n".encode())
     assert version > 1 or (b"non_words" not in data and b'"weights": null' not in data)

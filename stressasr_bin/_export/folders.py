@@ -12,6 +12,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from stressasr_bin import _core, log
+from stressasr_bin._networks.folder import SHIPPED
+from stressasr_bin._networks.manifest import Manifest, Sources
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import atomic_open
 
@@ -57,10 +59,17 @@ def _wasm() -> bytes:
         return Path(scratch, _WASM).read_bytes()
 
 
-def files_for(target: str, model: bytes) -> dict[str, bytes]:
+def _notice(sources: Sources) -> bytes:
+    """A model of format 3 names no sources. Its networks are those that the package still has."""
+    cells = ([cell.replace("|", "/") for cell in source] for source in sources or Manifest.read(SHIPPED).sources)
+    rows = "".join(f"| {' | '.join(row)} |\n" for row in cells)
+    return (_HERE / "NOTICE.md").read_bytes().replace(b"{sources}\n", rows.encode())
+
+
+def files_for(target: str, model: bytes, sources: Sources = ()) -> dict[str, bytes]:
     check_target(target)
     files = _files_of(_HERE / target) | {_MODEL: model}
-    files["NOTICE.md"] = b"\n".join([(_HERE / "NOTICE.md").read_bytes(), files["NOTICE.md"]])
+    files["NOTICE.md"] = b"\n".join([_notice(sources), files["NOTICE.md"]])
     if target == "web":
         return files | {_WASM: _wasm()}
     return files | {name if name == _HEADER else f"core/{name}": text for name, text in _files_of(CORE).items()}

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stressasr_bin._core.table import Arrays, pack, within
+from stressasr_bin._networks.manifest import Sources
 from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi.vocabulary import read_thresholds
 from stressasr_bin.listening import gate
@@ -31,6 +32,11 @@ def _check(model: Model) -> None:
             "this model is from an earlier release, and part of its listener exists only in Python: "
             "train or compile it again, and export the new one"
         )
+
+
+def sources_of(model: Model) -> Sources:
+    """The data from which its networks learnt."""
+    return Runtime(model).encoder.weights._sources
 
 
 def named_grammars(given: Sequence[str]) -> dict[str, str]:

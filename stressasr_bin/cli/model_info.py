@@ -49,3 +49,5 @@ def main(
             print("stage", stage.tool, *(f"{flag(name)}={value}" for name, value in stage.options.items()))
             if stage.weights is not None:
                 print("weights", stage.weights.credit)
+                for name, credit, licence in getattr(stage.weights, "_sources", ()):
+                    print("data", f"{name} ({credit}; {licence})")

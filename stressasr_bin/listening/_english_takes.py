@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from stressasr_bin._networks import folder
 from stressasr_bin.acoustics.phones._inventory import phone_inventory
 from stressasr_bin.arrays import Floats
 from stressasr_bin.english.dictionary import Phones
 from stressasr_bin.english.reading import read
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.features.encoder.feature import PHONE_HEAD
+from stressasr_bin.features.encoder.feature import _english_head
 from stressasr_bin.features.encoder.network import _head_alone
 from stressasr_bin.grammar.automaton import sentence
 from stressasr_bin.search.graph import build_graph
@@ -26,8 +27,7 @@ _MOST_FOREIGN = 0.25  # the share of the words that may fail. Past it, those tha
 def lags_of(ways: dict[str, list[Phones]], takes: Iterable[tuple[Sequence[str], Floats]]) -> dict[str, float]:
     """Each take has its words, and the tuned encoder's frames."""
     inventory, found = phone_inventory(ways), defaultdict[str, list[float]](list)
-    with np.load(PHONE_HEAD) as file:
-        head, stays = _head_alone({name: file[name] for name in file.files if name.startswith("head.")}), file["stays"]
+    head, stays = _head_alone(_english_head()), folder.arrays("phones", "stays")[""]
     for words, frames in takes:
         if words and all(word in ways for word in words):
             with contextlib.suppress(UtteranceError):

@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 
 from stressasr_bin import log
+from stressasr_bin._networks import folder
 from stressasr_bin.acoustics.batches import Batch
 from stressasr_bin.acoustics.hybrid.model import Hybrid
 from stressasr_bin.arrays import Floats, Ints
@@ -22,7 +23,7 @@ from stressasr_bin.recognition.decoder import Aligner
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.search import path as search
 
-BACKGROUND = _shipped.BACKGROUND
+BACKGROUND = folder.SHIPPED / "background.npz"
 
 _MOST_FRAMES = 60_000  # of the training data that are looked at, which is 20 minutes
 _MOST_TAKES = 150  # that are verified

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from stressasr_bin._export.folders import check_target, files_for, zipped
-from stressasr_bin._export.model_file import model_file, named_grammars
+from stressasr_bin._export.model_file import model_file, named_grammars, sources_of
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar._espeak import is_english, language_named
 from stressasr_bin.kaldi import wav
@@ -75,7 +75,8 @@ class Studio:
     def _exported(self, target: str) -> bytes:
         """The folder of `export-model`, as a zip archive."""
         check_target(target)
-        files = files_for(target, model_file(read_object(self.model, "model"), named_grammars([])))
+        model = read_object(self.model, "model")
+        files = files_for(target, model_file(model, named_grammars([])), sources_of(model))
         return zipped(f"listener-{target}", files)
 
     def change(self, action: str, given: dict[str, str], body: bytes) -> Json:

@@ -140,7 +140,9 @@ def _with_takes(model: Model, takes: Sequence[StyledUtterance], on_error: OnErro
 
 def _transcribed(model: Model, takes: Iterable[StyledUtterance]) -> list[StyledUtterance]:
     if model._phrasing is None or not _shipped.fits(cast(Encoder, adaptation.frontend_of(model).features).weights):
-        raise InputError("a typed model of an earlier release cannot learn from takes: compile it again")
+        raise InputError(
+            "a typed model of an earlier release or of other networks cannot learn from takes: compile it again"
+        )
     vocabulary = _Vocabulary(model)
     found = [take._replace(words=vocabulary.transcript(take)) for take in takes if take.words]
     if not all(take.rate for take in found):

@@ -1,20 +1,17 @@
 """The phone models that ship: one for English, and one for all other languages. `egs/encoder` trains both."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
+from stressasr_bin._networks import folder
 from stressasr_bin.arrays import Floats
-from stressasr_bin.features.encoder.feature import PHONE_HEAD
 from stressasr_bin.features.encoder.network import Network
-
-LANGUAGES = Path(__file__).with_name("languages.npz")
 
 
 def phone_model(english: Network, language: str, states: int) -> tuple[Network, Floats, Floats]:
     """The encoder with a language's phone model, and each of its first states' share in training and self-loop."""
-    with np.load(LANGUAGES if language else PHONE_HEAD) as file:
+    with np.load(folder.path_of("languages" if language else "phones")) as file:
         if not language:
             return english, file["shares"], file["stays"]
         names = file["languages"].tolist()  # a dialect that has no row takes its language's, and any other the last

@@ -4,16 +4,16 @@ It is a strided convolution, and then blocks of a depthwise convolution and a tw
 past, and gives each frame 240 ms late, so it has heard that much of what follows.
 """
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from stressasr_bin._core.binding import Scouting
+from stressasr_bin._networks import folder
+from stressasr_bin._networks.manifest import Sources
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder._graphs import END, GraphBuilder, Runnable
 
-SHIPPED = Path(__file__).with_name("scout.npz")
 BLOCKS = ((1, 2), (2, 2), (4, 4), (1, 2), (2, 2), (4, 0))  # the dilation of each, and the frames that it waits
 TAPS, BANDS = 9, 80
 WAIT, _REACH = sum(wait for _, wait in BLOCKS), (TAPS - 1) * max(dilation for dilation, _ in BLOCKS)
@@ -30,13 +30,15 @@ class ScoutNetwork(Runnable):
 
     tensors: dict[str, Floats]
     credit: str = _CREDIT
+    _sources: Sources = field(default=(), kw_only=True, metadata={"since": 4})  # of the folder that it came from
     bands = BANDS
 
     @classmethod
     def shipped(cls, phones: bool) -> "ScoutNetwork":
-        with np.load(SHIPPED) as file:
-            names = (name for name in file.files if name.startswith("network.") and (phones or "head." not in name))
-            return cls({name.removeprefix("network."): file[name] for name in names})
+        tensors = {
+            name: one for name, one in folder.arrays("scout", "network.").items() if phones or "head." not in name
+        }
+        return cls(tensors, _sources=folder.sources())
 
     @property
     def width(self) -> int:

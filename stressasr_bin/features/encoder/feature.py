@@ -10,6 +10,7 @@ from typing import cast
 import numpy as np
 
 from stressasr_bin import log
+from stressasr_bin._networks import folder
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.filters import without_offset
 from stressasr_bin.dsp.level import Level
@@ -22,7 +23,7 @@ from stressasr_bin.features.encoder._scout import ScoutNetwork
 from stressasr_bin.features.encoder.foreground import favour_pauses
 from stressasr_bin.features.encoder.logmel import RATE, SHIFT, log_mel
 from stressasr_bin.features.encoder.network import Network
-from stressasr_bin.features.encoder.tuning import apply_tuning, is_tuned
+from stressasr_bin.features.encoder.tuning import apply_tuning
 from stressasr_bin.features.encoder.whisper import _REPAIR, CONFIG, read_whisper
 from stressasr_bin.features.mel import Mfcc
 from stressasr_bin.options import option
@@ -32,9 +33,13 @@ WINDOW = 250  # frames that the encoder hears at once, which is 5 s; attention c
 _CONTEXT = 25  # frames on each side of a cut that are heard, and whose rows come from the neighbouring window
 CEPSTRA = Mfcc(use_energy=False, dither=0, snip_edges=False)  # as in the robust system, but two to each of our frames
 _DEFAULT, _SCOUT = "openai/whisper-tiny", "scout"
-PHONE_HEAD = Path(__file__).with_name("phones.npz")  # from egs/encoder
+PHONE_HEAD = folder.SHIPPED / "phones.npz"
 _FOREGROUND = "head.foreground"  # a phone model has this tensor if it was trained among other talkers
 _DECLIPPING = "declipping"  # the tensor of its settings, so that a stored model goes on hearing as it did
+
+
+def _english_head() -> dict[str, Floats]:
+    return {f"head.{name}": tensor for name, tensor in folder.arrays("phones", "head.").items()}
 
 
 @dataclass(frozen=True)
@@ -67,21 +72,18 @@ class Encoder(FeatureType, HasWeights):
     def weights(self) -> Network:
         if self.encoder == _SCOUT and not Path(_SCOUT, CONFIG).exists():
             return cast(Network, ScoutNetwork.shipped(self.phones))
-        if self.phones:
-            return self._with_head()
+        misfit = InputError(f"--phones fits only {_DEFAULT} as it is published, and takes no other option. {_REPAIR}")
+        if self.phones and self != Encoder(phones=True):
+            raise misfit
         network = self.pretrained()
-        if self.tuned and (tuned := apply_tuning(network)):
-            network = tuned
+        if self.tuned and (tuned := apply_tuning(network, folder.path_of("tuning"))):
+            network = replace(tuned, _sources=folder.sources())
+        elif self.phones:
+            raise misfit
         elif self.tuned:
             log.info_once(f"the package's tuning is for {Encoder.layers} layers of {_DEFAULT}, so it is left out")
-        return replace(network, tensors=network.tensors | {_DECLIPPING: np.array(_THOROUGH, np.float32)}).quantized()
-
-    def _with_head(self) -> Network:
-        if self != Encoder(phones=True) or not is_tuned(network := Encoder().weights):
-            raise InputError(f"--phones fits only {_DEFAULT} as it is published, and takes no other option. {_REPAIR}")
-        with np.load(PHONE_HEAD) as file:
-            head = {name: file[name] for name in file.files if name.startswith("head.")}
-        return replace(network, tensors=network.tensors | head)
+        network = replace(network, tensors=network.tensors | {_DECLIPPING: np.array(_THOROUGH, np.float32)}).quantized()
+        return replace(network, tensors=network.tensors | _english_head()) if self.phones else network
 
     def __call__(self, samples: Floats, rate: int) -> Floats:
         return self.with_cepstra(self._foreground(self.encoded(samples, rate), samples, rate), samples, rate)

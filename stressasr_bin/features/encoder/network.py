@@ -5,10 +5,11 @@ A model stores the weights and not the graph, so that a file holds nothing to ex
 
 import itertools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from stressasr_bin._networks.manifest import Sources
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder._graphs import END, FLOAT, GraphBuilder, Runnable, start_session
 
@@ -28,6 +29,7 @@ class Network(Runnable):
     tensors: dict[str, Floats]
     heads: int
     credit: str = ""  # where the weights come from, and their licence
+    _sources: Sources = field(default=(), kw_only=True, metadata={"since": 4})  # of the folder that it came from
 
     @property
     def bands(self) -> int:
@@ -42,7 +44,7 @@ class Network(Runnable):
         return len(self.tensors.get("head.out.bias", ())) + len(self.tensors["conv2.bias"])
 
     def quantized(self) -> "Network":
-        return Network(quantize(self.tensors), self.heads, self.credit)
+        return replace(self, tensors=quantize(self.tensors))
 
     def _graph(self) -> bytes:
         graph = _EncoderGraph(self.tensors, self.heads)

@@ -1,4 +1,4 @@
-"""The changes that `egs/encoder` made to a pretrained encoder's weights. They ship with the package.
+"""The changes that `egs/encoder` made to a pretrained encoder's weights. They lie in the folder of networks.
 
 The file holds only the differences, in a few bits each. It fits one set of pretrained weights.
 """
@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
+from stressasr_bin._networks import folder
 from stressasr_bin.features.encoder.network import Network, quantize
 from stressasr_bin.files import atomic_open
 
-SHIPPED = Path(__file__).with_name("tuning.npz")
-_TUNED = "; tuned by stressasr on LibriSpeech"
-_CREDIT = f"{_TUNED} (CC BY 4.0), Common Voice and EmoDB (CC0), speechocean762, and synthetic speech"
+SHIPPED = folder.SHIPPED / "tuning.npz"
+_TUNED = "; tuned by stressasr"
 _MOST_BYTES = 3_900_000
 # A difference is a whole number of steps, up to the first of these with which the file is small enough.
 _LARGEST_STEPS = (15, 11, 7, 5, 4, 3, 2, 1)
@@ -46,8 +46,9 @@ def apply_tuning(pretrained: Network, path: Path = SHIPPED) -> Network | None:
         for name in (name for name in file.files if name != "checksum" and not name.endswith(".scale")):
             scale = file[f"{name.removesuffix('.weight')}.scale"] if name.endswith(".weight") else np.float32(1)
             tensors[name] = tensors[name] + file[name] * scale
-    return replace(pretrained, tensors=tensors, credit=pretrained.credit + _CREDIT)
+    return replace(pretrained, tensors=tensors, credit=pretrained.credit + _TUNED)
 
 
 def is_tuned(network: Network) -> bool:
+    """For released programs. The package goes by the manifest of its networks."""
     return _TUNED in network.credit

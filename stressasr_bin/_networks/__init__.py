@@ -1,0 +1,1 @@
+"""The folder of the networks that `egs/encoder` builds, and its manifest."""

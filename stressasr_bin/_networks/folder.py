@@ -1,0 +1,51 @@
+"""Every network is read from one folder, which is the package's own unless STRESSASR_NETWORKS names another."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from stressasr_bin._networks.manifest import MANIFEST, VARIABLE, Manifest, Sources, sha256
+from stressasr_bin.arrays import Floats
+from stressasr_bin.errors import InputError
+
+SHIPPED = Path(__file__).with_name("shipped")
+
+
+def current() -> Path:
+    if not (own := os.environ.get(VARIABLE)):
+        return SHIPPED
+    if not Path(own, MANIFEST).is_file():
+        raise InputError(
+            f"{VARIABLE}={own}: there is no {MANIFEST} there. Name the folder that egs/encoder/run.sh has written, "
+            "or unset it to use the package's own networks"
+        )
+    return Path(own)
+
+
+def has(name: str) -> bool:
+    return f"{name}.npz" in Manifest.read(current()).files
+
+
+def path_of(name: str) -> Path:
+    """The file of a network, once it is known to belong with the others."""
+    path = current() / f"{name}.npz"
+    if not (entry := Manifest.read(path.parent).files.get(path.name)) or not path.is_file():
+        raise InputError(f"{path.parent} has no {path.name}. Run egs/encoder/run.sh to its end")
+    if sha256(path.read_bytes()) != entry.sha256:
+        raise InputError(f"{path} is not the file that its {MANIFEST} names: it is damaged, or from another build")
+    return path
+
+
+def read_arrays(path: Path, prefix: str = "") -> dict[str, Floats]:
+    """Those whose names start with the prefix, which is taken off."""
+    with np.load(path) as file:
+        return {name.removeprefix(prefix): file[name] for name in file.files if name.startswith(prefix)}
+
+
+def arrays(name: str, prefix: str = "") -> dict[str, Floats]:
+    return read_arrays(path_of(name), prefix)
+
+
+def sources() -> Sources:
+    return Manifest.read(current()).sources
