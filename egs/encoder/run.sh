@@ -1,81 +1,113 @@
 #!/usr/bin/env bash
-# Makes the small models that ship with the package. Users need not run it.
+# Builds a folder of every network that the package needs. Run again, it redoes only what is stale or unfinished.
 #
 # Usage: egs/encoder/run.sh [options]
 # shellcheck source=utils/script.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
-here=$STRESSASR_ROOT/egs/encoder local=$STRESSASR_ROOT/local/encoder
+here=$STRESSASR_ROOT/egs/encoder local=$STRESSASR_ROOT/local/encoder verifier=$STRESSASR_ROOT/local/verifier
 
+networks=   # The folder to write; by default exp/networks
+speech=     # Further data directories in any language, parted by colons. They need no transcripts
+english=    # Further data directories of transcribed English, parted by colons
+scale=1     # A factor on the length of every training
+tiny=false  # Try the whole build in a few minutes, on synthetic speech and with no corpus
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
 steps=3600  # Pairs of steps of tuning. Each step is on 80 s of sound, in two processes
 soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
 voices=     # The folder `voices` of the npm package kokoro-js; by default npm fetches it
-recipe_options 11
+recipe_options 14
 parse_options 0 "$@"
-work=$(absolute "$work")
-data=$work/data exp=$work/exp english=("$work/data/english" "$work/exp/times/english")
+[[ $scale =~ ^[0-9]*\.?[0-9]+$ ]] || die "--scale takes a number, such as 0.1"
+work=$(absolute "$work") soundfonts=$(absolute "$soundfonts") teacher=(openai/whisper-small 6)
+data=$work/data exp=$work/exp
+IFS=: read -ra own_speech <<<"$speech"
+IFS=: read -ra own_english <<<"$english"
+if $tiny; then scale=0.001 soundfonts=$data/stand_ins/soundfonts teacher=(openai/whisper-tiny 4); fi
+$tiny || [ -f "$soundfonts/FluidR3_GS.sf2" ] || ((10#$stop_stage == 0)) || die "$soundfonts has no FluidR3_GS.sf2; see --help"
+# shellcheck source=local/encoder/_build.sh
+. "$local/_build.sh"
 export MALLOC_MMAP_THRESHOLD_=1000000000 MALLOC_TRIM_THRESHOLD_=4000000000  # or each step waits for fresh memory
+sounds=(--input="$soundfonts"/FluidR3_G{M,S}.sf2 --data="$(credit soundfont)") labelled=("$data/english" "$exp/times/english")
+heads="tuning phones background voice comparer"
+scenes=(--listens --input="$data"/{train,words,spoken,development,{read,accents}/held_out} --input="$exp"/times/{read,accents})
 
-# ship NAME FOLDER says where a file belongs. Each stage uses the files that the package has when it runs.
-ship() { say "To ship it, copy $exp/$1.npz into stressasr_bin/$2"; }
+# frames NAME NETWORKS OPTION... has a teacher hear the clean speech.
+frames() {
+  step "$1" --networks="$2" --input="$data/tuning" --output="$exp/$1" -- "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" \
+    "${python[@]}" "$local/teacher.py" --job=JOB --nj="$nj" "${@:3}" "$data/tuning" "$exp/$1"
+}
+# episodes KIND VERIFIER DRAWS
+episodes() {
+  step "$1" --networks="$heads drafts/$2/verifier" "${scenes[@]}" "${sounds[@]}" --output="$exp/episodes/$1" -- \
+    "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" "${python[@]}" "$verifier/_episodes.py" --job=JOB --nj="$nj" "$work" "$soundfonts" "$1" "$3"
+}
 
 if stage 0 "Prepare the speech, the times of its phones, and the teacher's frames"; then
-  "$local/_prepare.sh" --nj "$nj" --cmd "$cmd" --corpus "$corpus" --voices "$voices" "$work"
+  prepare_training_speech
+  fetch-encoder --encoder="${teacher[0]}"
+  frames teacher "" --teacher="${teacher[0]}" --depth="${teacher[1]}"
 fi
+if ((10#$stop_stage > 0)); then need_torch; fi
 if stage 1 "Tune the encoder, and learn the phones"; then
-  "$STRESSASR_ROOT/utils/setup.sh" whisper
-  stressasr python "$local/train.py" --steps=$((2 * steps)) --jobs=2 --soundfonts="$soundfonts" \
-    --english="${english[0]}" --labels="${english[1]}" "$exp/teacher" "$exp/tuned.npz"
+  step tuned --input="$exp/teacher" "${labelled[@]/#/--input=}" "${sounds[@]}" --output="$exp/tuned.npz" --checkpoint="$exp/tuned.checkpoint" -- \
+    "${python[@]}" "$local/train.py" --steps="$(scaled $((2 * steps)))" --jobs=2 --soundfonts="$soundfonts" \
+    --english="${labelled[0]}" --labels="${labelled[1]}" "$exp/teacher" "$exp/tuned.npz"
 fi
 if stage 2 "Write the tuning"; then
-  stressasr python "$local/ship.py" --share=0.7 "$exp/tuned.npz" "$exp/tuning.npz"
-  ship tuning features/encoder
+  step tuning --input="$exp/tuned.npz" --output="$exp/tuning.npz" -- "${python[@]}" "$local/ship.py" --share=0.7 "$exp"/{tuned,tuning}.npz
 fi
 if stage 3 "Make the background model"; then
-  stressasr python "$local/background.py" "$data/tuning" "$exp/background.npz"
-  ship background listening
+  step background --networks=tuning --input="$data/tuning" --output="$exp/background.npz" -- \
+    "${python[@]}" "$local/background.py" "$data/tuning" "$exp/background.npz"
 fi
 if stage 4 "Train the voice detector"; then
-  stressasr python "$local/voice.py" "$data/train" "$soundfonts"/FluidR3_G{M,S}.sf2 "$exp/voice.npz"
-  ship voice listening
+  step voice --networks=tuning --input="$data/train" "${sounds[@]}" --output="$exp/voice.npz" -- \
+    "${python[@]}" "$local/voice.py" --examples="$(scaled 10000 60)" "$data/train" "$soundfonts"/FluidR3_G{M,S}.sf2 "$exp/voice.npz"
 fi
 if stage 5 "Compute the tuned encoder's frames of English"; then
-  "$cmd" JOB=1:2 "$exp/log/examples.JOB.log" stressasr python "$local/phone_examples.py" \
-    --seed=JOB --hours=8 "${english[@]}" "$soundfonts" "$exp/examples"
+  step examples --networks=tuning "${labelled[@]/#/--input=}" "${sounds[@]}" --output="$exp/examples" -- \
+    "${launcher[@]}" JOB=1:2 "$exp/log/examples.JOB.log" "${python[@]}" "$local/phone_examples.py" \
+    --seed=JOB --minutes="$(scaled 480 4)" "${labelled[@]}" "$soundfonts" "$exp/examples"
 fi
 if stage 6 "Finish the phone model on those frames, and train that for other languages"; then
-  "$STRESSASR_ROOT/utils/setup.sh" whisper
-  stressasr python "$local/phone_head.py" --start="$exp/tuned.npz" "$exp/examples" "$exp/phones.npz"
-  ship phones features/encoder
-  languages=$(find_corpus languages "$work")
-  stressasr python "$local/_languages.py" "$languages" "$soundfonts" "$exp/phones.npz" "$exp/languages" "$exp/languages.npz"
-  ship languages features/encoder
+  step phones --input="$exp"/{tuned.npz,examples} --output="$exp/phones.npz" -- \
+    "${python[@]}" "$local/phone_head.py" --start="$exp/tuned.npz" "$exp/examples" "$exp/phones.npz"
+  languages=$(corpus_of languages)
+  step languages --networks="tuning phones" --input="$languages" "${sounds[@]}" --output="$exp/languages.npz" --checkpoint="$exp/languages" -- \
+    "${python[@]}" "$local/_languages.py" --minutes="$(scaled 480)" --steps="$(scaled 4000)" "$languages" "$soundfonts" "$exp"/languages{,.npz}
 fi
-if stage 7 "Prepare the speech and the surroundings for the verifier"; then
-  "$STRESSASR_ROOT/local/verifier/_prepare.sh" --nj "$nj" --cmd "$cmd" --voices "$voices" "$work"
-fi
+if stage 7 "Prepare the speech and the surroundings for the verifier"; then prepare_verifier_speech; fi
 if stage 8 "Train the comparer"; then
-  "$STRESSASR_ROOT/utils/setup.sh" whisper
-  languages=$(find_corpus languages "$work")
-  stressasr python "$local/../verifier/_comparer.py" "$work" "$languages" "$soundfonts" "$exp/comparer.npz"
-  ship comparer listening
+  languages=$(corpus_of languages)
+  step comparer --networks=tuning --input="$languages" "${labelled[@]/#/--input=}" "${sounds[@]}" --output="$exp/comparer.npz" -- \
+    "${python[@]}" "$verifier/_comparer.py" --minutes="$(scaled 150)" --steps="$(scaled 4000 100)" "$work" "$languages" "$soundfonts" "$exp/comparer.npz"
 fi
 if stage 9 "Run the listener on episodes"; then
-  for kind in typed:18 typed-affixes:2 recorded:18; do
-    "$cmd" "JOB=1:$nj" "$exp/log/${kind%:*}.JOB.log" stressasr python "$local/../verifier/_episodes.py" \
-      --job=JOB --jobs="$nj" "$work" "$soundfonts" "${kind%:*}" "${kind#*:}"
-  done
+  step blank --output="$exp/drafts/blank/verifier.npz" -- "${python[@]}" "$verifier/_blank.py" "$exp/drafts/blank/verifier.npz"
+  episodes typed blank "$(scaled 8640 24)"
+  episodes typed-affixes blank "$(scaled 960)"
+  episodes recorded blank "$(scaled 144 2)"
 fi
 if stage 10 "Fit the verifier, and report how well it is calibrated"; then
-  "$STRESSASR_ROOT/utils/setup.sh" whisper
-  stressasr python "$local/../verifier/_fit.py" "$here/conf/intro.md" "$work" "$exp/verifier.npz"
-  stressasr python "$local/../verifier/_overload.py" "$work" "$exp/verifier.npz"
-  ship verifier listening
+  step verifier_fit --input="$exp"/episodes/{typed,typed-affixes,recorded} --output="$exp/drafts/fit/verifier.npz" -- \
+    "${python[@]}" "$verifier/_fit.py" "$here/conf/intro.md" "$work" "$exp/drafts/fit/verifier.npz"
+  step overload --networks="$heads drafts/fit/verifier" "${scenes[@]}" --output="$exp/drafts/clips/verifier.npz" -- \
+    "${python[@]}" "$verifier/_overload.py" --typed="$(scaled 300 4)" --lessons="$(scaled 12)" "$work" "$exp/drafts/clips/verifier.npz"
 fi
 if stage 11 "Run the listener on streams, and fit what the surroundings add to the verifier's odds"; then
-  "$cmd" "JOB=1:$nj" "$exp/log/streams.JOB.log" stressasr python "$local/../verifier/_episodes.py" \
-    --job=JOB --jobs="$nj" "$work" "$soundfonts" streams 13
-  stressasr python "$local/../verifier/_fit_streams.py" "$here/conf/streams.md" "$work" "$exp/verifier.npz"
-  ship verifier listening
-  say "Then run local/encoder/_scout.sh $work, which makes the scout for those files"
+  episodes streams clips "$(scaled 780 10)"
+  step verifier --networks=drafts/clips/verifier --input="$exp/episodes/streams" --output="$exp/verifier.npz" -- \
+    "${python[@]}" "$verifier/_fit_streams.py" "$here/conf/streams.md" "$work" "$exp/verifier.npz"
 fi
+if stage 12 "Distil the scout, and make its background and its mimic of the comparer"; then
+  frames scout_teacher "tuning phones" --for-scout
+  step scout_weights --input="$exp/scout_teacher" "${sounds[@]}" --output="$exp/scout_weights.npz" --checkpoint="$exp/scout_weights.checkpoint" -- \
+    "${python[@]}" "$local/_scout.py" --steps="$(scaled 18000)" "$exp/scout_teacher" "$soundfonts" "$exp/scout_weights.npz"
+  step scout_parts --networks="tuning comparer" --input={"$data/tuning","$exp/scout_weights.npz"} --output="$exp/drafts/scout.npz" -- \
+    "${python[@]}" "$local/_scout_parts.py" "$data/tuning" "$exp/scout_weights.npz" "$exp/drafts/scout.npz"
+fi
+if stage 13 "Fit the scout's thresholds"; then
+  step scout --listens --networks="$heads verifier drafts/scout" --input="$data"/{train,accents/held_out,arabic,mandarin,speech_commands} \
+    --output="$exp/scout.npz" --checkpoint="$exp/scout_tasks" -- "${python[@]}" "$local/_scout_thresholds.py" "$data" "$exp"/scout{_tasks,.npz}
+fi
+if stage 14 "Write the folder"; then "${python[@]}" "$local/_assemble.py" "$exp" "$(absolute "${networks:-$exp/networks}")"; fi

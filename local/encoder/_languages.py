@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import math
 import pickle
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -15,6 +16,7 @@ from phone_examples import Examples, Speech
 from sounds import read_sounds
 
 from stressasr_bin import log
+from stressasr_bin._networks.folder import path_of
 from stressasr_bin.acoustics.phones._inventory import phone_inventory
 from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.cli import tool
@@ -32,7 +34,7 @@ from stressasr_bin.search.trellis import Trellis
 
 _MISREAD = ("ja", "th")  # eSpeak NG cannot read their usual writing
 _MANDARIN_WEIGHT = 4  # times another language's examples, since its tones are learnt from it alone
-_FIRST_STEPS, _ROUNDS = 600, 2  # of training on the clean speech, after each of which it is aligned again
+_ROUNDS, _ROUND_SHARE = 2, 0.15  # of the steps, on the clean speech. After each round that is aligned again
 _T = TypeVar("_T")
 
 
@@ -84,13 +86,12 @@ def _kept(path: Path, make: Callable[[], _T]) -> _T:
 
 
 @tool
-def main(
-    corpus: Path, soundfonts: Path, english: Path, folder: Path, head: Path, hours: int = 8, steps: int = 4000
-) -> None:
-    """Train on the sentences of CORPUS and on HOURS of spoiled cuts of them, which FOLDER keeps, and write HEAD.
+def main(corpus: Path, soundfonts: Path, folder: Path, head: Path, minutes: int = 480, steps: int = 4000) -> None:
+    """Train on the sentences of CORPUS and on MINUTES of spoiled cuts of them, which FOLDER keeps, and write HEAD.
 
-    It starts from ENGLISH, which is the English phone model.
+    It starts from the English phone model.
     """
+    english = path_of("phones")
     torch.set_num_threads(1)
     torch.manual_seed(0)
     language_named("de")  # which says so if eSpeak NG is missing
@@ -105,7 +106,8 @@ def main(
         labels = [one.aligned(np.maximum(one.english, -7)[:, ENGLISH_STATES]) for one in sentences]
         network = LanguageHead(names, np.load(english))
         for _ in range(_ROUNDS):
-            log.info(f"Loss on the clean speech: {network.learn(data := Frames.of(clean(labels)), _FIRST_STEPS):.3f}")
+            loss = network.learn(data := Frames.of(clean(labels)), math.ceil(_ROUND_SHARE * steps))
+            log.info(f"Loss on the clean speech: {loss:.3f}")
             priors = 0.6 * np.log(network.arrays(data)["shares"])
             pairs = zip(sentences, numbers, strict=True)
             labels = [one.aligned(network.posteriors(one.frames, i) - priors[i]) for one, i in pairs]
@@ -118,8 +120,8 @@ def main(
         places = Places([one.samples for one in sentences], sounds, np.random.default_rng(0))
         for number, name in enumerate(log.progress(names, "Languages")):
             takes = [(one.samples, *own) for one, own in zip(sentences, labels, strict=True) if one.language == name]
-            minutes = 60 * hours / len(names) * (_MANDARIN_WEIGHT if name == MANDARIN else 1)
-            for sound, states in _Language(takes, places, number).of_length(minutes):
+            length = minutes / len(names) * (_MANDARIN_WEIGHT if name == MANDARIN else 1)
+            for sound, states in _Language(takes, places, number).of_length(length):
                 yield encoder.of_copy(sound, sound, RATE).astype("f2"), states, number
 
     data, network = (

@@ -25,6 +25,7 @@ _MEASURED = (
     Change(f0=1.42, f0_spread=1.12, voiced_duration=1.09, unvoiced_level=0.5, formants=(1.15, 1.03, 1, 1), tilt=14),
 )
 _ROOMS, _NOISES, _TALKERS = 3000, 1200, 600  # that are drawn beforehand
+_PLENTY = 1000  # recordings. From fewer, as many fewer of those are drawn
 _LENGTH = 6 * RATE  # samples in each of those noises and talkers
 _GROUP = 3  # talkers in one track of babble
 _RESTORED = 0.6  # of the clipped examples. The front end restores peaks, but a codec or a filter may hide the clipping
@@ -58,14 +59,17 @@ class Places:
     def __init__(self, speech: Sequence[Floats], sounds: list[tuple[Floats, int]], random: np.random.Generator) -> None:
         """The bystanders and crowds are made of the `speech`, and the clatter of the `sounds`."""
         self.hardships, self.sounds = Hardships(), sounds
+        rooms, noises, talkers, seconds = (
+            max(count * min(len(speech), _PLENTY) // _PLENTY, 10) for count in (_ROOMS, _NOISES, _TALKERS, 150)
+        )
         shortest, longest = np.sqrt(self.hardships.reverberation)
-        times = random.uniform(shortest, longest, _ROOMS) ** 2
+        times = random.uniform(shortest, longest, rooms) ** 2
         self._rooms = [channels._room_of(seconds, RATE, random) for seconds in times]
-        self._noises = [_unit(Machinery().draw(_LENGTH, RATE, random)).astype("f2") for _ in range(_NOISES)]
-        self._knocks = [_unit(other(sounds, random)) for _ in range(_ROOMS if sounds else 0)]
-        self._talkers = [self._talker(speech, random).astype("f2") for _ in range(_TALKERS)]
-        talkers = [talker.astype(np.float32) for talker in self._talkers]
-        self._groups = [_unit(babble(talkers, _GROUP, 150 * RATE, random)).astype("f2") for _ in range(16)]
+        self._noises = [_unit(Machinery().draw(_LENGTH, RATE, random)).astype("f2") for _ in range(noises)]
+        self._knocks = [_unit(other(sounds, random)) for _ in range(rooms if sounds else 0)]
+        self._talkers = [self._talker(speech, random).astype("f2") for _ in range(talkers)]
+        voices = [talker.astype(np.float32) for talker in self._talkers]
+        self._groups = [_unit(babble(voices, _GROUP, seconds * RATE, random)).astype("f2") for _ in range(16)]
 
     def _in_room(self, sound: Floats, random: np.random.Generator) -> Floats:
         response = self._rooms[random.integers(len(self._rooms))][: len(sound)]

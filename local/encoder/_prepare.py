@@ -25,10 +25,10 @@ def _languages(corpus: Path) -> dict[str, dict[str, str]]:
 
 
 @tool
-def main(languages: Path, emodb: Path, data: Path) -> None:
+def main(languages: Path, emodb: Path, data: Path, own: Path | None = None) -> None:
     """Write DATA/tuning for the teacher, DATA/english for the phone model, and DATA/{read,accents}/held_out.
 
-    DATA holds `train`, `accents/train` and `lists` already.
+    DATA holds `train`, `accents/train` and `lists` already. --own is what _own_speech.py wrote.
     """
     tuning, english = _languages(languages), {}
     for key, row in read_data_dir(data / "lists", only=("text", "utt2spk"))._rows().items():
@@ -46,6 +46,9 @@ def main(languages: Path, emodb: Path, data: Path) -> None:
             speaker = name + row["utt2spk"]
             tuning[f"{speaker}-{key}"] = {"wav.scp": row["wav.scp"], "utt2spk": speaker}
             english[f"{speaker}-{key}"] = row | {"utt2spk": speaker}
+    for name, rows in {"speech": tuning, "english": english}.items():
+        if own and (own / name).exists():
+            rows |= read_data_dir(own / name)._rows()
     from_rows(english).write(data / "english")
     from_rows(tuning).write(data / "tuning")
 

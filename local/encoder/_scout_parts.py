@@ -8,6 +8,7 @@ from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 import numpy as np
 from background import _centres, _noises, _stretches
 
+from stressasr_bin._networks import folder
 from stressasr_bin.augmentation.augmenter import Augmenter, Surroundings
 from stressasr_bin.enhancement.declipping import _THOROUGH
 from stressasr_bin.features.encoder._scout import ScoutNetwork
@@ -29,7 +30,7 @@ def main(data: Path, weights: Path, scout: Path) -> None:
     network = ScoutNetwork({name: tensor for name, tensor in tensors.items() if not name.startswith("head.")})
     large, small, augmenter = Encoder(), Encoder(), Augmenter(copies=1, noise=0.6, stress=0.3)
     object.__setattr__(small, "weights", network)
-    comparer, speech, pauses = _shipped.arrays(_shipped.COMPARER)["comparer"].astype(np.float32), [], []
+    comparer, speech, pauses = folder.arrays("comparer")["comparer"].astype(np.float32), [], []
     scatter, cross = np.eye(3 * network.width + 1), np.zeros((3 * network.width + 1, comparer.shape[1]))
     for key, stretch in _stretches(data):
         for copy in augmenter(key, stretch, RATE, Surroundings()):
@@ -39,12 +40,12 @@ def main(data: Path, weights: Path, scout: Path) -> None:
             rows = np.column_stack([with_neighbours(frames), np.ones(len(frames), "f")])
             scatter += rows.T @ rows
             cross += rows.T @ directions(with_neighbours(large(copy.samples, RATE)), comparer)
-    others = [_centres(np.concatenate(pauses), _PAUSE_CENTRES)[0], _centres(_noises(small), _NOISE_CENTRES)[0]]
+    others = [_centres(np.concatenate(pauses), _PAUSE_CENTRES), _centres(_noises(small, len(speech)), _NOISE_CENTRES)]
     arrays = {f"network.{name}": tensor for name, tensor in tensors.items()} | {
         "fingerprint": np.array(_shipped.fingerprint(small.weights)),
         "mimic": np.linalg.solve(scatter + 100 * np.eye(len(scatter)), cross).astype(np.float16),
-        "speech": _centres(np.concatenate(speech), _SPEECH_CENTRES)[0].astype(np.float16),
-        "pauses": np.vstack(others).astype(np.float16),
+        "speech": _centres(np.concatenate(speech), _SPEECH_CENTRES),
+        "pauses": np.vstack(others),
         "allowances": np.array([[1000, 0], [1000, 0]], "f"),
         "margins": np.full(2, np.inf, "f"),
         "odds": np.zeros(2, "f"),

@@ -1,6 +1,5 @@
 """Fits the scout's thresholds on development speakers: its allowances, its margins, and the small system's odds."""
 
-import itertools
 import pickle
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,13 +14,13 @@ import numpy as np
 
 import stressasr_bin
 from stressasr_bin import Model, Recognizer, log
+from stressasr_bin._networks.folder import path_of, read_arrays
 from stressasr_bin.arrays import Floats
 from stressasr_bin.augmentation.augmenter import Augmenter, Surroundings
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder.logmel import RATE
 from stressasr_bin.files import atomic_open
 from stressasr_bin.grammar.automaton import Grammar
-from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.audio import Wave, read_audio
 from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.listening import _shipped
@@ -39,8 +38,6 @@ _EACH = (1.0, 2.0, 3.0, 4.0, 5.0)  # allowances for a state that are tried
 _ODDS, _TAKEN_COST = np.arange(-3, 3, 0.25), 2.0  # that are tried, and how many misses a taken word is worth
 _PAUSES = (0.2, 0.6)  # seconds between a command and the talk round it
 _EDGE = 25  # frames at each end of a stretch of talk, where the cut would pass for a pause
-_LATER = 110  # a wake phrase's takes from this one on are in no test
-_PHRASES = ("alexa", "computer", "smart mirror")
 
 _Said = tuple[str, str]  # a text and its file
 
@@ -57,11 +54,10 @@ def _listed(data: Path) -> list[_Said]:
     return [(texts[key].lower(), path) for key, path in read_map(data / "wav.scp").items()]
 
 
-def _tasks(data: Path, phrases: Path) -> Iterator[_Task]:
+def _tasks(data: Path) -> Iterator[_Task]:
     """Only some of a corpus's words are commands, and the rest are near misses."""
     for kind, name in [
         ("typed", "speech_commands"),
-        ("typed", "fsdd"),
         *(("recorded", name) for name in ("speech_commands", "arabic", "mandarin")),
     ]:
         tests = _listed(data / name / "dev")
@@ -69,9 +65,9 @@ def _tasks(data: Path, phrases: Path) -> Iterator[_Task]:
         yield _Task(kind, words, [take for take in _listed(data / name / "train") if take[0] in words], tests)
     sentences = [said for said in _listed(data / "accents/held_out") if len(said[0].split()) <= 6][:_MOST]
     yield _Task("typed", sorted({text for number, (text, _) in enumerate(sentences) if number % 4}), [], sentences)
-    for kind, phrase in itertools.product(_KINDS, _PHRASES):
-        said = [(phrase, str(path)) for path in find_audio(phrases) if path.parent.name == phrase][_LATER:]
-        yield _Task(kind, [phrase], said[:5], said[5 : 5 + _MOST // 4])
+    takes, tests = (_listed(data / "speech_commands" / part) for part in ("train", "dev"))
+    for kind, word in zip(_KINDS, sorted({text for text, _ in tests}, key=len)[-2:], strict=True):  # as a wake word
+        yield _Task(kind, [word], *([said for said in part if said[0] == word] for part in (takes, tests)))
 
 
 def _model(task: _Task, small: bool, folder: Path) -> Model:
@@ -161,15 +157,15 @@ def _measured(task: _Task, talk: Sequence[Floats], folder: Path) -> dict[str, Fl
 
 
 @tool
-def main(data: Path, phrases: Path, folder: Path, scout: Path) -> None:
-    """Write SCOUT: the file that the package has now, with its thresholds. FOLDER keeps the models that it trains.
+def main(data: Path, folder: Path, scout: Path) -> None:
+    """Write SCOUT: the one in use, with its thresholds. FOLDER keeps the models that it trains.
 
-    DATA has `train`, `accents/held_out`, and the data directories of fsdd, speech_commands, arabic and mandarin.
-    PHRASES is the corpus of wake words.
+    DATA has `train`, `accents/held_out`, and the data directories of speech_commands, arabic and mandarin.
     """
-    arrays = _shipped.arrays(_shipped.SCOUT)
-    read = np.concatenate([read_audio(path).samples for _, path in _listed(data / "train")[::60]])
-    talk, tasks = np.array_split(read, len(read) // (3 * RATE)), list(_tasks(data, phrases))
+    arrays = read_arrays(path_of("scout"))
+    said = _listed(data / "train")
+    read = np.concatenate([read_audio(path).samples for _, path in said[:: min(60, len(said) // 6)]])
+    talk, tasks = np.array_split(read, len(read) // (3 * RATE)), list(_tasks(data))
     results = [_measured(task, talk, folder) for task in log.progress(tasks, "Tasks", len(tasks))]
     for row, kind in enumerate(_KINDS):
         own = [result for task, result in zip(tasks, results, strict=True) if task.kind == kind]

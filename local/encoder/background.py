@@ -26,16 +26,15 @@ _NOISES = 500  # stretches of noise alone
 _MOST_UTTERANCES, _SECONDS = 3500, 1.6  # that are heard, and what is taken from each
 
 
-def _centres(frames: Floats, count: int) -> tuple[Floats, Floats]:
-    """The centres, and each frame less its own."""
-    clusters = MiniBatchKMeans(count, init="random", batch_size=4096, max_iter=8, n_init=1, random_state=0).fit(frames)
-    return clusters.cluster_centers_, frames - clusters.cluster_centers_[clusters.labels_]
+def _centres(frames: Floats, count: int) -> Floats:
+    clusters = MiniBatchKMeans(count, init="random", batch_size=4096, max_iter=8, n_init=1, random_state=0)
+    return clusters.fit(frames).cluster_centers_.astype(np.float16)
 
 
-def _noises(encoder: Encoder) -> Floats:
-    """The frames of made-up noises that swell and fade, in rooms, with nobody speaking."""
+def _noises(encoder: Encoder, stretches: int) -> Floats:
+    """The frames of made-up noises that swell and fade, in rooms, to go with so many stretches of speech."""
     random, length, frames = np.random.default_rng(0), round(_SECONDS * RATE), []
-    for _ in range(_NOISES):
+    for _ in range(min(_NOISES, stretches // 4)):
         noise = Machinery().draw(length, RATE, random) * np.exp(random.uniform(0, 2) * curve(length, 8, random))
         frames.append(encoder(Augmenter(noise=0).spoil(noise, noise, RATE, Surroundings(), random), RATE))
     return np.concatenate(frames)
@@ -52,7 +51,7 @@ def _stretches(data: Path) -> Iterator[tuple[str, Floats]]:
 
 @tool
 def main(data: Path, background: Path) -> None:
-    """From a spoiled stretch of the utterances of DATA, by the tuned encoder that the package has now."""
+    """From a spoiled stretch of the utterances of DATA, by the tuned encoder."""
     encoder, augmenter = Encoder(), Augmenter(copies=1, noise=0.6, stress=0.3)
     speech, pauses = [], []
     for key, stretch in _stretches(data):
@@ -60,15 +59,9 @@ def main(data: Path, background: Path) -> None:
             frames, (before, after) = encoder(copy.samples, RATE), (50 * margin // RATE for margin in copy.margins)
             speech.append(frames[speech_blocks(copy.dry, RATE, copy.margins)[::2][: len(frames)]])
             pauses += [frames[: max(before - 2, 0)], frames[len(frames) - after + 2 :]]
-    centres, residuals = _centres(np.concatenate(speech), _SPEECH_CENTRES)
-    others = [_centres(np.concatenate(pauses), _PAUSE_CENTRES)[0], _centres(_noises(encoder), _NOISE_CENTRES)[0]]
+    others = [_centres(np.concatenate(pauses), _PAUSE_CENTRES), _centres(_noises(encoder, len(speech)), _NOISE_CENTRES)]
     with atomic_open(background) as stream:
-        np.savez(
-            stream,
-            speech=centres.astype(np.float16),
-            pauses=np.vstack(others).astype(np.float16),
-            covariance=(residuals.T @ residuals / len(residuals)).astype(np.float32),
-        )
+        np.savez(stream, speech=_centres(np.concatenate(speech), _SPEECH_CENTRES), pauses=np.vstack(others))
 
 
 if __name__ == "__main__":

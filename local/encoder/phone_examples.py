@@ -26,6 +26,7 @@ from stressasr_bin.kaldi.tables import read_waves
 _KINDS = {"word": 0.42, "words": 0.17, "phrase": 0.35, "sound": 0.06}  # `words` are single ones, joined like digits
 # By the start of the speakers' names: the share of the single words, and of the phrases, that each corpus gives.
 _SHARES = {"read": (0.3, 0.56), "accents": (0.25, 0.36), "kokoro": (0.3, 0.05), "piper": (0.15, 0.03)}
+_SHARES |= {"own": (0.25, 0.33)}  # a user's speech adds to those, and so gives a fifth or a quarter
 _LOUDNESS = 2.5  # dB, the deviation between the joined words of one speaker. A fainter word is not a bystander's
 _POOL = 400  # examples that are sorted by their lengths, so that those of a batch need little padding
 _SHORTEST = 11  # frames of 20 ms in a word that is used alone
@@ -169,16 +170,22 @@ def _by_corpus(lists: Mapping[str, list[_T]], column: int) -> tuple[list[list[_T
 
 
 @tool
-def main(data: Path, labels: Path, soundfonts: Path, folder: Path, hours: int = 16, seed: int = 0) -> None:
-    """Write a file into FOLDER for each of the HOURS, with the encoder's frames and their states.
+def main(
+    data: Path, labels: Path, soundfonts: Path, folder: Path, hours: int = 16, seed: int = 0, minutes: int = 0
+) -> None:
+    """Write a file into FOLDER for each of the HOURS, with the encoder's frames and their states, unless it is there.
 
-    LABELS holds words.ctm and phones.ctm for DATA.
+    LABELS holds words.ctm and phones.ctm for DATA. --minutes takes the place of --hours.
     """
-    examples, encoder = Examples(data, labels, soundfonts, seed), Encoder()
-    for hour in range(hours):
-        pairs = [(encoder.of_copy(sound, sound, RATE).astype("f2"), states) for sound, states in examples.of_length(60)]
+    examples, encoder, minutes = Examples(data, labels, soundfonts, seed), Encoder(), minutes or 60 * hours
+    for hour in range(-(-minutes // 60)):
+        if (path := folder / f"{seed}-{hour}.npz").exists():
+            continue
+        examples._random = np.random.default_rng([seed, hour])
+        drawn = examples.of_length(min(minutes - 60 * hour, 60))
+        pairs = [(encoder.of_copy(sound, sound, RATE).astype("f2"), states) for sound, states in drawn]
         frames, states = (np.concatenate(part) for part in zip(*pairs, strict=True))
-        with atomic_open(folder / f"{seed}-{hour}.npz") as stream:
+        with atomic_open(path) as stream:
             np.savez(stream, frames=frames, states=states, lengths=[len(part) for part, _ in pairs])
 
 

@@ -104,7 +104,8 @@ def main(examples: Path, head: Path, epochs: int = 4, threads: int = 1, start: P
     trained = train(hours, epochs, np.load(start) if start else None)
     tensors = {name: tensor.numpy() for name, tensor in trained._tensors().items()} | {_FOREGROUND: np.ones(1)}
     states = np.concatenate([hour["states"] for hour in hours])
-    counts, stays = np.bincount(states), np.bincount(states[1:][states[1:] == states[:-1]])
+    counts, stays = (np.bincount(some, minlength=STATES) for some in (states, states[1:][states[1:] == states[:-1]]))
+    counts, stays = np.maximum(counts, 2), np.maximum(stays, 1)  # a short run may never meet a state
     with atomic_open(head) as stream:
         np.savez_compressed(stream, shares=counts / counts.sum(), stays=stays / counts, **quantize(tensors))  # type: ignore[arg-type]
 

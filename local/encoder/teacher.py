@@ -1,5 +1,6 @@
 """Computes what the tuned encoder is taught to give: the frames of a larger encoder on clean speech."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -31,28 +32,39 @@ def _spoken(blocks: Floats) -> Floats:
 
 
 @tool
-def main(data: Path, folder: Path, for_scout: bool = False) -> None:
+def main(
+    data: Path,
+    folder: Path,
+    for_scout: bool = False,
+    teacher: str = TEACHER,
+    depth: int = DEPTH,
+    job: int = 1,
+    nj: int = 1,
+) -> None:
     """Cut each utterance of DATA into even pieces, and write their samples, F0 and frames into FOLDER.
 
-    With --for-scout the teacher is the package's own encoder, and its phones are written too.
+    With --for-scout the teacher is the tuned encoder, and its phones are written too. This is one JOB of NJ, and it
+    leaves the pieces that are there already.
     """
     network = (
-        Encoder(phones=True).weights if for_scout else read_whisper(hub.folder_of(TEACHER), DEPTH, LONGEST).quantized()
+        Encoder(phones=True).weights if for_scout else read_whisper(hub.folder_of(teacher), depth, LONGEST).quantized()
     )
     longest, width = len(network.tensors["positions"]), len(network.tensors["conv2.bias"])
     with Tally() as tally:
-        for key, wave in read_waves(f"data:{data}", -1, tally.skip):
+        for key, wave in itertools.islice(read_waves(f"data:{data}", -1, tally.skip), job - 1, None, nj):
             samples = resample(wave.samples, wave.rate, RATE)
             blocks = _spoken(samples[: len(samples) // (2 * SHIFT) * 2 * SHIFT].reshape(-1, 2 * SHIFT))
             if len(blocks) < _SHORTEST:
                 tally.skip(key, "it holds too little speech")
                 continue
             for number, rows in enumerate(np.array_split(blocks, -(-len(blocks) // longest))):
+                if (path := folder / f"{key}-{number}.npz").exists():
+                    continue
                 piece = without_offset(rows.ravel())
                 piece /= max(np.abs(piece).max(), 1e-20)
                 frames, f0 = network(log_mel(piece, network.bands)), Pitch()(32767 * piece, RATE)[:, 0]
                 phones, frames = np.exp(frames[:, :-width]).astype(np.float16), frames[:, -width:].astype(np.float16)
-                with atomic_open(folder / f"{key}-{number}.npz") as stream:
+                with atomic_open(path) as stream:
                     np.savez(stream, samples=piece.astype(np.float16), f0=f0, frames=frames, phones=phones)
             tally.done += 1
 

@@ -36,8 +36,7 @@ from stressasr_bin.listening._sounds import with_neighbours
 
 _DIM, _SHARPNESS = 128, 14.0  # values in a vector; the factor on their cosines in the losses
 _STRETCH, _APART = 60, 5  # frames of a sentence that are used, and from one of its moments to the next in a batch
-_STEPS, _FRAMES, _SENTENCES, _RATE = 4000, 512, 32, 2e-3
-_MINUTES = 150  # of English
+_FRAMES, _SENTENCES, _RATE = 512, 32, 2e-3
 _SPOILING = Augmenter(min_snr=0, noise=0.5, room=0.3, telephone=0.08, clipping=0.05)
 
 
@@ -76,19 +75,19 @@ def _twins(folder: Path, encoder: Encoder) -> Iterator[tuple[Floats, Floats, Flo
         yield copies[0], copies[1], speech_blocks(samples, RATE)[::2]
 
 
-def _train(frames: Floats, labels: Ints, twins: list[torch.Tensor]) -> Floats:
+def _train(frames: Floats, labels: Ints, twins: list[torch.Tensor], steps: int) -> Floats:
     """A last row holds the biases."""
     torch.manual_seed(0)
     contexts, classes = map(torch.from_numpy, np.unique(labels, return_inverse=True))
     layer, rows = torch.nn.Linear(frames.shape[1], _DIM), torch.from_numpy(frames)
     own, shared = (torch.nn.Parameter(0.1 * torch.randn(n, _DIM)) for n in (len(contexts), 1 + 2 * len(PHONES)))
     optimizer = torch.optim.AdamW([*layer.parameters(), own, shared], _RATE, weight_decay=0.1, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, _RATE, total_steps=_STEPS, pct_start=0.05)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, _RATE, total_steps=steps, pct_start=0.05)
 
     def vectors(x: torch.Tensor) -> torch.Tensor:
         return functional.normalize(layer(x.float()))
 
-    for step in log.progress(range(_STEPS), "Steps", _STEPS):
+    for step in log.progress(range(steps), "Steps", steps):
         chosen, sentences = torch.randint(len(rows), (_FRAMES,)), torch.randint(len(twins[0]), (_SENTENCES, 1))
         one, other, is_speech = (part[sentences, torch.arange(step % _APART, _STRETCH, _APART)] for part in twins)
         centres = functional.normalize(own + shared[contexts // (len(PHONES) + 1)])
@@ -103,15 +102,17 @@ def _train(frames: Floats, labels: Ints, twins: list[torch.Tensor]) -> Floats:
 
 
 @tool
-def main(work: Path, languages: Path, soundfonts: Path, comparer: Path) -> None:
-    """From the English of WORK/data/english, whose phones are in WORK/exp/times/english, and the folder LANGUAGES."""
+def main(work: Path, languages: Path, soundfonts: Path, comparer: Path, minutes: int = 150, steps: int = 4000) -> None:
+    """From MINUTES of WORK/data/english, whose phones are in WORK/exp/times/english, and the folder LANGUAGES."""
     encoder, examples = Encoder(), Examples(work / "data/english", work / "exp/times/english", soundfonts, 0)
-    pairs = list(_phones(examples, encoder, _MINUTES))
+    pairs = list(_phones(examples, encoder, minutes))
     frames, labels = (np.concatenate(part) for part in zip(*pairs, strict=True))
     twins = [torch.from_numpy(np.stack(part)) for part in zip(*_twins(languages, encoder), strict=True)]
     with atomic_open(comparer) as stream:
         np.savez(
-            stream, comparer=_train(frames, labels, twins).astype(np.float16), encoder=fingerprint(encoder.weights)
+            stream,
+            comparer=_train(frames, labels, twins, steps).astype(np.float16),
+            encoder=fingerprint(encoder.weights),
         )
 
 

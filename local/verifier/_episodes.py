@@ -25,6 +25,12 @@ from stressasr_bin.dsp.noise import generator
 from stressasr_bin.files import atomic_open
 
 _TALK_SECONDS = 8.0
+_FIRST_LESSONS = {0: "speech_commands", 1: "arabic"}  # so that any run has models with a reader and without
+_UTTERANCES = 60  # of typed commands in one file
+
+
+def _path(work: Path, kind: str, part: int) -> Path:
+    return work / "exp/episodes" / kind / f"{part:03}.pickle"
 
 
 def _no_commands(
@@ -42,28 +48,30 @@ def _no_commands(
 
 
 @tool
-def main(work: Path, soundfonts: Path, kind: str, parts: int, job: int = 1, jobs: int = 1) -> None:
-    """Write this JOB's share of so many PARTS into WORK/exp/episodes, but for those that are there already.
+def main(work: Path, soundfonts: Path, kind: str, draws: int, job: int = 1, nj: int = 1) -> None:
+    """Write this JOB's share of so many DRAWS into WORK/exp/episodes/KIND, but for the files that are there already.
 
-    KIND is typed, typed-affixes, recorded or streams.
+    KIND is typed, typed-affixes, recorded or streams. A draw is an utterance, or else a recorded model.
     """
+    each = 1 if kind == "recorded" else _UTTERANCES
+    rounds = [min(each, draws - first) for first in range(0, draws, each)]
+    parts = [part for part in range(job - 1, len(rounds), nj) if not _path(work, kind, part).exists()]
+    if not parts:
+        return
     sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
     scenes = Scenes(work / "data")
     if kind == "streams":
         scenes = StreamScenes(work / "data", lambda random: other(sounds, random))
     maker = RecordedEpisodes(work, scenes) if kind == "recorded" else TypedEpisodes(work, scenes, kind == "streams")
-    for part in range(job - 1, parts, jobs):
-        if (path := work / "exp/episodes" / f"{kind}{part:03}.pickle").exists():
-            continue
-        random, episodes = generator(kind, part), list[Episode]()
-        for _ in range(1 if kind == "streams" else 8):
-            if isinstance(maker, TypedEpisodes):
-                draw = maker.affixes if kind == "typed-affixes" else maker.commands
-                episodes += [episode for _ in range(60) for episode in draw(random)]
-            else:
-                episodes += maker.lesson(random)
-            episodes += _no_commands(maker, scenes, sounds, 5, random)
-        with atomic_open(path) as stream:
+    for part in parts:
+        random = generator(kind, part)
+        if isinstance(maker, TypedEpisodes):
+            draw = maker.affixes if kind == "typed-affixes" else maker.commands
+            episodes = [episode for _ in range(rounds[part]) for episode in draw(random)]
+        else:
+            episodes = list(maker.lesson(random, _FIRST_LESSONS.get(part, "")))
+        episodes += _no_commands(maker, scenes, sounds, 5, random)
+        with atomic_open(path := _path(work, kind, part)) as stream:
             pickle.dump(episodes, stream)
         log.info(f"Wrote {len(episodes)} episodes to {path}")
 

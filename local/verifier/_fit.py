@@ -130,7 +130,7 @@ def main(intro: Path, work: Path, networks: Path) -> None:
     shipped: dict[str, Any] = {}
     figures, calibration, everything = list[list[Cell]](), list[list[Cell]](), list[_Given]()
     for (kind, stage), name in _NAMES.items():
-        paths = sorted((work / "exp/episodes").glob(f"{kind}*.pickle"))
+        paths = sorted((work / "exp/episodes").glob(f"{kind}*/*.pickle"))
         episodes = [episode for path in paths for episode in pickle.loads(path.read_bytes())]
         if (kind, stage) == ("recorded", "read"):
             episodes = [episode for episode in episodes if any(stage in one.evidence for one in episode.proposals)]

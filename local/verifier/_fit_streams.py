@@ -13,10 +13,10 @@ from _fit import _Given, _judged, _weight
 from _networks import fit
 from _recording import Episode
 
+from stressasr_bin._networks.folder import arrays
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.noise import generator
 from stressasr_bin.files import atomic_open, read_text
-from stressasr_bin.listening import _shipped
 from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import framed_page
 
@@ -38,11 +38,11 @@ def _figures(given: Sequence[_Given]) -> list[Cell]:
 
 @tool
 def main(intro: Path, work: Path, networks: Path) -> None:
-    """Add to the file NETWORKS, which _fit.py wrote. Write a report into WORK/streams."""
+    """Write NETWORKS: the verifier in use, with the networks for streams. Write a report into WORK/streams."""
     torch.set_num_threads(1)
-    paths = sorted((work / "exp/episodes").glob("streams*.pickle"))
+    paths = sorted((work / "exp/episodes").glob("streams/*.pickle"))
     episodes = [episode for path in paths for episode in pickle.loads(path.read_bytes())]
-    tensors = _shipped.arrays(networks) | (found := _fitted(episodes))
+    tensors = arrays("verifier") | (found := _fitted(episodes))
     with atomic_open(networks) as stream:
         np.savez(stream, **tensors)  # type: ignore[arg-type]
 

@@ -16,14 +16,13 @@ from scipy.optimize import minimize_scalar
 
 from stressasr_bin import log
 from stressasr_bin._core.binding import is_overloaded
+from stressasr_bin._networks.folder import arrays
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.noise import generator
 from stressasr_bin.files import atomic_open
-from stressasr_bin.listening import _shipped
 
 _OVERLOAD = (15.0, 40.0)  # dB
 _TRIES = 5  # to clip a scene so hard that the listener notices
-_TYPED, _LESSONS = 300, 12  # utterances; recorded models
 
 
 class _Overloaded(Scenes):
@@ -36,16 +35,16 @@ class _Overloaded(Scenes):
         return scene._replace(samples=samples, is_clean=False)
 
 
-def _episodes(work: Path, kind: str) -> Iterator[Episode]:
+def _episodes(work: Path, kind: str, draws: int) -> Iterator[Episode]:
     scenes, random = _Overloaded(work / "data"), generator(f"overloaded {kind}", 0)
     draw = TypedEpisodes(work, scenes).commands if kind == "typed" else RecordedEpisodes(work, scenes).lesson
-    return (episode for _ in range(_TYPED if kind == "typed" else _LESSONS) for episode in draw(random))
+    return (episode for _ in range(draws) for episode in draw(random))
 
 
-def _allowance(work: Path, kind: str, networks: dict[str, Floats]) -> float:
+def _allowance(work: Path, kind: str, draws: int) -> float:
     """The log odds that must be added, for the networks' odds to come true."""
-    rows = []
-    for episode in _episodes(work, kind):
+    rows, networks = [], arrays("verifier", f"{kind}.")
+    for episode in _episodes(work, kind, draws):
         given = _judged(
             networks, episode, "read" if any("read" in one.evidence for one in episode.proposals) else "plain"
         )
@@ -61,13 +60,12 @@ def _allowance(work: Path, kind: str, networks: dict[str, Floats]) -> float:
 
 
 @tool
-def main(work: Path, networks: Path) -> None:
-    """Add the allowances to the file NETWORKS, which _fit.py wrote."""
-    found = {
-        f"{kind}.overload": np.array([_allowance(work, kind, _shipped.arrays(networks, f"{kind}."))], np.float32)
-        for kind in ("typed", "recorded")
+def main(work: Path, networks: Path, typed: int = 300, lessons: int = 12) -> None:
+    """Write NETWORKS: the verifier in use, with allowances from so many TYPED utterances and recorded LESSONS."""
+    tensors = arrays("verifier") | {
+        f"{kind}.overload": np.array([_allowance(work, kind, draws)], np.float32)
+        for kind, draws in (("typed", typed), ("recorded", lessons))
     }
-    tensors = _shipped.arrays(networks) | found
     with atomic_open(networks) as stream:
         np.savez(stream, **tensors)  # type: ignore[arg-type]
 

@@ -141,9 +141,10 @@ class RecordedEpisodes:
         said = first if case == "command" else other
         return listed, said.words, said.samples()
 
-    def lesson(self, random: np.random.Generator) -> Iterator[Episode]:
-        """Trains a model, which is then `self.model`, and has it listen."""
-        takes, rest = self._lesson(corpus := str(random.choice(list(_SHARES), p=list(_SHARES.values()))), random)
+    def lesson(self, random: np.random.Generator, corpus: str = "") -> Iterator[Episode]:
+        """Trains a model, which is then `self.model`, and has it listen. Its corpus is drawn unless it is given."""
+        corpus = corpus or str(random.choice(list(_SHARES), p=list(_SHARES.values())))
+        takes, rest = self._lesson(corpus, random)
         self.model, self._commands = self._model(takes), sorted({take.words for take in takes})
         for _ in range(min(_UTTERANCES, 2 * len(rest))):
             speaker = pick(takes if random.random() < _KNOWN_SPEAKER else rest, random).speaker

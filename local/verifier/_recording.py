@@ -62,18 +62,15 @@ def grammar_of(patterns: Iterable[Pattern]) -> Grammar:
     return automaton.compile()
 
 
-def unfitted(verifier: FittedVerifier, reader: Reader | None) -> FittedVerifier:
-    """It finds nothing hopeless, so that everything is read."""
+def blank_networks() -> dict[str, Floats]:
+    """They find nothing hopeless, so that everything is read."""
     layers = {"hidden": np.zeros(0), "output": np.array([_SURE])}
     names = itertools.product(("plain", "read"), ("words", "gaps"), layers)
-    networks = {f"{stage}.{part}.{layer}": layers[layer] for stage, part, layer in names}
-    return FittedVerifier(networks, verifier.comparison, reader, quiet=verifier.quiet, voice=verifier.voice)
+    return {f"{stage}.{part}.{layer}": layers[layer] for stage, part, layer in names}
 
 
-def without_streams(verifier: FittedVerifier) -> FittedVerifier:
-    """As it was fitted on clips. Its networks for streams add nothing."""
-    networks = {name: matrix * ("stream" not in name) for name, matrix in verifier.networks.items()}
-    return replace(verifier, networks=networks)
+def unfitted(verifier: FittedVerifier, reader: Reader | None) -> FittedVerifier:
+    return FittedVerifier(blank_networks(), verifier.comparison, reader, quiet=verifier.quiet, voice=verifier.voice)
 
 
 def _sound(word: str) -> object:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from _english import Vocabulary, pick
-from _recording import Episode, Pattern, episode, grammar_of, unfitted, without_streams
+from _recording import Episode, Pattern, episode, grammar_of, unfitted
 from _scenes import Said, Scene, Scenes, joined, phrases, utterances
 
 from stressasr_bin.english import numbers
@@ -52,8 +52,7 @@ class TypedEpisodes:
     def _model(words: set[str], on_streams: bool) -> Model:
         pronouncer = Pronouncer()
         model = _typed_model(grammar_of([[[w for w in sorted(words) if w in pronouncer]]]), pronouncer.found, True)
-        verifier = model.verifier
-        return replace(model, verifier=without_streams(verifier) if on_streams else unfitted(verifier, verifier.reader))
+        return model if on_streams else replace(model, verifier=unfitted(model.verifier, model.verifier.reader))
 
     def _slot(self, word: str, random: np.random.Generator, most: int = 40) -> list[str]:
         """Words that could stand in its place, and do not sound the same."""
