@@ -16,7 +16,7 @@ from stressasr_bin.features.encoder._graphs import GraphBuilder, Runnable
 from stressasr_bin.grammar._phrasing import ARTICLES
 from stressasr_bin.grammar.inventory import Inventory
 from stressasr_bin.listening._reader import Reader
-from stressasr_bin.listening._shipped import Scout, with_streams
+from stressasr_bin.listening._shipped import Scout
 from stressasr_bin.listening._sounds import FIRST_STATE, Comparison, RecordedSounds, Sounds, TypedSounds
 from stressasr_bin.listening._verifier import REACH, BaseVerifier, Hypothesis, Scores
 
@@ -108,7 +108,7 @@ class FittedVerifier(BaseVerifier):
         arrays = common_arrays(inventory, stays) | {"width": self._scorer.width, "sources": len(sources)}
         arrays |= {"pause_bonus": sounds.pause_bonus, "overload": float(self.networks.get("overload", [0])[0])}
         for number, (source, own) in enumerate(zip(sources, self._weighers, strict=True)):
-            networks = {name: np.asarray(matrix, np.float32) for name, matrix in with_streams(own.networks).items()}
+            networks = {name: np.asarray(matrix, np.float32) for name, matrix in own.networks.items()}
             arrays |= within(f"source.{number}", source | networks | {"offset": own.offset})
         return arrays | {"is_mixed": len(sources) > 1}
 

@@ -1,13 +1,12 @@
 """What `egs/encoder` made for the verifier. It fits the frames of the tuned encoder, or those of the scout."""
 
-import functools
 import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from stressasr_bin._networks.folder import SHIPPED, arrays, has, read_arrays
+from stressasr_bin._networks.folder import arrays, has
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder._scout import ScoutNetwork
 from stressasr_bin.features.encoder.network import Network
@@ -66,26 +65,8 @@ def networks(kind: str, odds: float = 0.0) -> dict[str, Floats]:
     """For `typed` or `recorded` commands, with so many log odds more for each word that is not read."""
     found = arrays("verifier", f"{kind}.")
     found["plain.words.output"][-1] += odds
-    return found | _for_streams(arrays("verifier")) if kind == "typed" else found
-
-
-def _for_streams(verifiers: dict[str, Floats]) -> dict[str, Floats]:
-    return {name: matrix for name, matrix in verifiers.items() if name.startswith("stream.")}
-
-
-@functools.cache
-def _shipped_verifiers() -> dict[str, Floats]:
-    return read_arrays(SHIPPED / "verifier.npz")
-
-
-def with_streams(own: dict[str, Floats]) -> dict[str, Floats]:
-    """Gives the networks for streams to a typed model that was stored before they existed.
-
-    They are the package's own whichever folder is named, and only for the networks that they were fitted on.
-    """
-    shipped = _shipped_verifiers()
-    is_theirs = np.array_equal(own.get("plain.gaps.hidden", ()), shipped["typed.plain.gaps.hidden"])
-    return _for_streams(shipped) | own if is_theirs else own
+    for_streams = arrays("verifier", "stream.") if kind == "typed" else {}
+    return found | {f"stream.{name}": matrix for name, matrix in for_streams.items()}
 
 
 def true_odds(kind: str, stage: str) -> tuple[Floats, Floats]:

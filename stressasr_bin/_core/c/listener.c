@@ -148,7 +148,7 @@ static bool take(Listener *l) {
     AWAIT(l->taking, ssr_encode(&l->encoder, &l->request, &l->audio, *p, ssr_row_at(l, l->end)));
     if (p->is_heard) l->piece_start = p->start;
     l->is_unclaimed |= p->is_heard && (!l->decided || p->end > l->decided + GOES_ON_FRAMES); /* and not its echo */
-    l->has_looked = false;
+    l->has_looked &= p->end <= l->look.end + UNHEARD_FRAMES; /* a few frames more are not worth another look */
     l->end = p->end;
     search_from(l, p->start);
     END(l->taking);
@@ -198,6 +198,9 @@ static void note_decision(Listener *l) {
         end = onset - LEAD_FRAMES;
         l->wanted_end = l->scout.wanted_end = l->end;
     }
+    /* The rest of a run of speech, which has just been turned away as a whole. */
+    if (c->is_guess && c->cause == EXTRA_SPEECH && l->decided && l->sentence.start < l->decided + GOES_ON_FRAMES)
+        c->count = 0;
     if (c->count && c->is_guess && (!l->best_guess.count || c->confidence >= l->best_guess.confidence))
         l->best_guess = *c;
     l->has_found |= c->count && !c->is_guess;
