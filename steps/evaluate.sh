@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Tests a model on your own labelled recordings, as `recognize` would hear them. <takes> is a folder or CSV as for
-# egs/custom, or a data directory. <out-dir> gets report.html and results.json.
+# egs/custom, or a data directory. <out-dir> gets report.html, RESULTS.md and results.json.
 #
 # Usage: steps/evaluate.sh [options] <model-dir> <takes> <out-dir>
 # Example: steps/evaluate.sh --other an_hour_in_the_cab.wav exp/cab my_takes exp/cab/test

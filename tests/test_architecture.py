@@ -16,7 +16,7 @@ PACKAGE = ROOT / "stressasr_bin"
 LAYERS = [
     {"arrays", "errors", "log", "processes", "released", "renaming"},
     {"files", "plugins", "_core"},
-    {"options", "_networks"},
+    {"options", "_folders", "_networks"},
     {"dsp", "english", "storage"},
     {"enhancement"},
     {"features", "grammar"},

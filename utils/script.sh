@@ -80,5 +80,5 @@ count_utterances() {
 # If the step fails, an earlier run's result is renamed to FILE.old, so that it cannot pass for this run's.
 withdraw_on_failure() {
   result_file=$1
-  trap '[ $? = 0 ] || [ ! -f "$result_file" ] || mv -f "$result_file" "$result_file.old"; stop_children' EXIT
+  trap '[ $? = 0 ] || [ ! -f "$result_file" ] || mv --backup=numbered "$result_file" "$result_file.old"; stop_children' EXIT
 }

@@ -12,6 +12,7 @@ from _records import Build, Record, write_folder
 
 import stressasr_bin
 from stressasr_bin import log
+from stressasr_bin._folders import unused_name
 from stressasr_bin._networks.manifest import VARIABLE, Manifest, Source
 from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
@@ -62,8 +63,7 @@ def _clear(outputs: Sequence[Path], is_ours: bool) -> None:
     """What was there before the first build may have taken hours, so it is kept."""
     for path in filter(Path.exists, outputs):
         if not is_ours:
-            kept = next(other for i in range(1, 1000) if not (other := Path(f"{path}.old{i}")).exists())
-            log.warning(f"No step of this build made {path}, which is kept as {path.rename(kept).name}")
+            log.warning(f"No step of this build made {path}, which is kept as {path.rename(unused_name(path)).name}")
         elif path.is_dir():
             shutil.rmtree(path)
         else:

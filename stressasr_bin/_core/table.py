@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 VERSION = 2
-_MAGIC, _HEADER, _ENTRY = b"stressasr core\n\0", 32, struct.Struct("<48s4I")
+MAGIC, _HEADER, _ENTRY = b"stressasr core\n\0", 32, struct.Struct("<48s4I")
 _TYPES = {"u1": 1, "<i4": 2, "<f4": 3, "<f8": 4}
 
 # Bytes, a number, or an array. An array of doubles stays one, and any other holds 32-bit floats or integers.
@@ -58,4 +58,4 @@ def pack(arrays: Mapping[str, Any], is_summed: bool = False) -> bytes:
     parts, checksum = [struct.pack("<2I", size, len(arrays)), *entries, *parts], 0
     for part in parts if is_summed else ():
         checksum = zlib.crc32(part, checksum)
-    return b"".join([_MAGIC, struct.pack("<2I", VERSION, checksum), *parts])
+    return b"".join([MAGIC, struct.pack("<2I", VERSION, checksum), *parts])

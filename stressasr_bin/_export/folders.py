@@ -2,20 +2,22 @@
 
 import importlib.util
 import io
-import itertools
 import re
+import stat
 import subprocess
 import sys
 import tempfile
+import time
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from stressasr_bin import _core, log
+from stressasr_bin._core.table import MAGIC
+from stressasr_bin._folders import write_files
 from stressasr_bin._networks.folder import SHIPPED
 from stressasr_bin._networks.manifest import Manifest, Sources
 from stressasr_bin.errors import InputError
-from stressasr_bin.files import atomic_open
 
 TARGETS = ("c", "web")
 CORE, _HERE = Path(_core.__file__).with_name("c"), Path(__file__).parent
@@ -75,20 +77,18 @@ def files_for(target: str, model: bytes, sources: Sources = ()) -> dict[str, byt
     return files | {name if name == _HEADER else f"core/{name}": text for name, text in _files_of(CORE).items()}
 
 
+def _is_compiled(name: str, old: bytes) -> bool:
+    return old.startswith(MAGIC) if name == _MODEL else name == _WASM and b"ssr_stream_next" in old
+
+
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """A source file that differs from the new one may hold the user's work, so it is kept under another name."""
-    for name, contents in files.items():
-        if (path := folder / name).is_file() and path.read_bytes() == contents:
-            continue
-        if path.is_file() and name not in (_MODEL, _WASM):
-            kept = next(other for i in itertools.count(1) if not (other := Path(f"{path}.old{i}")).exists())
-            log.warning(f"{path} differed, and is kept as {path.rename(kept).name}")
-        with atomic_open(path) as stream:
-            stream.write(contents)
+    write_files(folder, files, _is_compiled)
 
 
 def zipped(name: str, files: Mapping[str, bytes]) -> bytes:
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
         for path, contents in files.items():
-            archive.writestr(f"{name}/{path}", contents)
+            entry = zipfile.ZipInfo(f"{name}/{path}", time.localtime()[:6])
+            entry.external_attr = (stat.S_IFREG | 0o644) << 16
+            archive.writestr(entry, contents, zipfile.ZIP_DEFLATED, compresslevel=1)
     return stream.getvalue()

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from stressasr_bin import log
+from stressasr_bin._folders import write_files
 from stressasr_bin.cli._arguments import Channel, Reader
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.files import write_text
@@ -24,6 +25,14 @@ def _alone_in(folder: Path) -> Iterator[None]:
             stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
             fcntl.flock(descriptor, fcntl.LOCK_EX)
         yield
+
+
+def _write_lexicon(file: str, text: str, folder: Path) -> None:
+    """People correct the lists that lie beside the model."""
+    if file != "-" and Path(file).parent == folder:
+        write_files(folder, {Path(file).name: text})
+    else:
+        write_text(file, text)
 
 
 @tool
@@ -52,5 +61,5 @@ def main(
         for file, chosen in ((write_lexicon, words.found), (write_guessed, words.guessed)):
             if file:
                 lines = (f"{word} {' '.join(way)}\n" for word in sorted(chosen) for way in words.found[word])
-                write_text(file, "".join(lines))
+                _write_lexicon(file, "".join(lines), model.parent)
     log.info(f"Compiled {len(words.found)} words, of which {len(words.guessed)} were guessed")

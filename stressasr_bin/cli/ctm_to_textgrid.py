@@ -3,10 +3,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from stressasr_bin._folders import write_files
 from stressasr_bin.cli._arguments import WavIn
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.files import write_text
 from stressasr_bin.kaldi.audio import RECORDING
 from stressasr_bin.kaldi.ctm import read_channels
 from stressasr_bin.kaldi.tables import read_table
@@ -29,6 +29,7 @@ def main(
     tiers = {name: read_channels(path) for name, path in (("words", words), ("phones", phones)) if path}
     if not tiers:
         raise InputError("give --words, --phones or both")
+    files = {}
     with Tally() as tally:
         for key, recording in read_table(rspecifier, RECORDING, tally.skip):
             with tally.attempt(key):
@@ -40,5 +41,5 @@ def main(
                     for channels in [tier.get(key, {"": []})]
                     for channel, intervals in sorted(channels.items())
                 }
-                text = format_textgrid(own, recording.length / recording.rate)
-                write_text(folder / f"{file_name(key)}.TextGrid", text)
+                files[f"{file_name(key)}.TextGrid"] = format_textgrid(own, recording.length / recording.rate)
+    write_files(folder, files)  # which keeps any that was corrected by hand

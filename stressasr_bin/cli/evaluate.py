@@ -15,7 +15,7 @@ from stressasr_bin.workflows._evaluation import evaluate
 def main(
     model: ModelIn,
     takes: Annotated[Path, Argument(help="Labelled recordings: a folder of commands, a CSV or a data directory.")],
-    folder: Annotated[Path, Argument(metavar="OUT_DIR", help="Gets report.html and results.json.")],
+    folder: Annotated[Path, Argument(metavar="OUT_DIR", help="Gets the report and results.json.")],
     listening: ListeningOptions,
     other: Annotated[str, Option(help="An audio file, a folder or a table that holds no command.")] = "",
     grammar: Grammar = "",

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from stressasr_bin.arrays import Floats
-from stressasr_bin.files import write_text
 from stressasr_bin.report import plots
 from stressasr_bin.report.page import MISSING, Block, Cell, Page, Plot, Section, Table, Text, literal
-from stressasr_bin.report.tsv import write_tsv
+from stressasr_bin.report.tsv import _tsv
 from stressasr_bin.stress.analysis.comparison import TESTS, Findings, Result, describe
 from stressasr_bin.stress.analysis.observations import Measure
 
@@ -79,21 +78,20 @@ class Analysis:
 
     def write(self, folder: Path, title: str) -> None:
         """A table that nothing could be measured for is written as its header alone."""
-        header = (*_COLUMNS, *_COLUMNS_OF_TESTS)
+        header, files = (*_COLUMNS, *_COLUMNS_OF_TESTS), {}
         for table, (number, _) in TABLES.items():
             rows = (_row(result) for result in self.findings.results if result.measure.table == table)
-            write_tsv(folder / f"table{number}_{table}.tsv", header, rows)
+            files[f"table{number}_{table}.tsv"] = _tsv(header, rows)
         pitch = ("style", *(name.replace(" ", "_") for name in _PITCH))
-        write_tsv(folder / "table10_pitch_statistics.tsv", pitch, self._pitch_statistics())
+        files["table10_pitch_statistics.tsv"] = _tsv(pitch, self._pitch_statistics())
         pairs = ([result.measure.table, *_row(result)] for result in self.findings.pairs)
-        write_tsv(folder / "style_pairs.tsv", ("table", *header), pairs)
+        files["style_pairs.tsv"] = _tsv(("table", *header), pairs)
         shapes = self._shapes()
-        write_tsv(
-            folder / "pulse_shapes.tsv",
+        files["pulse_shapes.tsv"] = _tsv(
             ("percent_of_period", *shapes),
             zip(itertools.count(), *shapes.values()) if shapes else (),
         )
-        write_text(folder / "report.html", Page(title, self._sections()).html())
+        Page(title, self._sections())._write(folder, files)
 
     def _pitch_statistics(self) -> list[list[Cell]]:
         return [[style, len(self.f0[style]), *describe(self.f0[style])] for style in self.findings.styles]

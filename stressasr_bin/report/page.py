@@ -6,14 +6,14 @@ Every string is plain text, whatever it holds, except that of a `Text` block.
 import base64
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from stressasr_bin.files import write_text
+from stressasr_bin._folders import write_files
 
 Cell = str | int | float | None
 MISSING = "–"
@@ -171,10 +171,17 @@ class Page:
 
     def write(self, folder: str | Path) -> Path:
         """Write `RESULTS.md` and `report.html`, and give the page's path."""
-        page = Path(folder, "report.html")
-        write_text(page, self.html())
-        write_text(page.with_name("RESULTS.md"), self.markdown())
-        for plot in (block for section in self.sections for block in section.blocks if isinstance(block, Plot)):
-            if plot.file:
-                write_text(page.with_name(plot.file), plot.svg.decode())
-        return page
+        return self._write(Path(folder), {"RESULTS.md": self.markdown()})
+
+    def _write(self, folder: Path, others: Mapping[str, str]) -> Path:
+        """The page and its plots, together with other files that belong to it."""
+        plots = (block for section in self.sections for block in section.blocks if isinstance(block, Plot))
+        files = {"report.html": self.html(), **others} | {plot.file: plot.svg.decode() for plot in plots if plot.file}
+
+        def starts_alike(name: str, old: bytes) -> bool:
+            new = files[name].encode(errors="surrogateescape")
+            end = b"</title>" if name.endswith(".html") else b":" if name.endswith(".json") else b"\n"
+            return old.partition(end)[0] == new.partition(end)[0]
+
+        write_files(folder, files, starts_alike)
+        return folder / "report.html"

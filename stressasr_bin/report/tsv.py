@@ -26,6 +26,10 @@ def format_row(cells: Iterable[Cell]) -> str:
     return "\t".join(map(_spell, cells)) + "\n"
 
 
+def _tsv(header: Sequence[str], rows: Iterable[Iterable[Cell]]) -> str:
+    return format_row(header) + "".join(map(format_row, rows))
+
+
 def write_tsv(path: str | Path, header: Sequence[str], rows: Iterable[Iterable[Cell]]) -> None:
     """Write UTF-8 to a file, or to standard output if the path is `-`."""
-    write_text(path, format_row(header) + "".join(map(format_row, rows)))
+    write_text(path, _tsv(header, rows))

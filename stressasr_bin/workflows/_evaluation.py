@@ -16,7 +16,6 @@ from stressasr_bin._dialogue import GrammarLike
 from stressasr_bin.arrays import Floats
 from stressasr_bin.english import numbers
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.files import write_text
 from stressasr_bin.grammar._phrasing import ARTICLES, NUMBER_WORDS, Phrasing, Transcriber, Words, readings_in
 from stressasr_bin.listening.commands import Command, Word
 from stressasr_bin.options import Value
@@ -188,6 +187,6 @@ def evaluate(
         raise InputError("the other sound holds no audio")
     text = json.dumps(figures(trials, sound.heard, sound.hours, recognizer.threshold), ensure_ascii=False, indent=1)
     if folder:
-        write_text(Path(folder, "results.json"), text + "\n")
-        _acceptance_page.page(json.loads(text), bool(recognizer._model._typed), mistakes, sound.clips()).write(folder)
+        page = _acceptance_page.page(json.loads(text), bool(recognizer._model._typed), mistakes, sound.clips())
+        page._write(Path(folder), {"RESULTS.md": page.markdown(), "results.json": text + "\n"})
     return json.loads(text)
