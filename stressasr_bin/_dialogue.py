@@ -1,7 +1,9 @@
 """What a stream listens for, as its program changes it. Each change gives a new object, so a bad one spoils nothing."""
 
 import re
-from collections.abc import Collection, Container, Iterable, Sequence
+import threading
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -19,7 +21,7 @@ from stressasr_bin.recognition.model import Model
 GrammarLike = str | Path | Sequence[str]  # `word`, `loop`, a file, JSGF as text, or a list of commands and <rules>
 
 
-def _vocabulary(model: Model) -> Pronouncing | Collection[str]:
+def vocabulary_of(model: Model) -> Pronouncing | Collection[str]:
     """A typed model takes any word."""
     if (phrasing := model._typed) is None:
         return model.inventory.words
@@ -28,7 +30,7 @@ def _vocabulary(model: Model) -> Pronouncing | Collection[str]:
     return words
 
 
-def _with_words(model: Model, grammar: Grammar, words: Container[str]) -> Model:
+def with_words(model: Model, grammar: Grammar, words: Container[str]) -> Model:
     new = [word for word in grammar.words if word not in model.inventory.words]
     if not new or not isinstance(words, Pronouncing):
         return model
@@ -76,15 +78,15 @@ class Dialogue:
             intents, commands = self._chosen(rules, words)
             heard = _nodes.choice([*intents, *commands]) if self.chosen else rules[0]
             grammar = replace(_nodes.compiled((heard, *rules[1:]), words), rules=_changes.with_first(rules, intents))
-        return replace(self, model=_with_words(self.stored, grammar, words), grammar=grammar)
+        return replace(self, model=with_words(self.stored, grammar, words), grammar=grammar)
 
     def with_slot(self, name: str, values: Values) -> "Dialogue":
-        words, name = _vocabulary(self.stored), str(name).strip("<>{}")
+        words, name = vocabulary_of(self.stored), str(name).strip("<>{}")
         return replace(self, slots=self.slots | {name: _changes.values_node(values, words, name)})._compiled(words)
 
     def with_grammar(self, grammar: GrammarLike, rules: Iterable[str] | str | None = None) -> "Dialogue":
         """A list chooses among what the source has. Any other grammar becomes the source, and has its own values."""
-        words, changed, chosen = _vocabulary(self.stored), self, list[str]()
+        words, changed, chosen = vocabulary_of(self.stored), self, list[str]()
         if isinstance(grammar, str) and re.fullmatch(r"(\s*<[^<>\s]+>)+\s*", grammar):
             chosen = re.findall("<[^<>]+>", grammar)
         elif isinstance(grammar, str | Path):
@@ -103,3 +105,28 @@ class Dialogue:
         if str(grammar) in ("", "word", "loop"):
             return stored.read_grammar(str(grammar), self.stored.inventory.words) or self.stored.grammar
         return stored._read_file_or_text(grammar, words)
+
+
+class InTurn:
+    """Makes changes in the order in which they were asked for. An executor would refuse once the main thread ends."""
+
+    def __init__(self) -> None:
+        self._lock, self._last = threading.Lock(), list[Future[None]]()
+
+    def submit(self, change: Callable[[], None], is_apart: bool) -> Future[None]:
+        """On a thread of its own, or else before this returns."""
+        future = Future[None]()
+        with self._lock:
+            earlier, self._last = self._last, [future]
+
+        def run() -> None:
+            try:
+                wait(earlier)
+                if future.set_running_or_notify_cancel():
+                    change()
+                    future.set_result(None)
+            except BaseException as problem:
+                future.set_exception(problem)
+
+        threading.Thread(target=run).start() if is_apart else run()
+        return future

@@ -3,19 +3,18 @@
 import functools
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
-from copy import copy
+from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from stressasr_bin import log
 from stressasr_bin._core import binding
-from stressasr_bin._dialogue import Dialogue, GrammarLike
+from stressasr_bin._dialogue import Dialogue, GrammarLike, InTurn
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import _note
 from stressasr_bin.errors import InputError, UtteranceError
-from stressasr_bin.grammar._changes import Values
+from stressasr_bin.grammar._changes import Values, copied
 from stressasr_bin.grammar.automaton import Grammar, sentence, union, word_loop
 from stressasr_bin.grammar.meanings import _understood
 from stressasr_bin.kaldi import wav
@@ -82,7 +81,9 @@ class Recognizer:
         )
         self._wake = words_of(self._options.wake, known, "--wake") if self._options.wake else ()
         self._is_waker = False
-        self._listened = self._listening_for(Dialogue.of(self._model).with_grammar(grammar))
+        first = Dialogue.of(self._model).with_grammar(grammar)
+        self._usual = first.grammar.words  # thresholds may name these, beside the model's words
+        self._listened = self._listening_for(first)
         can_be_heard = functools.partial(
             names_something, grammars=[self._listened.grammar, self._model.grammar], wake=self._wake
         )
@@ -115,7 +116,7 @@ class Recognizer:
         options = replace(self._options, wake=" ".join(self._wake))
         if self._model.verifier:
             return _Listened(
-                Compiled(self._runtime, dialogue.model, options, searched, self._is_waker), alone, dialogue
+                Compiled(self._runtime, dialogue.model, options, searched, self._is_waker, self._usual), alone, dialogue
             )
         understand = functools.partial(self._with_meaning, grammar=sentences)
         return _Listened((Spotter(dialogue.model, options, searched), understand), alone, dialogue)
@@ -182,7 +183,7 @@ class Stream:
         wav.check_rate(rate)
         self._recognizer, self._driver = recognizer, recognizer._driver(rate, live)
         self._listened, self._lock = recognizer._listened, threading.RLock()  # a new grammar comes between two pushes
-        self._compiler = ThreadPoolExecutor(1)  # its thread starts with the first change, and takes them in order
+        self._changes = InTurn()
         self._reader = BlockReader(recognizer._channel)
 
     def reset(self) -> None:
@@ -218,7 +219,7 @@ class Stream:
                 self._driver.switch(prepared)
                 self._listened = listened
 
-        future = self._compiler.submit(swap)
+        future = self._changes.submit(swap, is_apart=not wait)
         return future.result() if wait else future
 
     def set_grammar(
@@ -234,7 +235,7 @@ class Stream:
 
     def set_slot(self, name: str, values: Values, *, wait: bool = True) -> "Future[None] | None":
         """Give a slot or a rule new values: texts, whole numbers, or a mapping from what is said to its value."""
-        own = copy(values) if isinstance(values, list | set | dict) else values  # the caller may go on changing them
+        own = values if isinstance(values, Iterator) else copied(values)  # an iterator may be slow
         return self._change(lambda dialogue: dialogue.with_slot(name, own), wait)
 
     def _all(self, blocks: Iterable[Any]) -> Iterator[Command]:

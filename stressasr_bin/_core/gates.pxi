@@ -54,5 +54,6 @@ cdef class Gate:
             said[i].text, said[i].start, said[i].end = texts.at[i], start, end
         a.words, a.count, a.confidence, a.level = said, len(words), confidence, NAN if level is None else level
         a.intent, a.is_barred, a.doubt = texts.at[a.count] if intent else NULL, False, UNSURE
+        a.usual = NULL
         cause = _decoded(ssr_cause_text(ssr_gate_admit(&self.c, &a)))
         return len(words) - a.count, cause

@@ -256,6 +256,7 @@ cdef extern from "stream.h" nogil:
         const char *intent
         flag is_barred
         Cause doubt
+        const ssr_word *usual
     void ssr_meter_reset(CMeter *, int)
     void ssr_meter_add(CMeter *, const float *, size_t)
     double ssr_meter_seconds(const CMeter *)

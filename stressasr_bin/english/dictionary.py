@@ -40,6 +40,7 @@ def _table() -> tuple[list[str], list[str]]:
         "SELECT * FROM word_phonemes ORDER BY word, id",
     )
     with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+        database.execute("PRAGMA temp_store = MEMORY")  # or it sorts in a temporary file
         texts = database.execute(
             f"SELECT group_concat(word, '\n'), group_concat(phonemes, '\n') FROM ({rows})"
         ).fetchone()

@@ -1,19 +1,23 @@
 """Changing the rules that a grammar keeps: the values of a slot, and which rules are listened for."""
 
+import itertools
 import numbers
 import unicodedata
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from stressasr_bin.english._doubts import is_silent
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar._nodes import NULL, choice, marked, phrase, walk
-from stressasr_bin.grammar._ranges import numbers_node
+from stressasr_bin.grammar._ranges import MOST_VALUES, numbers_node
 from stressasr_bin.grammar._vocabulary import is_listed
 from stressasr_bin.grammar.meanings import Node
 
 Rules = tuple[Node, ...]
 Values = Iterable[str | int] | Mapping[str, str | int | float]
+_MOST_TEXTS = 50_000  # in a slot
 
 
 def _slot_of(node: Node) -> str:
@@ -38,12 +42,32 @@ def spoken_words(text: str, vocabulary: Container[str], place: str) -> list[str]
     return words
 
 
+def plain(word: str) -> str:
+    """Two spellings are one word if they have this in common."""
+    return word.casefold().strip(".,!?;:。！？") or word
+
+
+def copied(values: Any) -> Any:
+    """In Python's own types, so that the caller may go on changing them. It stops just past the limit."""
+
+    def native(value: Any) -> Any:
+        return value.item() if isinstance(value, np.generic) else value
+
+    if isinstance(values, Mapping):
+        return {native(said): native(value) for said, value in values.items()}
+    is_one = isinstance(values, str | bytes) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
+    return values if is_one else list(map(native, itertools.islice(values, MOST_VALUES + 1)))
+
+
 def values_node(values: Values, vocabulary: Container[str], name: str) -> Node:
     """A text is given back as it stands, and a whole number as a number. A mapping has the value of each text."""
-    if not isinstance(values, Iterable) or isinstance(values, bytes):
+    values = copied(values)
+    if not isinstance(values, Iterable) or isinstance(values, bytes | np.ndarray):
         raise InputError(f"the values of {name!r} are a list or a mapping; found {type(values).__name__}")
     listed = [values] if isinstance(values, str) else values
     pairs: Iterable[tuple[Any, Any]] = values.items() if isinstance(values, Mapping) else ((one, one) for one in listed)
+    if len(listed) > MOST_VALUES or sum(isinstance(one, str) for one in listed) > _MOST_TEXTS:  # type: ignore[arg-type]
+        raise InputError(f"{name!r} may hold a million numbers, or {_MOST_TEXTS} texts")
     ways, counts = [], set()
     for number, (said, value) in enumerate(pairs, 1):
         if isinstance(said, numbers.Integral) and not isinstance(said, bool) and said == value:

@@ -24,6 +24,7 @@ from stressasr_bin.grammar.meanings import Node
 _LIST = "\0"  # starts a word that is joined to a list's value. Such a word, as in 5-minute, is only ever written
 _SIGNED = re.compile(r"\{([^{}:]+)(:[^{}]+)?\}(?:([%°])(?!\w)|\[([%°])\])")  # a list with a sign joined to it
 _MOST_PERMUTED, _MOST_STARTS, _DEEPEST = 5, 500, 60
+_MOST_STEPS = 100_000  # for one template, apart from the values of its lists
 
 _Ways = dict[str, Node]  # by the start of a word that they leave
 
@@ -44,6 +45,7 @@ class Converter:
         self.rules, self._places = [VOID], dict[object, Node]()
         self.missing = set[str]()  # the lists that have no values
         self._data, self._depth, self._is_empty = IntentData([]), 0, False
+        self._steps, self._ranges, self._expanded = 0, _ranges.Budget(), dict[object, _Ways]()
 
     def _shared(self, name: str, node: Node) -> Node:
         """As a rule, so that it is stored once."""
@@ -98,6 +100,9 @@ class Converter:
         """If `is_ended`, a space follows, so no word is left open."""
         if self._depth > _DEEPEST:
             raise InputError("it is nested too deep, or an expansion rule refers to itself")
+        self._steps += 1
+        if self._steps > _MOST_STEPS:
+            raise InputError(f"it expands to more than {_MOST_STEPS} parts")
         self._depth += 1
         try:
             ways = self._open_ways(part, start, is_ended)
@@ -112,8 +117,10 @@ class Converter:
         if isinstance(part, parts.ListReference):
             return {_LIST: sequence(self._word(start) if start in ("", _LIST, "-") else VOID, self._slot(part))}
         if isinstance(part, parts.RuleReference):
-            ways = self._ways(self._rule(part), start, is_ended)
-            return {left: self._shared("", node) for left, node in ways.items()}
+            if (key := (part.rule_name, start, is_ended)) not in self._expanded:
+                ways = self._ways(self._rule(part), start, is_ended)
+                self._expanded[key] = {left: self._shared("", node) for left, node in ways.items()}
+            return self._expanded[key]
         assert isinstance(part, parts.Group)
         if isinstance(part, parts.Permutation):
             if len(part.items) > _MOST_PERMUTED:
@@ -129,7 +136,7 @@ class Converter:
         return self._in_turn(part.items, start, is_ended)
 
     def _numbers(self, own: RangeSlotList, sign: str) -> Node:
-        values, factor = _ranges.values_between(own.start, own.stop, own.step), own.multiplier or 1
+        values, factor = self._ranges.values_between(own.start, own.stop, own.step), own.multiplier or 1
         factor = int(factor) if factor == int(factor) else factor
         if sign or not is_english(self._vocabulary):
             figures = _ranges.in_figures(list(itertools.islice(own.get_numbers(), 10_000)), sign)
@@ -155,17 +162,23 @@ class Converter:
             own = RangeSlotList(name, *map(int, span.groups("1")))  # type: ignore[arg-type]
         if isinstance(own, TextSlotList):
             suitable = list(filter(self._suits, own.values))
-            if (key := (id(own), *map(id, suitable))) not in self._places:
+            key: object = (id(own), *map(id, suitable))
+            if key not in self._places:
+                self._steps -= 20 * len(suitable)
                 self._places[key] = self._shared(name, choice(map(self._value, suitable)))
             return marked("tag", part.slot_name, self._places[key])
         if isinstance(own, RangeSlotList):
-            return marked("tag", part.slot_name, self._shared(name, self._numbers(own, sign)))
+            if (
+                key := (name, sign, own.start, own.stop, own.step, own.multiplier, own.fraction_type)
+            ) not in self._places:
+                self._places[key] = self._shared(name, self._numbers(own, sign))
+            return marked("tag", part.slot_name, self._places[key])
         self.missing.add(name)
         return VOID
 
     def sentence(self, intent: str, data: IntentData, template: parts.Expression) -> Node:
         """It is void if it needs a list that has no values."""
-        self._data = data
+        self._data, self._steps, self._expanded = data, 0, {}
         fixed: Mapping[str, Any] = {n: v for n, v in data.slots.items() if isinstance(v, str | int | float)}
         tags = (("tag", f"{name}={value}", (NULL,)) for name, value in fixed.items())
         return marked("intent", intent, sequence(*tags, self._whole(template)))

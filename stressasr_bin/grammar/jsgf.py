@@ -10,7 +10,7 @@ from stressasr_bin.english._doubts import doubt_about, is_silent
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar._lists import commands_in
 from stressasr_bin.grammar._nodes import Writer
-from stressasr_bin.grammar._ranges import range_node
+from stressasr_bin.grammar._ranges import Budget, range_node
 from stressasr_bin.grammar._syntax import MAX_DEPTH, _Node, _Parser
 from stressasr_bin.grammar._vocabulary import OpenVocabulary, is_english, is_listed
 from stressasr_bin.grammar._warnings import Warnings
@@ -35,7 +35,7 @@ class _Expander:
         self.open: dict[tuple[str, str], tuple[int, int]] = {}
         self.warnings, self.silent = Warnings(), set[str]()
         self.starts = {0}  # the states at which a whole command begins
-        self.ranges = dict[str, Node]()
+        self.ranges, self.budget = dict[str, Node](), Budget()
 
     def fail(self, line: int, cause: str) -> NoReturn:
         raise _PlacedError(f"{self.rules.file}:{line}: {cause}")
@@ -96,7 +96,7 @@ class _Expander:
     def range(self, node: _Node, start: int, end: int) -> None:
         try:
             if node.text not in self.ranges:
-                self.ranges[node.text] = range_node(node.text, self.vocabulary)
+                self.ranges[node.text] = range_node(node.text, self.vocabulary, self.budget)
             self.automaton.arc(
                 start, None, Writer(self.automaton, (), self.vocabulary).start_of(self.ranges[node.text], end)
             )

@@ -1,6 +1,5 @@
 """Reading Home Assistant's sentence templates, and the names of a home's devices and areas."""
 
-import json
 import re
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
@@ -12,29 +11,10 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
 from stressasr_bin.grammar._nodes import VOID, compiled
 from stressasr_bin.grammar.automaton import Grammar
+from stressasr_bin.kaldi._yaml import LISTS, TEMPLATES, load, shaped
 
 _SUFFIXES = (".yaml", ".yml", ".json")
 _LISTS = {"names": "name", "devices": "name", "entities": "name", "areas": "area", "floors": "floor"}
-
-
-def _load(path: Path, text: str) -> Any:
-    """Every scalar of YAML that is no number stays text, or `on` and `no` would become true and false."""
-    import yaml
-
-    class Loader(yaml.SafeLoader):
-        pass
-
-    Loader.add_constructor(
-        "tag:yaml.org,2002:bool", lambda _, n: {"true": True, "false": False}.get(n.value.lower(), n.value)
-    )
-    try:
-        return json.loads(text) if path.suffix.lower() == ".json" else yaml.load(text, Loader)
-    except json.JSONDecodeError as problem:
-        raise InputError(f"{path}:{problem.lineno}: {problem.msg}") from None
-    except (yaml.YAMLError, RecursionError, ValueError) as problem:
-        line = f":{mark.line + 1}" if (mark := getattr(problem, "problem_mark", None)) else ""
-        hint = "A template that starts with [ or { needs quotes"
-        raise InputError(f"{path}{line}: this is not YAML: {getattr(problem, 'problem', problem)}. {hint}") from None
 
 
 def _entries(key: str, given: Any, is_list: bool, place: str) -> Iterator[Any]:
@@ -43,7 +23,7 @@ def _entries(key: str, given: Any, is_list: bool, place: str) -> Iterator[Any]:
         if isinstance(item, Mapping) and "in" in item:
             yield dict(item)
             continue
-        if not isinstance(name := item.get("name") if isinstance(item, Mapping) else item, str | int):
+        if not isinstance(name := item.get("name") if isinstance(item, Mapping) else item, str | int | float):
             raise InputError(f"{place}: expected a list of names under {key!r}, found {item!r}")
         domain = item.get("domain") or str(item.get("id", "")).rpartition(".")[0] if isinstance(item, Mapping) else ""
         context = {"context": {"domain": domain}} if (domain := domain if is_list else key) else {}
@@ -56,17 +36,28 @@ def _names(names: str | Path | Mapping[str, object], templates: str) -> dict[str
     if not isinstance(names, Mapping):
         text = read_text(names)
         lines = [line.strip() for line in text.split("\n") if line.strip()[:1] not in ("", "#")]
-        given = _load(Path(names), text) if re.search(r":(\s|$)|^\s*- |^\s*\{", text, re.MULTILINE) else lines
+        given = load(Path(names), text) if re.search(r":(\s|$)|^\s*- |^\s*\{", text, re.MULTILINE) else lines
     given, lists = given if isinstance(given, Mapping) else {"name": given}, dict[str, Any]()
-    for key, values in (given.get("lists") or given).items():
+    place = "the names" if isinstance(names, Mapping) else str(names)
+    for key, values in shaped(given.get("lists") or given, {}, place, "lists").items():
         if isinstance(values, Mapping) and values.keys() & {"values", "range"}:
             lists[key] = dict(values)
         elif key != "language":
-            name = _LISTS.get(key, str(key))
+            name = _LISTS.get(key, key)
             is_list = name in _LISTS.values() or bool(re.search(rf"\{{@?{re.escape(name)}[:}}]", templates))
             own = lists.setdefault(name if is_list else "name", {}).setdefault("values", [])
-            own += _entries(name, values, is_list, "the names" if isinstance(names, Mapping) else str(names))
-    return lists
+            own += _entries(name, values, is_list, place)
+    return shaped(lists, LISTS, place)
+
+
+def _with_names(lists: dict[str, Any], names: dict[str, Any]) -> dict[str, Any]:
+    """They join the values that a list has, and take the place of a wildcard."""
+    for key, own in names.items():
+        if "values" in own and "values" in (old := lists.get(key, {})):
+            own["values"] = old["values"] + own["values"]
+        elif lists.get(key, {}).keys() & {"values", "range"}:
+            log.warning(f"The names take the place of the templates' list {key!r}")
+    return lists | names
 
 
 @dataclass(frozen=True)
@@ -102,8 +93,6 @@ class Templates:
             intents = Intents.from_dict(self.content | {"expansion_rules": rules})
             converter = Converter(intents, vocabulary)
             for name, data in ((name, data) for name, intent in intents.intents.items() for data in intent.data):
-                if isinstance(data.sentence_texts, str):
-                    raise InputError(f"the sentences of {name} must be a list")
                 for template in data.sentence_texts:
                     parsed = parse_sentence(with_signs_inside(template))
                     sentences.append(converter.sentence(name, data, parsed.expression))
@@ -138,13 +127,14 @@ def read_templates(source: object, names: str | Path | Mapping[str, object]) -> 
     )
     texts, content = {file: read_text(file) for file in files}, dict[str, Any]()
     for file, text in texts.items():
+        own = shaped(load(file, text) or {}, TEMPLATES, str(file))
         try:
-            merge_dict(content, _load(file, text) or {})
+            merge_dict(content, own)
         except (AssertionError, AttributeError, TypeError):
-            raise InputError(f"{file}: expected a mapping with language, intents, lists and expansion_rules") from None
+            raise InputError(f"{file} gives a key another kind of value than an earlier file does") from None
     if not content.get("intents"):
         raise InputError(f"{path} holds no `intents`, so it is not Home Assistant's sentence templates")
-    if not isinstance(lists := content.get("lists") or {}, Mapping):
-        raise InputError(f"{path}: `lists` must be a mapping from each list's name to its values")
-    lists = {**lists, **(_names(names, "".join(texts.values())) if names else {})}
+    lists = _with_names(content.get("lists", {}), _names(names, "".join(texts.values())) if names else {})
+    if empty := [name for name, own in lists.items() if not own.keys() & {"values", "range", "wildcard"}]:
+        raise InputError(f"{path}: the list {empty[0]!r} needs `values`, a `range` or `wildcard: true`")
     return Templates(str(path), texts, {"language": "en", **content, "lists": lists})

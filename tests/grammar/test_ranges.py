@@ -90,3 +90,12 @@ def test_the_kept_rules_compile_to_the_same_sentences_and_weights():
 
     first, second = ({s: weight(g, s) for s in sentences(g)} for g in (grammar, compiled(grammar.rules)))
     assert first == second and len(set(first.values())) > 3
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [("(1..99999999999,1000003)", "too scattered"), (" ".join(f"({n}..999999)" for n in range(1, 7)), "in all")],
+)
+def test_ranges_that_would_take_minutes_are_refused(body, message):
+    with pytest.raises(InputError, match=message):
+        parse_jsgf(f"public <a> = {body};")

@@ -96,3 +96,53 @@ def test_a_bad_template_is_named_with_its_line(tmp_path, old, new, message):
     (tmp_path / "t.yaml").write_text(OWN.replace(old, new))
     with pytest.raises(InputError, match=message):
         read_templates(tmp_path / "t.yaml", NAMES).compile(English({}))
+
+
+def compiled(tmp_path, templates, names=""):
+    (tmp_path / "t.yaml").write_text(templates)
+    (tmp_path / "names.yaml").write_text(names)
+    return read_templates(tmp_path / "t.yaml", tmp_path / "names.yaml" if names else "").compile(English({}))
+
+
+def one_template(sentence, rest=""):
+    return f'intents:\n  Do:\n    data:\n      - sentences: ["{sentence}"]\n{rest}'
+
+
+def test_names_stay_as_they_were_typed_and_a_repeated_key_keeps_them_all(tmp_path):
+    names = "light: [007, 010, 12:30, 2.50, 1_000, no]\ncover: [door]\nlight:\n  - lamp\n"
+    grammar = compiled(tmp_path, one_template("start {name}"), names)
+    for name in ("007", "010", "12:30", "2.50", "1_000", "no", "door", "lamp"):
+        assert meaning_of(grammar.rules, ["start", name]).slots == {"name": name}
+
+
+def test_names_join_a_list_whose_values_may_be_numbers(tmp_path):
+    lists = "lists:\n  player:\n    values: [5, {in: radio, out: 0.50}]\n"
+    grammar = compiled(tmp_path, one_template("start {player}", lists), "player: [projector]\n")
+    values = [meaning_of(grammar.rules, ["start", said]).slots["player"] for said in ("5", "radio", "projector")]
+    assert values == ["5", 0.5, "projector"] and type(values[1]) is float
+
+
+@pytest.mark.parametrize(
+    ("rest", "names", "message"),
+    [
+        ("lists: {colour: [red]}", "", "t.yaml: lists, colour must be a mapping with `values`, and is a list"),
+        ("lists: {colour: {values: red}}", "", "lists, colour, values must be a list"),
+        ("lists: {colour: {values: [[red]]}}", "", "values, item 1 must be a text.*needs quotes"),
+        ("lists: {colour: {value: [red]}}", "", "the list 'colour' needs `values`"),
+        ("lists: {colour: {range: {from: one, to: 9}}}", "", "range, from must be a number, and is 'one'"),
+        ("skip_words: please", "", "skip_words must be a list"),
+        ("expansion_rules: [a]", "", "expansion_rules must be a mapping"),
+        ("", "colour: {values: red}", "names.yaml: colour, values must be a list"),
+        ("", "lists: [red]", "names.yaml: lists must be a mapping"),
+    ],
+)
+def test_a_value_of_the_wrong_shape_is_named(tmp_path, rest, names, message):
+    with pytest.raises(InputError, match=message):
+        compiled(tmp_path, one_template("paint it {colour}", rest), names)
+
+
+@pytest.mark.parametrize("rule", ["(<r{}> up|down <r{}>|<r{}> left)", "<r{}>(a|b)<r{}>", "<r{}> <r{}> <r{}>"])
+def test_rules_that_multiply_are_refused(tmp_path, rule):
+    rules = "".join(f'  r{n}: "{rule.replace("{}", str(n + 1))}"\n' for n in range(18))
+    with pytest.raises(InputError, match=r"t\.yaml.*(too large|more than|too many ways)"):
+        compiled(tmp_path, one_template("<r0>", f'expansion_rules:\n{rules}  r18: "go"'))

@@ -1,11 +1,12 @@
 """A grammar that changes while it is listened for, polite words, and numbers, on real digits."""
 
+import itertools
 import pickle
 import threading
 
 import numpy as np
 import pytest
-from support import ROOT, texts
+from support import ROOT, run, texts
 
 from stressasr_bin import InputError, Recognizer, compile_grammar
 
@@ -96,3 +97,45 @@ def test_polite_words_may_stand_round_a_command_and_others_may_not(encoder, said
 def test_a_written_number_may_have_a_pause_in_it(encoder, said):
     recognizer = Recognizer(compile_grammar("public <a> = seven (2 | 250 | 25) {n};"))
     assert [[c.slots["n"] for c in recognizer.recognize(said(f), 8000)] for f in ("72 50", "72")] == [["250"], ["2"]]
+
+
+@pytest.mark.parametrize("spelling", ["Seven", "SEVEN", "seven!"])
+def test_another_spelling_of_a_word_keeps_its_intent_and_its_thresholds(said, spelling):
+    model = compile_grammar("public <w> = (seven | two) {n};", small=True)
+    changes = [
+        lambda stream: stream.set_grammar([spelling]),
+        lambda stream: stream.set_slot("n", [spelling]),
+        lambda stream: stream.set_grammar(f'public <w> = "{spelling}";'),
+    ]
+    for change, thresholds in itertools.product(changes, ({}, {"<w>": 0.999}, {"seven": 0.999})):
+        change(stream := Recognizer(model, thresholds=thresholds, min_confidence=0.1).stream(8000))
+        found = [(one.text, one.intent) for one in stream.push(said("7")) + stream.flush()]
+        assert found == ([] if thresholds else [(spelling, "w")])
+
+
+@pytest.mark.parametrize("values", [range(10**9), itertools.count(), map(str, range(60_000))])
+def test_too_many_values_are_refused(model, values):
+    with pytest.raises(InputError, match="a million numbers, or 50000 texts"):
+        Recognizer(model).stream(8000).set_slot("name", values)
+
+
+def test_values_of_numpy_are_copied_at_once(model, said):
+    stream, values = Recognizer(model).stream(8000), np.array([4, 5])
+    with stream._lock:  # so the first change cannot end, and the second waits for it
+        stream.set_slot("name", {np.str_("nine"): np.int64(9)}, wait=False)
+        future = stream.set_slot("name", values, wait=False)
+        values[:] = 1
+    future.result()
+    assert heard(stream, said("74")) == [("dial", {"name": 4})]
+    stream.set_slot("name", {np.str_("nine"): np.int64(90)})
+    assert heard(stream, said("79")) == [("dial", {"name": 90})]
+
+
+def test_a_thread_that_outlives_the_main_one_changes_a_slot_with_no_room_for_temporary_files():
+    code = """
+import resource, threading, stressasr_bin as s
+resource.setrlimit(resource.RLIMIT_FSIZE, (1_500_000, 1_500_000))
+stream = s.Recognizer(s.compile_grammar("public <w> = two {n};", small=True)).stream(8000)
+threading.Thread(target=lambda: print(threading.main_thread().join(), stream.set_slot("n", ["one"]))).start()
+"""
+    assert run("stressasr", "python", "-c", code).out == "None None\n"

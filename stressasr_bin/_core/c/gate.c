@@ -78,14 +78,19 @@ void ssr_gate_restart(Gate *g, double seconds) {
     g->last -= seconds, g->awake_until = -1, g->front_end = -INFINITY, g->front_level = SILENCE;
 }
 
-/* How well a threshold's name fits: by the command's text, by its intent in brackets, by its intent, or not at all. */
-static int fit_of(const char *name, const Arrival *a) {
-    const char *rest = name;
-    for (int i = 0; rest && i < a->count; i++) {
-        size_t length = strlen(a->words[i].text);
-        rest = (!i || *rest++ == ' ') && !strncmp(rest, a->words[i].text, length) ? rest + length : NULL;
+static bool is_text_of(const char *text, const ssr_word *words, int count) {
+    for (int i = 0; text && i < count; i++) {
+        size_t length = strlen(words[i].text);
+        text = (!i || *text++ == ' ') && !strncmp(text, words[i].text, length) ? text + length : NULL;
     }
-    if (rest && !*rest) return 3;
+    return text && !*text;
+}
+
+/* How well a threshold's name fits: by the command's text as it is written, as the model spells it, by its intent in
+ * brackets, by its intent, or not at all. */
+static int fit_of(const char *name, const Arrival *a) {
+    if (is_text_of(name, a->words, a->count)) return 4;
+    if (a->usual && is_text_of(name, a->usual, a->count)) return 3;
     if (!a->intent) return 0;
     size_t length = strlen(a->intent);
     if (*name == '<' && !strncmp(name + 1, a->intent, length) && !strcmp(name + 1 + length, ">")) return 2;
@@ -136,6 +141,7 @@ static void take_wake_phrase(Gate *g, Arrival *a, Strings wake) {
         note_wearer(g, &phrase);
     }
     a->words += wake.count;
+    if (a->usual) a->usual += wake.count;
     a->count -= wake.count;
 }
 

@@ -58,6 +58,7 @@ typedef struct {
     const char *intent;
     bool is_barred; /* it is turned away at any threshold */
     Cause doubt;
+    const ssr_word *usual; /* the same words as the model spells them, or NULL */
 } Arrival;
 
 /* Takes any wake phrase off the start of its words, which may leave none, and says what becomes of the rest. */

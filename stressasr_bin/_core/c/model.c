@@ -171,6 +171,8 @@ void ssr_core_grammar_open(Grammar *g, const Table *table, const Model *model) {
     int states = model->verifier.states;
     g->words = ssr_strings(table, "words", ANY);
     int words = g->words.count;
+    g->usual = ssr_strings(table, "usual", ANY);
+    ssr_require(table, !g->usual.count || g->usual.count == words);
     g->is_article = ssr_ints(table, "is_article", words, 0, 2);
     g->wake = ssr_ints(table, "wake", ANY, 0, words);
     g->units = ssr_lists(table, "units", ANY, model->units.count - 1);

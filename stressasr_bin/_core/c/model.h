@@ -102,6 +102,7 @@ typedef struct {
     Pool pool;
     Sizes sizes;
     Strings words; /* sorted */
+    Strings usual; /* the model's own spelling of each, or none if all are spelt so */
     Ints is_article, wake;
     Ints ways;       /* word i has the pronunciations ways[i] up to ways[i + 1] */
     Lists units;     /* of each pronunciation */

@@ -63,6 +63,10 @@ void ssr_stream_reset(ssr_stream *s) {
     ssr_gate_reset(&s->gate);
 }
 
+bool ssr_stream_is_awake(const ssr_stream *s) {
+    return ssr_meter_seconds(&s->meter) <= s->gate.awake_until;
+}
+
 static ssr_status use(ssr_stream *s, const Grammar *grammar) {
     if (s->listener.working) return SSR_BUSY;
     if (!ssr_listener_reserve(&s->listener, grammar->sizes)) return SSR_NO_MEMORY;
@@ -135,6 +139,25 @@ static const char *joined(ssr_stream *s, const ssr_word *words, int count) {
     return s->text;
 }
 
+/* It leaves the meaning in the parser. */
+static void understand(ssr_stream *s, const ssr_word *words, int count) {
+    const char *room[2 * MOST_WORDS], **texts = room + MOST_WORDS;
+    for (int i = 0; i < count; i++) texts[i] = words[i].text;
+    Rules rules[] = {s->listener.grammar->rules, s->model->rules};
+    ssr_understand(&s->listener.judge.parser, rules, s->model->thresholds.wake, texts, count);
+}
+
+/* Words that mean nothing as they are written, or only themselves, may mean more as the model spells them. */
+static void understand_either(ssr_stream *s, int count) {
+    Parser *parser = &s->listener.judge.parser;
+    understand(s, s->words, count);
+    const char *listed = parser->intent;
+    if (!s->listener.grammar->usual.count || parser->is_full || parser->slot_count) return;
+    if (listed && strcmp(listed, joined(s, s->words, count)) != 0) return;
+    understand(s, s->usual, count);
+    if (!parser->intent) parser->intent = listed;
+}
+
 /* Gives a command its level and its meaning, and says whether the host is to have it. */
 static bool pass(ssr_stream *s, const Command *c) {
     const ssr_options *options = &s->gate.options;
@@ -142,15 +165,13 @@ static bool pass(ssr_stream *s, const Command *c) {
     if (c->is_guess && !(options->rejected && options->min_confidence > 0)) return false;
     const Grammar *g = s->listener.grammar;
     Parser *parser = &s->listener.judge.parser;
-    const char *room[2 * MOST_WORDS], **texts = room + MOST_WORDS;
     for (int i = 0; i < c->count; i++) {
-        texts[i] = ssr_string(g->words, c->words[i].word);
-        s->words[i] = (ssr_word){texts[i], c->words[i].start, c->words[i].end};
+        s->words[i] = (ssr_word){ssr_string(g->words, c->words[i].word), c->words[i].start, c->words[i].end};
+        s->usual[i].text = ssr_string(g->usual.count ? g->usual : g->words, c->words[i].word);
     }
-    Rules rules[] = {g->rules, s->model->rules};
-    ssr_understand(parser, rules, s->model->thresholds.wake, texts, c->count);
+    understand_either(s, c->count);
     double end = c->words[c->count - 1].end, level = ssr_meter_level(&s->meter, c->words[0].start, end);
-    Arrival a = {s->words, c->count, c->confidence, level, parser->intent, c->is_guess, c->cause};
+    Arrival a = {s->words, c->count, c->confidence, level, parser->intent, c->is_guess, c->cause, s->usual};
     if (parser->is_full) { /* with no intent it would escape its intent's threshold */
         a.is_barred = true;
         a.doubt = UNSURE;

@@ -38,7 +38,7 @@ struct ssr_stream {
     int count, block;
 
     ssr_command command;
-    ssr_word words[MOST_WORDS];
+    ssr_word words[MOST_WORDS], usual[MOST_WORDS];
     char text[MOST_TEXT];
 };
 

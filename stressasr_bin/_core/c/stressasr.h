@@ -133,6 +133,9 @@ ssr_status ssr_stream_use(ssr_stream *stream, const char *grammar);
 /* The same for a grammar that was compiled later. Any number of streams may share it. */
 ssr_status ssr_stream_set_grammar(ssr_stream *stream, const ssr_grammar *grammar);
 
+/* Whether the wake phrase has been heard, and a command may still begin. */
+bool ssr_stream_is_awake(const ssr_stream *stream);
+
 /* Forgets all the audio so far, and counts times from zero again. The grammar stays. */
 void ssr_stream_reset(ssr_stream *stream);
 

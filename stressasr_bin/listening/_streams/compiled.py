@@ -3,11 +3,12 @@
 import functools
 import graphlib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from stressasr_bin._core.table import Arrays, ints, pack, strings, within
+from stressasr_bin.grammar._changes import plain
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.grammar.meanings import _compiled
 from stressasr_bin.listening import _scouting
@@ -46,7 +47,13 @@ class Compiled:
     """`model` is the runtime's, perhaps with more words. A waker gives each sentence as it ends, whatever follows."""
 
     def __init__(
-        self, runtime: Runtime, model: Model, options: Listening, grammar: Grammar, is_waker: bool = False
+        self,
+        runtime: Runtime,
+        model: Model,
+        options: Listening,
+        grammar: Grammar,
+        is_waker: bool = False,
+        usual: Sequence[str] = (),
     ) -> None:
         self.runtime, self.model, self.options, self.grammar, self.is_waker = runtime, model, options, grammar, is_waker
         self.pause_frames, self.word_penalty = round(options.pause * FRAME_RATE), _PENALTY_SCALE * options.word_penalty
@@ -57,7 +64,14 @@ class Compiled:
         self.trellis = Trellis(graph, stays[:, 0], np.log(stays ** (frames - 1) * (1 - stays)) + bonuses)
         self.arrays = self.spoken.arrays(stays[:, 0], self.word_penalty) | self._scouting() | self._longest()
         self.arrays |= within("spotting", self.spoken.graph_arrays(self.trellis))
-        self.arrays |= {"pause": self.pause_frames, "is_waker": is_waker}
+        self.arrays |= {"pause": self.pause_frames, "is_waker": is_waker} | self._usual_spellings(usual)
+
+    def _usual_spellings(self, others: Sequence[str]) -> Arrays:
+        """A new word that differs from a known one only in case or in a stop keeps its thresholds and intents."""
+        known, words = self.runtime.model.inventory.words, list(self.spoken.numbers)
+        spellings = {plain(word): word for word in (*others, *known)}
+        usual = [word if word in known else spellings.get(plain(word), word) for word in words]
+        return strings("usual", usual) if usual != words else {}
 
     def _scouting(self) -> Arrays:
         is_small = len(self.spoken.grammar.arcs) <= _scouting.MOST_ARCS
