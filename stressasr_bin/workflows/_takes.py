@@ -16,6 +16,7 @@ from stressasr_bin.english import dictionary
 from stressasr_bin.errors import InputError, OnError, UtteranceError
 from stressasr_bin.features.encoder.feature import Encoder
 from stressasr_bin.features.frontend import FrontEnd
+from stressasr_bin.grammar._changes import plain
 from stressasr_bin.grammar._phrasing import Phrasing, Words
 from stressasr_bin.grammar.automaton import word_loop
 from stressasr_bin.kaldi.audio import Wave
@@ -27,14 +28,10 @@ from stressasr_bin.recognition.decoder import Aligner
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.stress import adaptation
 from stressasr_bin.stress.adaptation import Adapter, Group, StyledUtterance
+from stressasr_bin.workflows._phone_adaptation import with_adapted_phones
 from stressasr_bin.workflows.copies import ExampleOptions
 from stressasr_bin.workflows.corpus import Corpus
 from stressasr_bin.workflows.systems import System
-
-
-def plain(word: str) -> str:
-    """A take's word is the grammar's if they have this in common."""
-    return word.casefold().strip(".,!?;:。！？") or word
 
 
 class _Vocabulary:
@@ -52,11 +49,16 @@ class _Vocabulary:
     def same_as(self, word: str) -> list[str]:
         return self._words.get(self._key(word), [])
 
+    def parted(self, take: StyledUtterance) -> Words:
+        return tuple(part for word in take.words for part in ([word] if self.same_as(word) else word.split("_")))
+
+    def unknown(self, take: StyledUtterance) -> list[str]:
+        return [word for word in self.parted(take) if not self.same_as(word)]
+
     def transcript(self, take: StyledUtterance) -> Words:
-        words = [part for word in take.words for part in ([word] if self.same_as(word) else word.split("_"))]
-        if unknown := [word for word in words if not self.same_as(word)]:
+        if unknown := self.unknown(take):
             raise InputError(f"the take {take.key} says {unknown[0]!r}, which is not in the grammar")
-        return tuple(self.same_as(word)[0] for word in words)
+        return tuple(self.same_as(word)[0] for word in self.parted(take))
 
 
 def _word_lengths(model: Model, examples: Sequence[Example]) -> Iterator[Example]:
@@ -138,16 +140,20 @@ def _with_takes(model: Model, takes: Sequence[StyledUtterance], on_error: OnErro
     return with_recorded(model, [*as_mixed(model).recorded, recorded])
 
 
-def _transcribed(model: Model, takes: Iterable[StyledUtterance]) -> list[StyledUtterance]:
+def _checked(model: Model, takes: Iterable[StyledUtterance]) -> list[StyledUtterance]:
     if model._phrasing is None or not _shipped.fits(cast(Encoder, adaptation.frontend_of(model).features).weights):
         raise InputError(
             "a typed model of an earlier release or of other networks cannot learn from takes: compile it again"
         )
-    vocabulary = _Vocabulary(model)
-    found = [take._replace(words=vocabulary.transcript(take)) for take in takes if take.words]
+    found = [take for take in takes if take.words]
     if not all(take.rate for take in found):
         raise InputError("a typed model learns from audio, and not from features")
     return found
+
+
+def _transcribed(model: Model, takes: Iterable[StyledUtterance]) -> list[StyledUtterance]:
+    vocabulary = _Vocabulary(model)
+    return [take._replace(words=vocabulary.transcript(take)) for take in takes]
 
 
 def utterances(corpus: Corpus, style: str = "") -> Iterator[StyledUtterance]:
@@ -157,7 +163,7 @@ def utterances(corpus: Corpus, style: str = "") -> Iterator[StyledUtterance]:
 
 
 def with_takes(model: Model, takes: Iterable[StyledUtterance], on_error: OnError, noises: str) -> Model:
-    return _with_takes(model, _transcribed(model, takes), on_error, noises)
+    return _with_takes(model, _transcribed(model, _checked(model, takes)), on_error, noises)
 
 
 def _without_phones(frontend: FrontEnd) -> FrontEnd:
@@ -168,15 +174,23 @@ def _without_phones(frontend: FrontEnd) -> FrontEnd:
 
 
 def adapted(adapter: Adapter, model: Model, takes: Iterable[StyledUtterance], on_error: OnError) -> Model:
-    """A typed model first gains the pronunciations that it has no takes of. Then its recorded ones are adapted."""
+    """A typed model first gains the pronunciations that it has no takes of. Then its recorded ones are adapted.
+
+    Speech with words that it does not have adapts its phones instead.
+    """
     if model._typed is None:
         return adaptation.adapt(adapter, model, takes, on_error)
 
     def knows(recorded: Model, take: StyledUtterance) -> bool:
         return all(word in recorded.inventory.words for word in take.words)
 
-    if not (takes := _transcribed(model, takes)):
+    if not (takes := _checked(model, takes)):
         raise InputError("no utterance could be used")
+    vocabulary = _Vocabulary(model)
+    if others := [take._replace(words=vocabulary.parted(take)) for take in takes if vocabulary.unknown(take)]:
+        model = with_adapted_phones(model, others, on_error)
+    if not (takes := _transcribed(model, (take for take in takes if not vocabulary.unknown(take)))):
+        return model
     if new := [take for take in takes if not any(knows(one, take) for one in as_mixed(model).recorded)]:
         model = _with_takes(model, new, lambda key, problem: None)
     frontend, learnt = _without_phones(adaptation.frontend_of(model)), []

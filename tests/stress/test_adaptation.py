@@ -1,11 +1,12 @@
 """Each way to adapt on synthetic speech, and the estimators against direct forms."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import stats
-from support import ROOT
+from support import ROOT, run
 
 from stressasr_bin import storage
 from stressasr_bin.acoustics.gmm.model import Gmm
@@ -170,3 +171,10 @@ def test_triphones_share_a_state_on_the_side_where_their_neighbours_agree():
     assert (ties.phone_state[states["bad"]] == ties.phone_state[states["bat"]]).tolist() == [True] * 4 + [False] * 2
     assert (ties.diphone[states["bad"]] == ties.diphone[states["bat"]]).tolist() == [True] * 3 + [False] * 3
     assert (ties.diphone[states["mat"]] == ties.diphone[states["bat"]]).tolist() == [False] * 3 + [True] * 3
+
+
+@pytest.mark.parametrize(("options", "style"), [([], "adapted"), (["--style", "hoarse"], "hoarse")])
+def test_one_style_needs_no_utt2style(tiny, tmp_path, options, style):
+    (shutil.copytree(tiny / "test", tmp_path / "data") / "utt2style").unlink()
+    run("steps/adapt.sh", *options, tiny / "model", tmp_path / "data", tmp_path / "new")
+    assert f"voice {style} " in run("model-info", tmp_path / "new").out

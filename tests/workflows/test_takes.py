@@ -10,7 +10,10 @@ from support import DIGITS, run, texts, write_data
 
 import stressasr_bin
 from stressasr_bin import InputError, Model, Recognizer, compile_grammar
+from stressasr_bin.kaldi.audio import read_audio
 from stressasr_bin.report._acceptance import _rate, wilson
+from stressasr_bin.stress.adaptation import Group, StyledUtterance
+from stressasr_bin.workflows._phone_adaptation import _aligned
 
 
 @pytest.fixture(scope="module")
@@ -124,3 +127,17 @@ def test_the_intervals_are_those_of_scipy(count, total):
         100 * np.array(stats.binomtest(count, total).proportion_ci(method="wilson")), abs=0.01
     )
     assert stats.poisson.cdf(count, 2 * _rate(count, 2)["interval"][1]) == pytest.approx(0.025, abs=1e-3)
+
+
+def test_speech_with_other_words_adapts_the_phones(said, corpus, encoder):
+    def fit(model):
+        speech = [StyledUtterance("", text.split(), Group(""), *read_audio(path)) for text, (path,) in others.items()]
+        aligned = _aligned(model, speech, pytest.fail)
+        return np.mean(np.concatenate([feats[np.arange(len(states)), states] for feats, states in aligned]))
+
+    paths = sorted(corpus("tess").rglob("YAF_*_angry.*"))[::10]
+    others = {f"Say the word {path.stem.split('_')[1]}.": [path] for path in paths}
+    before = stressasr_bin.compile_grammar(["seven", "nine"])
+    after = stressasr_bin.adapt(before, others, style="own")
+    assert fit(after) > fit(before) and after.inventory.words == before.inventory.words
+    assert texts(Recognizer(after).recognize(np.r_[said("7"), said("9"), said("1")], 8000)) == ["seven", "nine"]

@@ -71,11 +71,11 @@ class _EncoderGraph(GraphBuilder):
         rows = [self.node("Slice", padded, [i], [end], [0], [stride]) for i, end in enumerate((-2, -1, END))]
         return self.node("Gelu", self.linear(self.node("Concat", *rows, axis=1), name))
 
-    def head(self, frames: str) -> str:
+    def head(self, frames: str, is_whole: bool = True) -> str:
         x, names = self._convolution(frames, "head.0", 1), map("head.{}".format, itertools.count(1))
         for name in itertools.takewhile(lambda name: f"{name}.weight" in self.tensors, names):
             x = self.node("Add", x, self._convolution(x, name, 1))
-        return self.node("LogSoftmax", self.linear(x, "head.out"))
+        return self.node("LogSoftmax", self.linear(x, "head.out")) if is_whole else x
 
     def frames(self) -> str:
         """Of the input `log_mel`."""
@@ -87,8 +87,8 @@ class _EncoderGraph(GraphBuilder):
         return self.beside(self.head(x), x) if "head.out.weight" in tensors else x
 
 
-def _head_alone(tensors: Mapping[str, Floats]) -> Callable[[Floats], Floats]:
-    """From an encoder's frames to the log posteriors of phone states."""
+def _head_alone(tensors: Mapping[str, Floats], is_whole: bool = True) -> Callable[[Floats], Floats]:
+    """From an encoder's frames to the log posteriors of phone states, or else to what the last layer is given."""
     graph = _EncoderGraph(tensors, 1)
-    session = start_session(graph.finish(["frames"], graph.head("frames")))
+    session = start_session(graph.finish(["frames"], graph.head("frames", is_whole)))
     return lambda frames: session.run(None, {"frames": np.ascontiguousarray(frames, np.float32)})[0]
