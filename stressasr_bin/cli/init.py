@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from stressasr_bin import log
 from stressasr_bin.cli._tool import tool
+from stressasr_bin.cli.stressasr import tools
 from stressasr_bin.errors import InputError
 from stressasr_bin.jobs.layout import layout_files, layout_root
 
@@ -22,6 +23,18 @@ def _install(extras: list[str]) -> None:
         raise InputError(f"--install={','.join(extras)}: no such extra")
     if subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", *needs], stdout=sys.stderr).returncode:
         raise InputError(f"pip could not install {' '.join(needs)}")
+
+
+def _link_tools(links: Path) -> None:
+    """Each by itself, since their folder also holds a `python`, which would hide that of the user's environment."""
+    started = Path(sys.argv[0]).resolve()
+    home = started.parent if started.name == "stressasr" else Path(sysconfig.get_path("scripts"))
+    if links.is_symlink():
+        links.unlink()
+    links.mkdir(exist_ok=True)
+    for name in (name for name in ("stressasr", *tools()) if (home / name).exists()):
+        (links / name).unlink(missing_ok=True)
+        (links / name).symlink_to(home / name)
 
 
 @tool
@@ -48,7 +61,5 @@ def main(
                 target.chmod(target.stat().st_mode | 0o111)
         elif target.read_bytes() != contents:
             log.warning(f"Keeping your {target}, which differs from this release's")
-    started = Path(sys.argv[0]).resolve()
-    (folder / ".tools").unlink(missing_ok=True)
-    (folder / ".tools").symlink_to(started.parent if started.name == "stressasr" else sysconfig.get_path("scripts"))
+    _link_tools(folder / ".tools")
     log.info(f"Ready. Next: {folder / 'egs/demo/run.sh'}")

@@ -47,3 +47,8 @@ def test_init_keeps_a_users_changes(demo):
     (demo[0] / "steps/systems/dctc.conf").write_text("# mine\n")
     assert "Keeping your" in run("stressasr", "init", demo[0]).err
     assert (demo[0] / "steps/systems/dctc.conf").read_text() == "# mine\n"
+
+
+def test_its_path_has_the_tools_and_leaves_python_alone(demo):
+    script = 'before=$(command -v python); . "$1/path.sh"; [ "$before" = "$(command -v python)" ] && command -v decode'
+    assert run("bash", "-c", script, "-", demo[0]).out == f"{demo[0]}/.tools/decode\n"

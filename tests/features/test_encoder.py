@@ -142,6 +142,9 @@ def test_the_download_says_its_size_is_pinned_happens_once_and_is_repaired(tmp_p
         run("fetch-encoder", env=env)
         state["requests"] = 0
         assert "Downloading" not in run("fetch-encoder", env=env).err and state["requests"] == 0
+        (blob,) = (path.resolve() for path in (tmp_path / "cache").glob("*/snapshots/*/*.safetensors"))
+        blob.symlink_to(blob.rename(tmp_path / ("ab" * 32)))  # as with Xet, whose store has names of its own
+        assert "damaged" not in run("fetch-encoder", env=env).err and state["requests"] == 0
         for cached in (tmp_path / "cache").glob("*/snapshots/*/*"):
             cached.write_bytes(cached.read_bytes()[:-1] + b"?")
             assert f"damaged copy of {cached.name}" in run("fetch-encoder", env=env).err

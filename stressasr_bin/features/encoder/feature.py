@@ -24,7 +24,7 @@ from stressasr_bin.features.encoder.foreground import favour_pauses
 from stressasr_bin.features.encoder.logmel import RATE, SHIFT, log_mel
 from stressasr_bin.features.encoder.network import Network
 from stressasr_bin.features.encoder.tuning import apply_tuning
-from stressasr_bin.features.encoder.whisper import _REPAIR, CONFIG, read_whisper
+from stressasr_bin.features.encoder.whisper import _REPAIR, CONFIG, WEIGHTS, read_whisper
 from stressasr_bin.features.mel import Mfcc
 from stressasr_bin.options import option
 
@@ -61,6 +61,9 @@ class Encoder(FeatureType, HasWeights):
             return self.encoder
         if not Path(own).is_dir():
             raise InputError(f"STRESSASR_ENCODER={own}: there is no such folder. Unset it to use Hugging Face's copy")
+        if missing := [name for name in (CONFIG, WEIGHTS) if not Path(own, name).is_file()]:
+            advice = f"Copy that there from {_DEFAULT}, or unset the variable to use Hugging Face's copy"
+            raise InputError(f"STRESSASR_ENCODER={own}: it has no {missing[0]}. {advice}")
         return own
 
     def pretrained(self) -> Network:

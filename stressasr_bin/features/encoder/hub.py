@@ -21,8 +21,12 @@ def folder_of(name: str) -> Path:
 
 
 def _is_damaged(path: Path) -> bool:
-    """The cache names each file by its SHA-256, or if it is small by its hash in git."""
-    with open(blob := path.resolve(), "rb") as stream:
+    """The cache names each file by its SHA-256, or if it is small by its hash in git.
+
+    Only the first link counts. With Xet that leads on to a store of files, which are named by another kind of hash.
+    """
+    blob = path.parent / path.readlink() if path.is_symlink() else path
+    with open(blob, "rb") as stream:
         if not re.fullmatch(r"[0-9a-f]{40}|[0-9a-f]{64}", blob.name):
             return False
         start = hashlib.sha1(b"blob %d\0" % blob.stat().st_size) if len(blob.name) == 40 else hashlib.sha256()
