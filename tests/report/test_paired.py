@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support import run
 
 from stressasr_bin.report.page import Page, Plot, Section
 from stressasr_bin.report.paired import gain
@@ -26,3 +27,12 @@ def test_only_a_plot_with_a_file_name_is_kept_beside_the_markdown(tmp_path):
     Page("T", [Section("S", [Plot(b"<svg/>", "kept", file="a.svg"), Plot(b"<svg/>", "not")])]).write(tmp_path)
     assert [path.name for path in tmp_path.glob("*.svg")] == ["a.svg"]
     assert (tmp_path / "RESULTS.md").read_text() == "# T\n\n## S\n\n![kept](a.svg)\n\nkept\n"
+
+
+def test_compute_wer_gives_the_paired_interval_of_scipy(tmp_path):
+    errors = {"ref": np.zeros(60), "new": np.arange(60) % 10 == 0, "old": np.arange(60) % 4 == 0}
+    for name, own in errors.items():
+        (tmp_path / name).write_text("".join(f"u{n} {'no' if wrong else 'go'}\n" for n, wrong in enumerate(own)))
+    low, high = stats.ttest_rel(100.0 * errors["old"], 100.0 * errors["new"]).confidence_interval()
+    said = run("compute-wer", "--against=ark:old", "ark:ref", "ark:new", cwd=tmp_path).out
+    assert said.endswith(f"by +15.00 ({low:+.2f} to {high:+.2f}), with its 95% interval: better\n")
