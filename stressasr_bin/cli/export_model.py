@@ -4,8 +4,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from stressasr_bin import log
-from stressasr_bin._export.folders import check_target, files_for, write_folder
-from stressasr_bin._export.model_file import model_file, named_grammars, sources_of
+from stressasr_bin._export.folders import check_target, write_folder
+from stressasr_bin._export.model_file import named_grammars
+from stressasr_bin._export.whole import exported
 from stressasr_bin.cli._arguments import ModelIn
 from stressasr_bin.cli._listening import ListeningOptions, Thresholds
 from stressasr_bin.cli._tool import tool
@@ -38,8 +39,7 @@ def main(
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; give a folder to write")
     grammars = named_grammars(grammar or [])
-    trained = read_object(model, "model")
-    contents = model_file(trained, grammars, thresholds, reader, **listening.given)
-    write_folder(folder, files_for(to, contents, sources_of(trained)))
-    log.info(f"The model takes {len(contents) / 1e6:.1f} MB, with the grammars: {', '.join(grammars)}")
+    files = exported(to, read_object(model, "model"), grammars, thresholds, reader, **listening.given)
+    write_folder(folder, files)
+    log.info(f"The model takes {len(files['model.bin']) / 1e6:.1f} MB, with the grammars: {', '.join(grammars)}")
     log.info(f"To build and run it, see {folder / 'README.md'}")

@@ -1,8 +1,6 @@
 """The exported folders, built and run as a user would, against `recognize`. They share one set of models."""
 
-import contextlib
 import functools
-import http.server
 import json
 import os
 import re
@@ -10,7 +8,6 @@ import shutil
 import struct
 import subprocess
 import sys
-import threading
 from pathlib import Path
 from unittest.mock import ANY
 
@@ -18,7 +15,6 @@ import numpy as np
 import pytest
 import soundfile
 from core import fuzzing
-from serve.browsing import browser, looked_at, playing
 from support import DIGITS, ROOT, needs, run, spaced
 
 from stressasr_bin import compile_grammar, train
@@ -31,6 +27,7 @@ STRICT = "-Wall -Wextra -Wpedantic -Werror"
 GRAMMAR = "public <dial> = (1..9) {n} [(five {pace=slow} | six) {more}]; public <halt> = zero;"
 CODINGS = [(8000, "PCM_16"), (16000, "PCM_24"), (44100, "FLOAT"), (48000, "PCM_32"), (8000, "ULAW"), (8000, "ALAW")]
 KINDS = {"typed": [], "hybrid": ["--grammar=loop"], "mixed": ["--min-confidence=0.3"], "small": ["--wake=zero"]}
+LEADING = ("intent", "slots", "level")  # of a file that has several commands
 STORED = ROOT / "tests/formats/export-1"
 
 
@@ -79,6 +76,10 @@ def exported(work, say, files, encoder):
     return made
 
 
+def examples(folder, language):
+    return re.findall(f"```{language}\n(.*?)```", (folder / "README.md").read_text(), re.DOTALL)
+
+
 def lines(text):
     return [json.loads(line) for line in text.splitlines()]
 
@@ -87,16 +88,22 @@ def near(value):
     """Networks in 8 bits round otherwise in another build of ONNX Runtime."""
     if isinstance(value, dict):
         loose = {"level": pytest.approx(value["level"], abs=1)} if value.get("level") else {}
-        if "commands" in value:  # these follow the surest command, and two may be about as sure
-            loose = dict.fromkeys(("intent", "slots", "level"), ANY)
+        if "commands" in value:  # `is_led_by_its_surest` checks these, since two commands may be about as sure
+            loose = dict.fromkeys(LEADING, ANY)
         return {key: near(own) for key, own in value.items()} | loose
     if isinstance(value, list):
         return [*map(near, value)]
     return pytest.approx(value, abs=0.09) if isinstance(value, float) else value
 
 
+def is_led_by_its_surest(line):
+    surest = max(line.get("commands", [line]), key=lambda command: command["confidence"])
+    return all(line[key] == surest[key] for key in LEADING)
+
+
 def assert_same(found, wanted):
     """One file may differ, since a confidence may lie at the threshold."""
+    assert all(map(is_led_by_its_surest, [*found, *wanted]))
     differing = [(a, b) for a, b in zip(found, wanted, strict=True) if a != near(b) or list(a) != list(b)]
     assert len(differing) <= 1 and sum(bool(line["text"]) for line in found) >= 3, differing
 
@@ -160,6 +167,7 @@ def test_a_stream_gets_a_line_for_each_command_and_bad_files_are_skipped(listen,
         "text": b"hello, world!",
         "cut": good[:30],
         "short": good[:60],
+        "truncated": good[:-1000],
         "mute": good[:22] + bytes(2) + good[24:],
     }
     for name, contents in bad.items():
@@ -168,6 +176,29 @@ def test_a_stream_gets_a_line_for_each_command_and_bad_files_are_skipped(listen,
     assert len(lines(done.out)) == 1 and done.err.count("WARNING (listen)") == len(bad) + 2
     for flag in ("--grammar=nonsense", "--nonsense", "--min-confidence=2", "--min-confidence=x", "--channel=5"):
         assert "(listen)" in run(*command, flag, files[0], ok=False).err
+
+
+def test_24_bits_in_four_bytes_are_read_as_arecord_writes_them(listen, exported, say, tmp_path):
+    data = ((say(9) * 2**23).astype("<i4") & 0xFFFFFF).repeat(2).tobytes()
+    form = struct.pack("<4sIHHIIHH4sI", b"fmt ", 16, 1, 2, 8000, 64000, 8, 24, b"data", len(data))
+    (tmp_path / "a.wav").write_bytes(b"RIFF" + struct.pack("<I", len(data) + 36) + b"WAVE" + form + data)
+    assert json.loads(run(*listen, f"--model={exported('mixed')[0]}", tmp_path / "a.wav").out)["text"] == "nine"
+
+
+def test_listen_finds_its_model_through_a_link_on_the_path(built, files, tmp_path):
+    (tmp_path / "hear").symlink_to(built("gcc") / "listen")
+    env = os.environ | {"PATH": str(tmp_path)}
+    assert [len(lines(run(name, files[0], env=env, cwd="/").out)) for name in ("hear", tmp_path / "hear")] == [1, 1]
+
+
+def test_the_example_of_the_c_readme_runs(exported, onnxruntime, say, files, tmp_path):
+    folder = shutil.copytree(exported("mixed")[0].parent, tmp_path / "c")
+    shutil.copy(files[9], folder / "take.wav")
+    (tmp_path / "raw").write_bytes((32768 * resample(say(9), 8000, 16000)).astype("<i2").tobytes())
+    (script,) = examples(folder, "sh")
+    script = f"arecord() {{ cat ../raw; }}\n{script}".replace("/opt/onnxruntime", onnxruntime)
+    said = run("bash", "-ec", script, cwd=folder, env=os.environ | {"CFLAGS": "-O0"}).out
+    assert said.count('"text": "nine"') == 2 and "Usage: listen" in said
 
 
 def test_the_stored_formats_still_listen_and_a_bad_one_is_named(listen, tmp_path):
@@ -241,7 +272,11 @@ def test_cmake_builds_it_and_it_opens_no_socket(onnxruntime, files, tmp_path):
     needs(shutil.which("cmake") and shutil.which("strace"), "cmake and strace")
     write_folder(tmp_path, files_for("c", STORED.read_bytes()))
     assert "make ONNXRUNTIME=" in run("make", "onnxruntime.o", f"ONNXRUNTIME={tmp_path}", cwd=tmp_path, ok=False).err
-    run("cmake", "-B", "build", f"-DONNXRUNTIME={onnxruntime}", "-DCMAKE_BUILD_TYPE=Debug", cwd=tmp_path)
+    ndk = [
+        "-DCMAKE_FIND_ROOT_PATH=/none",
+        *(f"-DCMAKE_FIND_ROOT_PATH_MODE_{one}=ONLY" for one in ("INCLUDE", "LIBRARY")),
+    ]
+    run("cmake", "-B", "build", f"-DONNXRUNTIME={onnxruntime}", "-DCMAKE_BUILD_TYPE=Debug", *ndk, cwd=tmp_path)
     run("cmake", "--build", "build", cwd=tmp_path)
     done = run("strace", "-f", "-e", "trace=network", tmp_path / "build/listen", files[0])
     assert len(lines(done.out)) == 1 and "socket(" not in done.err
@@ -269,44 +304,6 @@ def test_it_runs_on_arm_and_allocates_nothing_while_it_listens(exported, files, 
             process.stdin.write(sessions[network].run(None, inputs)[0].tobytes())
             process.stdin.flush()
     assert_same(heard, wanted[:8])
-
-
-@contextlib.contextmanager
-def served(folder):
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
-
-
-def test_the_page_listens_to_the_microphone_and_switches_grammars(web, say, tmp_path):
-    microphone = playing(tmp_path, np.concatenate([say(9, 6), say(0)] * 2))
-    with served(web) as address, browser(address, *microphone, ready="#listen:enabled") as tab:
-        tab.click("#listen")
-        assert "dial · n = 9 · more = six" in tab.wait_for_selector("#heard li:has-text('nine six')").inner_text()
-        tab.wait_for_selector("#heard li:has-text('zero')")
-        looked_at(tab, "exported")
-        tab.click("#listen")
-        tab.select_option("#grammar", "halt")
-        tab.check("#ignored")
-        tab.click("#listen")
-        tab.wait_for_selector("#heard li.ignored")
-
-
-def test_the_page_explains_a_refused_microphone_and_a_damaged_model(web, tmp_path):
-    flags = "--use-fake-device-for-media-stream", "--deny-permission-prompts"
-    with served(web) as address, browser(address, *flags, ready="#listen:enabled") as tab:
-        tab.click("#listen")
-        assert "refused" in tab.wait_for_selector("#problem").inner_text()
-        looked_at(tab, "refused")
-    for path in web.iterdir():
-        if path.suffix == ".bin":
-            (tmp_path / path.name).write_bytes(path.read_bytes()[:999])
-        else:
-            (tmp_path / path.name).symlink_to(path)
-    with served(tmp_path) as address, browser(address, ready="#problem") as tab:
-        assert "truncated" in tab.inner_text("#problem")
 
 
 def test_each_folder_has_a_notice_and_nothing_that_it_may_not_hold(web, exported):

@@ -18,8 +18,11 @@ def browser(address, *flags, ready="nav [aria-current]"):
         tab, complaints = playwright.chromium.launch(executable_path=installed, args=flags).new_page(), []
         tab.set_default_timeout(90_000)
         tab.on("pageerror", lambda error: complaints.append(error))
-        tab.on("console", lambda message: complaints.append(message.text))
-        tab.on("request", lambda request: request.url.startswith(address) or complaints.append(request.url))
+        tab.on("console", lambda message: message.type == "debug" or complaints.append(message.text))
+        tab.on(
+            "request",
+            lambda request: request.url.removeprefix("blob:").startswith(address) or complaints.append(request.url),
+        )
         tab.goto(address)
         tab.wait_for_selector(ready)
         yield tab
@@ -28,7 +31,7 @@ def browser(address, *flags, ready="nav [aria-current]"):
 
 def looked_at(tab, name):
     """STRESSASR_SCREENSHOTS names a folder for pictures."""
-    for width in (390, 900):
+    for width in (320, 390, 900):
         tab.set_viewport_size({"width": width, "height": 600})
         assert tab.evaluate("document.documentElement.scrollWidth") == width
         if folder := os.environ.get("STRESSASR_SCREENSHOTS"):

@@ -9,9 +9,16 @@ if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
 endif()
 
 set(ONNXRUNTIME "" CACHE PATH "The folder of ONNX Runtime")
-find_path(ONNXRUNTIME_HEADERS onnxruntime_c_api.h REQUIRED HINTS "${ONNXRUNTIME}/include"
-          PATH_SUFFIXES onnxruntime onnxruntime/core/session)
-find_library(ONNXRUNTIME_LIBRARY onnxruntime REQUIRED HINTS "${ONNXRUNTIME}/lib" "${ONNXRUNTIME}/lib64")
+set(SUFFIXES onnxruntime onnxruntime/core/session)
+# A cross-compiler, such as the Android NDK's, looks only under its own root unless it is told otherwise.
+if(ONNXRUNTIME)
+  find_path(ONNXRUNTIME_HEADERS onnxruntime_c_api.h PATHS "${ONNXRUNTIME}/include" "${ONNXRUNTIME}/headers"
+            PATH_SUFFIXES ${SUFFIXES} NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH)
+  find_library(ONNXRUNTIME_LIBRARY onnxruntime NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH
+               PATHS "${ONNXRUNTIME}/lib" "${ONNXRUNTIME}/lib64" "${ONNXRUNTIME}/jni/${ANDROID_ABI}")
+endif()
+find_path(ONNXRUNTIME_HEADERS onnxruntime_c_api.h REQUIRED PATH_SUFFIXES ${SUFFIXES})
+find_library(ONNXRUNTIME_LIBRARY onnxruntime REQUIRED)
 
 file(GLOB CORE core/*.c)
 add_library(stressasr STATIC ${CORE} onnxruntime.c)

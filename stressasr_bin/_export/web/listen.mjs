@@ -54,6 +54,7 @@ async function listenTo(name, model, options, { grammar, rawRate, channel }) {
   } finally {
     await stream.free();
   }
+  if (!isLive && audio.isTruncated()) throw new Error("it is truncated");
   if (20 * total < audio.rate) throw new Error("it is too short");
   if (!isLive) show(name, heard, options.rejected);
 }

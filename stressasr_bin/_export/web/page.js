@@ -9,6 +9,8 @@ const REFUSALS = {
 const $ = (id) => document.getElementById(id);
 const worker = new Worker("worker.js", { type: "module" });
 let microphone = null;
+let about = { wake: "", examples: {} };
+let [isAwake, isOpening, hasFailed] = [false, false, false];
 
 function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
@@ -29,11 +31,31 @@ function show({ text, intent, slots, confidence, rejected }) {
   $("heard").children[MOST_SHOWN]?.remove();
 }
 
+/** A grammar that holds only the wake phrase needs no waking. */
+const examples = () => about.examples[$("grammar").value] ?? [];
+const wake = () => (examples().every((text) => text === about.wake) ? "" : about.wake);
+
+function showExamples() {
+  const quoted = examples().flatMap((text, i) => [i ? ", “" : " “", make("bdi", {}, [wake(), text].filter(Boolean).join(" … ")), "”"]);
+  $("examples").replaceChildren("For example:", ...quoted);
+  $("examples").hidden = !quoted.length;
+}
+
+/** A browser may suspend the sound, as a phone does during a call. */
+function showListening() {
+  if (!microphone) return;
+  const isRunning = microphone.context.state === "running";
+  const prompt = !wake() ? "Listening. Say a command." : isAwake ? "Awake. Say a command." : `Listening. Say “${wake()}”, and then a command.`;
+  $("status").textContent = isRunning ? prompt : "The browser has paused the sound. Press Resume.";
+  $("status").className = isRunning && isAwake ? "awake" : "";
+  $("listen").textContent = isRunning ? "Stop" : "Resume";
+}
+
 function stop() {
   if (!microphone) return;
   for (const track of microphone.media.getTracks()) track.stop();
   microphone.context.close();
-  microphone = null;
+  [microphone, isAwake, $("status").className] = [null, false, ""];
   worker.postMessage({ end: true });
   [$("listen").textContent, $("status").textContent, $("level").value] = ["Listen", "Stopped.", -60];
 }
@@ -57,18 +79,21 @@ async function start() {
     stop();
     showProblem("The microphone has stopped. Press Listen to open it again.");
   };
-  await context.resume();
-  [$("listen").textContent, $("status").textContent] = ["Stop", "Listening. Say a command."];
+  context.onstatechange = showListening;
+  context.resume(); // which may never settle
+  showListening();
 }
 
 function fail(message) {
   stop();
   showProblem(message);
-  if (!$("loading").hidden) [$("loading").hidden, $("status").textContent] = [true, "The model could not be loaded."];
+  if ($("loading").hidden) return;
+  [hasFailed, $("loading").hidden, $("retry").hidden, $("status").textContent] = [true, true, false, "The model could not be loaded."];
 }
 
 worker.onerror = () => fail("The listener could not start. It needs a browser from 2023 or later, and all the files of its folder.");
-worker.onmessage = ({ data: { progress, grammars, commands, level, problem } }) => {
+worker.onmessage = ({ data: { progress, grammars, commands, level, problem, isAwake: woken } }) => {
+  if (hasFailed) return; // the other files go on loading
   if (progress) {
     const [loaded, total] = progress;
     Object.assign($("loading"), { max: total || 1, value: loaded });
@@ -78,18 +103,36 @@ worker.onmessage = ({ data: { progress, grammars, commands, level, problem } }) 
     $("grammar").append(...grammars.map((name) => new Option(name, name)));
     $("grammar").parentElement.hidden = grammars.length < 2;
     [$("loading").hidden, $("listen").disabled, $("status").textContent] = [true, false, "Ready. Press Listen."];
+    showExamples();
+  }
+  if (woken !== undefined && microphone) {
+    isAwake = woken;
+    showListening();
   }
   if (level !== undefined && microphone) $("level").value = level;
   commands?.forEach(show);
   if (problem) fail(problem);
 };
 
-$("grammar").onchange = () => worker.postMessage({ grammar: $("grammar").value });
+$("grammar").onchange = () => {
+  worker.postMessage({ grammar: $("grammar").value });
+  showExamples();
+  showListening();
+};
+$("retry").onclick = () => location.reload();
 $("listen").onclick = async () => {
+  if (isOpening) return; // to disable the button meanwhile would take the keyboard's focus from it
   showProblem("");
-  $("listen").disabled = true;
-  if (microphone) stop();
-  else await start().catch((error) => fail(error.message));
-  $("listen").disabled = false;
+  isOpening = true;
+  if (!microphone) await start().catch((error) => fail(error.message));
+  else if (microphone.context.state === "running") stop();
+  else microphone.context.resume();
+  isOpening = false;
 };
 [$("loading").hidden, $("status").textContent] = [false, "Loading…"];
+fetch("page.json", { cache: "no-cache" })
+  .then((response) => response.json())
+  .then((found) => {
+    about = found;
+    showExamples();
+  }, () => showProblem("page.json could not be loaded, so the page can show neither the wake phrase nor any example."));

@@ -38,7 +38,7 @@ export interface Sources {
   model?: string | URL | Uint8Array;
   /** The same for core.wasm. */
   core?: string | URL | Uint8Array;
-  /** Your own import of onnxruntime-web, if a bundler moves the files. */
+  /** Your own import of onnxruntime-web, in place of the one that the module loads. */
   ort?: unknown;
   /** It gets the bytes that have come so far, and all that are known to be coming. */
   onProgress?: (loaded: number, total: number) => void;
@@ -63,6 +63,8 @@ export class Model {
 export interface Stream {
   /** Takes the next samples, and gives the commands that they complete. Floats are on a scale of -1 to 1. */
   push(samples: Float32Array | Int16Array): Promise<Command[]>;
+  /** Whether the wake phrase has been heard, and a command may still begin. */
+  readonly isAwake: boolean;
   /** Says that the audio has ended, and gives the commands that were still waiting. Time then starts again. */
   flush(): Promise<Command[]>;
   /** Listens for another of the exported grammars. No command of the old one comes out afterwards. */

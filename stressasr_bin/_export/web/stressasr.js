@@ -2,20 +2,27 @@
 // stressasr.d.ts describes the interface. The offsets below are those of the structs of stressasr.h in wasm32.
 
 const IS_NODE = Boolean(globalThis.process?.versions?.node) && typeof importScripts === "undefined" && !globalThis.document;
-const RUNTIME = "./node_modules/onnxruntime-web/dist/";
 const [NETWORKS, RUN, COMMAND] = [5, 1, 2];
 const OPTIONS = ["minConfidence", "wakeSeconds", "ignoreFainter", "wearerLevel"];
 const SLOT_KINDS = [String, Number, Number, (text) => text === "True"];
 const BLOCK = 4096; // samples that go into the core at a time
 
-const beside = (name) => new URL(name, import.meta.url);
+// A bundler follows only the addresses and the imports that are written out in full. These two hide the others from it.
+const beside = (name, base = import.meta.url) => new URL(name, base);
+const imported = (name) => import(/* webpackIgnore: true */ /* @vite-ignore */ name);
 
 /** `progress` counts the bytes of all the files together. */
-async function bytesOf(source, progress) {
+async function bytesOf(source, progress, advice = "Check that it was copied with the other files.") {
   if (source instanceof Uint8Array) return source;
-  if (IS_NODE) return (await import("node:fs/promises")).readFile(source);
-  const response = await fetch(source);
-  if (!response.ok) throw new Error(`${source} could not be loaded (${response.status}).`);
+  const failed = (cause) => {
+    throw new Error(`${source} could not be loaded (${cause.code ?? cause.message}). ${advice}`, { cause });
+  };
+  return (IS_NODE ? (await imported("node:fs/promises")).readFile(source) : fetched(source, progress)).catch(failed);
+}
+
+async function fetched(source, progress) {
+  const response = await fetch(source, { cache: "no-cache" }); // or an old export would go on being obeyed
+  if (!response.ok) throw new Error(`status ${response.status}`);
   progress(0, Number(response.headers.get("Content-Length")));
   const counter = new TransformStream({
     transform(chunk, controller) {
@@ -26,14 +33,49 @@ async function bytesOf(source, progress) {
   return new Uint8Array(await new Response(response.body.pipeThrough(counter)).arrayBuffer());
 }
 
-async function runtime(progress) {
-  if (IS_NODE) process.env.ORT_DISABLE_TELEMETRY = "1";
-  const ort = await import(IS_NODE ? "onnxruntime-web" : beside(`${RUNTIME}ort.wasm.bundle.min.mjs`).href).catch((cause) => {
-    throw new Error("ONNX Runtime could not be loaded. Run “npm install” in the exported folder.", { cause });
+const INSTALL = "Run “npm install” in the exported folder.";
+
+/** From a folder that is served as it is. The module is read as bytes, since some servers know no type for .mjs. */
+async function unbundledRuntime(progress) {
+  const own = (name) => beside(`./node_modules/onnxruntime-web/dist/${name}`);
+  const address = own("ort.wasm.bundle.min.mjs");
+  const [code, wasm] = await Promise.all([address, own("ort-wasm-simd-threaded.wasm")].map((one) => bytesOf(one, progress, INSTALL)));
+  const ort = await imported(address.href).catch(async () => {
+    const text = new TextDecoder().decode(code).replaceAll(["import", "meta", "url"].join("."), JSON.stringify(address));
+    return imported(URL.createObjectURL(new Blob([text], { type: "text/javascript" })));
   });
-  ort.env.wasm.numThreads = 1;
-  if (!IS_NODE) ort.env.wasm.wasmBinary ??= await bytesOf(beside(`${RUNTIME}ort-wasm-simd-threaded.wasm`), progress);
+  ort.env.wasm.wasmBinary ??= wasm;
   return ort;
+}
+
+async function browserRuntime(progress) {
+  const ort = await import("onnxruntime-web/wasm").catch(() => null); // which only a bundler can resolve
+  if (!ort) return unbundledRuntime(progress);
+  ort.env.wasm.wasmBinary ??= await bytesOf(new URL("onnxruntime-web/ort-wasm-simd-threaded.wasm", import.meta.url), progress);
+  return ort;
+}
+
+function nodeRuntime() {
+  globalThis.process.env.ORT_DISABLE_TELEMETRY = "1";
+  return imported("onnxruntime-web").catch((cause) => {
+    throw new Error(`ONNX Runtime could not be loaded. ${INSTALL}`, { cause });
+  });
+}
+
+async function runtime(progress) {
+  const ort = await (IS_NODE ? nodeRuntime() : browserRuntime(progress));
+  ort.env.wasm.numThreads = 1;
+  return ort;
+}
+
+/** Adds the file's name and the remedy to what the work throws. */
+async function naming(source, work) {
+  try {
+    return await work();
+  } catch (error) {
+    if (source instanceof Uint8Array) throw error;
+    throw Object.assign(new Error(`${source}: ${error.message}. Export the model again, and copy all its files.`, { cause: error }), { status: error.status });
+  }
 }
 
 /** The compiled core and its memory. That memory may grow and move, so no view of it is kept. */
@@ -136,6 +178,10 @@ class Stream {
     });
   }
 
+  get isAwake() {
+    return Boolean(this.#address && this.#core.c.ssr_stream_is_awake(this.#address));
+  }
+
   flush() {
     return this.#call((c, stream) => {
       c.ssr_stream_end(stream);
@@ -169,14 +215,15 @@ export class Model {
   #ort;
   #sessions = [];
 
-  static async load({ model = beside("model.bin"), core = beside("core.wasm"), ort, onProgress } = {}) {
+  static async load({ model = new URL("./model.bin", import.meta.url), core = new URL("./core.wasm", import.meta.url), ort, onProgress } = {}) {
     let [loaded, total] = [0, 0];
     const progress = (more, coming) => {
       [loaded, total] = [loaded + more, total + coming];
       onProgress?.(loaded, Math.max(loaded, total));
     };
     const [bytes, code, own] = await Promise.all([bytesOf(model, progress), bytesOf(core, progress), ort ?? runtime(progress)]);
-    const opened = new Model(new Core((await WebAssembly.instantiate(code)).instance), bytes, own);
+    const { instance } = await naming(core, () => WebAssembly.instantiate(code));
+    const opened = await naming(model, () => new Model(new Core(instance), bytes, own));
     await inTurn(() => opened.#start());
     return opened;
   }

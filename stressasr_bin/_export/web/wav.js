@@ -57,7 +57,11 @@ async function header(bytes) {
     const chunk = await bytes.take(size + (size % 2));
     if (name !== "fmt " || size < 16) continue;
     const coding = chunk.readUInt16LE(chunk.readUInt16LE(0) === EXTENSIBLE && size >= 26 ? 24 : 0);
-    format = { coding, channels: chunk.readUInt16LE(2), rate: chunk.readUInt32LE(4), width: Math.ceil(chunk.readUInt16LE(14) / 8) };
+    const channels = chunk.readUInt16LE(2);
+    const stride = Math.floor(chunk.readUInt16LE(12) / channels);
+    // arecord's S24_LE has its samples in the low three of each four bytes.
+    const width = chunk.readUInt16LE(0) === PCM && chunk.readUInt16LE(14) === 24 && stride === 4 ? 3 : stride;
+    format = { coding, channels, rate: chunk.readUInt32LE(4), width, stride };
   }
 }
 
@@ -66,20 +70,21 @@ export async function openAudio(chunks, rawRate, channel) {
   const bytes = new Bytes(chunks);
   const isWav = (await bytes.has(12)) && /^(RIFF|RF64).{4}WAVE/s.test(bytes.held.toString("latin1", 0, 12));
   if (!isWav && !rawRate) throw new Error("it is not a WAV file; for raw audio, give --raw-rate");
-  const { coding, channels, rate, width, size } = isWav ? await header(bytes) : { coding: PCM, channels: 1, rate: rawRate, width: 2, size: Infinity };
+  const { coding, channels, rate, width, stride = width, size } = isWav ? await header(bytes) : { coding: PCM, channels: 1, rate: rawRate, width: 2, size: Infinity };
   if (!Number.isInteger(channel) || channel < -1 || channel >= channels) throw new Error("it has no such channel");
-  const [decode, frame, used] = [decoder(coding, width), channels * width, channel < 0 ? [...Array(channels).keys()] : [channel]];
+  const [decode, frame, used] = [decoder(coding, width), channels * stride, channel < 0 ? [...Array(channels).keys()] : [channel]];
 
+  let left = size;
   async function* blocks() {
-    for (let left = size; left >= frame && (await bytes.has(frame)); ) {
+    while (left >= frame && (await bytes.has(frame))) {
       const samples = new Float32Array(Math.floor(Math.min(bytes.held.length, left) / frame));
       const block = await bytes.take(samples.length * frame);
       for (let i = 0; i < samples.length; i++) {
-        for (const c of used) samples[i] += decode(block, i * frame + c * width) / used.length;
+        for (const c of used) samples[i] += decode(block, i * frame + c * stride) / used.length;
       }
       left -= block.length;
       yield samples;
     }
   }
-  return { rate, isWav, blocks: blocks() };
+  return { rate, isWav, blocks: blocks(), isTruncated: () => left >= frame && left < Infinity };
 }

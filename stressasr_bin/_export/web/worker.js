@@ -14,6 +14,7 @@ function levelOf(samples) {
 
 function start(rate, sound) {
   let waiting = 0;
+  let wasAwake = false;
   [stream, port] = [model.stream(rate, { rejected: true }), sound];
   port.onmessage = async ({ data: samples }) => {
     waiting += samples.length;
@@ -21,6 +22,8 @@ function start(rate, sound) {
     if (waiting > MOST_BEHIND * rate) return report(new Error("This device is too slow for the model. Export it with --reader=false, or use the small system."));
     await stream.push(samples).then(give, report);
     waiting -= samples.length;
+    if (stream && stream.isAwake !== wasAwake) postMessage({ isAwake: stream.isAwake });
+    wasAwake = Boolean(stream?.isAwake);
   };
 }
 
@@ -31,8 +34,7 @@ self.onmessage = async ({ data: { rate, sound, grammar, end } }) => {
     if (end && stream) {
       const ending = stream;
       [stream, port.onmessage] = [null, null];
-      give(await ending.flush());
-      await ending.free();
+      await ending.free(); // with no flush, which would take the half of a sentence for a command
     }
   } catch (error) {
     report(error);

@@ -15,6 +15,7 @@
 #endif
 
 #include "line.h"
+#include "place.h"
 #include "wav.h"
 
 static const char USAGE[] =
@@ -153,7 +154,9 @@ static const char *hear(Program *p, FILE *file) {
         status = ssr_runner_listen(p->runner, p->stream, samples, count, on_command, p);
     if (status == SSR_OK) status = ssr_runner_finish(p->runner, p->stream, on_command, p);
     if (status != SSR_OK) return ssr_message(status);
-    return ferror(file) ? "it could not be read to its end" : 20 * total < (uint64_t)p->rate ? "it is too short" : NULL;
+    if (ferror(file)) return "it could not be read to its end";
+    if (!p->is_live && wav_is_truncated(&p->wav)) return "it is truncated";
+    return 20 * total < (uint64_t)p->rate ? "it is too short" : NULL;
 }
 
 static bool listen_to(Program *p, const char *name) {
@@ -169,9 +172,8 @@ static bool listen_to(Program *p, const char *name) {
 int main(int count, char **words) {
     static Program p = {.channel = -1};
     char beside[FILENAME_MAX];
-    int folder = count ? (int)strlen(words[0]) : 0, done = 0;
-    while (folder && words[0][folder - 1] != '/' && words[0][folder - 1] != '\\') folder--;
-    snprintf(beside, sizeof beside, "%.*smodel.bin", folder, count ? words[0] : "");
+    int done = 0;
+    find_model(beside, sizeof beside, count ? words[0] : "");
     p.path = beside, p.options = (ssr_options){NAN, NAN, NAN, NAN, false};
     int files = parse(&p, count - 1, words + 1);
     if (files < 0 || (!files && p.raw_rate == 0)) {

@@ -22,7 +22,7 @@ static const char *check_format(const Wav *w) {
     bool is_known = w->coding == PCM      ? 1 <= w->width && w->width <= 4
                     : w->coding == FLOATS ? w->width == 4 || w->width == 8
                                           : (w->coding == A_LAW || w->coding == MU_LAW) && w->width == 1;
-    if (!w->channels || w->channels * w->width > WAV_BLOCK) return "its header is damaged";
+    if (!w->channels || w->channels * w->stride > WAV_BLOCK) return "its header is damaged";
     return is_known ? NULL : "its samples are compressed: convert it to plain WAV";
 }
 
@@ -30,7 +30,7 @@ const char *wav_open(Wav *w, FILE *file, int raw_rate) {
     unsigned char *b = w->bytes;
     w->file = file, w->left = UINT64_MAX, w->held = fread(b, 1, START, file);
     w->is_raw = w->held < START || (memcmp(b, "RIFF", 4) && memcmp(b, "RF64", 4)) || memcmp(b + 8, "WAVE", 4);
-    w->rate = raw_rate, w->channels = w->is_raw, w->coding = PCM, w->width = 2;
+    w->rate = raw_rate, w->channels = w->is_raw, w->coding = PCM, w->width = w->stride = 2;
     if (w->is_raw) return raw_rate ? NULL : "it is not a WAV file; for raw audio, give --raw-rate";
     for (w->held = 0; fread(b, 1, 8, file) == 8;) {
         uint64_t size = number_at(b + 4, 4), rest = size + size % 2;
@@ -43,7 +43,9 @@ const char *wav_open(Wav *w, FILE *file, int raw_rate) {
             if (length < 16) break;
             w->coding = (int)number_at(number_at(b, 2) == EXTENSIBLE && length >= 26 ? b + 24 : b, 2);
             w->channels = (int)number_at(b + 2, 2), w->rate = (int)(number_at(b + 4, 4) & INT32_MAX);
-            w->width = (int)(number_at(b + 14, 2) + 7) / 8;
+            w->stride = w->channels ? (int)number_at(b + 12, 2) / w->channels : 0;
+            /* arecord's S24_LE has its samples in the low three of each four bytes. */
+            w->width = number_at(b, 2) == PCM && number_at(b + 14, 2) == 24 && w->stride == 4 ? 3 : w->stride;
             rest -= length;
         }
         if (!skip(w, rest)) break;
@@ -80,7 +82,7 @@ static float sample_at(const Wav *w, const unsigned char *bytes) {
 }
 
 size_t wav_read(Wav *w, int channel, float *samples, size_t most) {
-    size_t frame = (size_t)(w->channels * w->width),
+    size_t frame = (size_t)(w->channels * w->stride),
            wanted = most * frame < WAV_BLOCK ? most * frame : WAV_BLOCK / frame * frame;
     if (wanted > w->left) wanted = (size_t)w->left;
     size_t size = w->held + fread(w->bytes + w->held, 1, wanted - w->held, w->file);
@@ -93,8 +95,12 @@ size_t wav_read(Wav *w, int channel, float *samples, size_t most) {
     for (size_t i = 0; i < size / frame; i++) {
         const unsigned char *bytes = w->bytes + i * frame;
         float sum = 0;
-        for (int c = 0; c < (channel < 0 ? w->channels : 0); c++) sum += sample_at(w, bytes + c * w->width);
-        samples[i] = channel < 0 ? sum / (float)w->channels : sample_at(w, bytes + channel * w->width);
+        for (int c = 0; c < (channel < 0 ? w->channels : 0); c++) sum += sample_at(w, bytes + c * w->stride);
+        samples[i] = channel < 0 ? sum / (float)w->channels : sample_at(w, bytes + channel * w->stride);
     }
     return size / frame;
+}
+
+bool wav_is_truncated(const Wav *w) {
+    return w->left >= (uint64_t)(w->channels * w->stride) && w->left < UNKNOWN_SIZE;
 }

@@ -10,7 +10,8 @@ enum { WAV_BLOCK = 1 << 16 }; /* bytes that are read at a time, at most */
 
 typedef struct {
     FILE *file;
-    int rate, channels, coding, width; /* the width is the bytes in one sample */
+    int rate, channels, coding;
+    int width, stride; /* bytes in one sample, and from one to the next */
     bool is_raw;
     uint64_t left; /* bytes of samples */
     size_t held;
@@ -22,5 +23,8 @@ const char *wav_open(Wav *wav, FILE *file, int raw_rate);
 
 /* Up to `most` samples of one channel, or of the mean of all for -1, on a scale of 1. It gives 0 at the end. */
 size_t wav_read(Wav *wav, int channel, float *samples, size_t most);
+
+/* Once it has been read, whether it ended sooner than its header says. */
+bool wav_is_truncated(const Wav *wav);
 
 #endif
