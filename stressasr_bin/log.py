@@ -1,5 +1,6 @@
 """Kaldi-style messages on standard error. Standard output is for data."""
 
+import contextlib
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,7 @@ T = TypeVar("T")
 
 tool = "stressasr"
 _said: set[str] = set()
+_gathering: list[list[str]] = []
 _CLEAR = "\x1b[K"  # erases a progress line
 
 
@@ -27,7 +29,19 @@ def info_once(message: str) -> None:
         info(f"Note: {message}")
 
 
+@contextlib.contextmanager
+def _warnings() -> Iterator[list[str]]:
+    """Gathers those that are given meanwhile, for a user who does not see the terminal."""
+    _gathering.append(found := list[str]())
+    try:
+        yield found
+    finally:
+        _gathering.pop()
+
+
 def warning(message: str) -> None:
+    for found in _gathering:
+        found.append(message)
     _write("WARNING", message)
 
 

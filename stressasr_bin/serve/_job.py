@@ -18,9 +18,9 @@ from stressasr_bin.serve.training import _drop_copy, run_training
 class Job:
     """`progress` is what the page shows. The process gives each new value of it as a line of JSON."""
 
-    def __init__(self, folder: Recordings, system: str) -> None:
+    def __init__(self, folder: Recordings, system: str, language: str) -> None:
         self.progress: dict[str, Any] = {"running": True, "share": 0, "step": "Starting."}
-        command = [sys.executable, "-P", "-m", __name__, str(folder.folder), system]
+        command = [sys.executable, "-P", "-m", __name__, str(folder.folder), system, language]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0)
         self._follower = threading.Thread(target=self._follow, args=[folder], daemon=True)
         self._follower.start()
@@ -47,13 +47,13 @@ def _end_with_the_server(folder: Recordings) -> None:
     os._exit(1)
 
 
-def _work(path: str, system: str) -> None:
+def _work(path: str, system: str, language: str) -> None:
     log.tool, error, folder = "record", "", Recordings(Path(path))
     threading.Thread(target=_end_with_the_server, args=[folder], daemon=True).start()
     with open(os.dup(1), "w") as server:
         os.dup2(2, 1)  # what a library prints is not for the server
         try:
-            for share, step in run_training(folder, system):
+            for share, step in run_training(folder, system, _language=language):
                 print(json.dumps({"share": share, "step": step}), file=server, flush=True)
         except Exception as problem:  # the page must say why
             error = str(problem) or repr(problem)

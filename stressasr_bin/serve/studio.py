@@ -6,8 +6,9 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from stressasr_bin._export.folders import check_target, files_for, zipped
-from stressasr_bin._export.model_file import model_file, named_grammars, sources_of
+from stressasr_bin._export.folders import check_target, zipped
+from stressasr_bin._export.model_file import named_grammars
+from stressasr_bin._export.whole import exported
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar._espeak import is_english, language_named
 from stressasr_bin.kaldi import wav
@@ -64,7 +65,8 @@ class Studio:
             "deleted": self.recordings.deleted(),
             "removed": self.recordings._removed(),
             "training": training,
-            "report": report and {**report, "stale": report.get("of") != _state_of(self.recordings, found)},
+            "report": report
+            and {**report, "stale": report.get("of") != _state_of(self.recordings, found, self.recordings._typed)},
             "model": self.model.exists() and {"shell": shlex.quote(str(self.model)), "python": repr(str(self.model))},
         }
 
@@ -75,9 +77,7 @@ class Studio:
     def _exported(self, target: str) -> bytes:
         """The folder of `export-model`, as a zip archive."""
         check_target(target)
-        model = read_object(self.model, "model")
-        files = files_for(target, model_file(model, named_grammars([])), sources_of(model))
-        return zipped(f"listener-{target}", files)
+        return zipped(f"listener-{target}", exported(target, read_object(self.model, "model"), named_grammars([])))
 
     def change(self, action: str, given: dict[str, str], body: bytes) -> Json:
         """Does one thing to the folder, and gives the new state. Audio comes as 16-bit mono samples."""
@@ -98,11 +98,18 @@ class Studio:
                     saved, refused = recordings._redo(name, wave)
             elif action not in ("train", "type"):
                 raise InputError("there is no such action, or it has no audio")
-            elif not (self._closed or (self._job and self._job.progress["running"])):
-                if action == "type":  # with no name, it goes back to takes alone
-                    recordings._set_typed(name if is_english(name) or language_named(name) else "")
-                self._job = Job(recordings, self._system)
+            elif action == "type":  # with no name, it goes back to takes alone
+                self._train(name if is_english(name) or language_named(name) else "")
+            elif not (self._job and self._job.progress["running"]):
+                self._train(recordings._typed)
             return {**self._state(), "saved": saved, "refused": refused}
+
+    def _train(self, language: str) -> None:
+        """In place of any training that is under way."""
+        if self._job:
+            self._job.stop()
+        if not self._closed:
+            self._job = Job(self.recordings, self._system, language)
 
     def close(self) -> None:
         """End any training, and drop the live stream, whose resampler would else report a leak at exit."""

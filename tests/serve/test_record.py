@@ -4,6 +4,7 @@ import io
 import os
 import shutil
 import signal
+import zipfile
 from collections import Counter
 from urllib.parse import urlsplit
 
@@ -181,9 +182,10 @@ def test_training_names_a_missing_encoder_and_keeps_a_better_model(tiny, encoder
     studio = Studio(tmp_path, "hybrid")
     assert studio.change("save", {"kind": "noise", "rate": "8000"}, bytes(32000))["recordings"][-1]["fault"] == "silent"
 
-    monkeypatch.setenv("STRESSASR_ENCODER", str(tmp_path / "nowhere"))
-    until_testing(run_training(studio.recordings, "hybrid"))
-    assert "STRESSASR_ENCODER" in studio.state()["report"]["note"] and studio.model.stat().st_size < 2e6
+    for folder, cause in (("nowhere", "no such folder"), ("go", "it has no config.json")):
+        monkeypatch.setenv("STRESSASR_ENCODER", str(tmp_path / folder))
+        until_testing(run_training(studio.recordings, "hybrid"))
+        assert cause in studio.state()["report"]["note"] and studio.model.stat().st_size < 2e6
 
     monkeypatch.setenv("STRESSASR_ENCODER", str(encoder))
     until_testing(run_training(studio.recordings, "hybrid"))
@@ -203,3 +205,41 @@ def test_ctrl_c_during_training_ends_cleanly(start, tiny, encoder, tmp_path):
     wait_until(lambda: page("state")["training"]["step"].startswith("Training on"))
     page.server.send_signal(signal.SIGINT)
     assert page.server.wait(60) == 0 and os.listdir(tmp_path / ".stressasr") == []
+
+
+@pytest.mark.parametrize("names", [("- seven", "- nine"), ("1. seven", "2. nine"), ("“seven”", '"nine"')])
+def test_a_typed_command_with_a_label_or_quotes_learns_from_its_take(names, corpus, tmp_path):
+    (folder := Recordings(tmp_path)).add_commands("\n".join(names))
+    for take in (5, 6):
+        shutil.copy(corpus("fsdd") / f"recordings/7_jackson_{take}.wav", tmp_path / names[0])
+    list(run_training(folder, "small", _language="en"))
+    takes = Studio(tmp_path, "small").state()["report"]["takes"]
+    assert len(takes) == 2 and (names[0], "seven", True) in [(one["said"], one["heard"], one["right"]) for one in takes]
+    assert "recorded seven" in run("model-info", folder.own / "model").out
+
+
+def test_warnings_and_errors_reach_the_page_in_its_own_words_and_a_failure_changes_nothing(tmp_path):
+    (folder := Recordings(tmp_path)).add_commands("стоп\ngo")
+    with pytest.raises(InputError, match=r"“стоп”: .*Language box of step 1, or record it$"):
+        list(run_training(folder, "small", _language="en"))
+    assert folder._typed == ""
+    folder.remove_command("стоп")
+    folder.add_commands("no\n3. stop\nzorblat")
+    soundfile.write(tmp_path / "go/long.wav", np.tile(WORD, 60), 8000)
+    soundfile.write(tmp_path / "go/short.wav", WORD, 8000)
+    until_testing(run_training(folder, "small", _language="en"))
+    said = "\n".join(Studio(tmp_path, "small").state()["report"]["warnings"])
+    for part in ("“3. stop”: '3.' is spoken", "sound alike", "“zorblat” was guessed", "go/long.wav"):
+        assert part in said
+    assert "--" not in said and ".stressasr" not in said and folder._typed == "en"
+
+
+def test_typing_takes_the_place_of_a_training_and_a_zip_has_readable_files(tiny, tmp_path):
+    copy_takes(tiny, tmp_path)
+    studio = Studio(tmp_path, "small")
+    studio.change("train", {}, b"")
+    studio.change("type", {"name": "en"}, b"")
+    wait_until(lambda: (state := studio.state())["report"] and state["report"]["typed"])
+    studio.close()
+    entries = zipfile.ZipFile(io.BytesIO(studio._exported("c"))).infolist()
+    assert {entry.external_attr >> 16 for entry in entries} == {0o100644}

@@ -1,5 +1,6 @@
 """The recording page in Chromium, with a recording as the microphone."""
 
+import json
 import shutil
 import zipfile
 
@@ -269,3 +270,49 @@ def test_typed_commands_are_tried_at_once_and_only_one_is_recorded(start, corpus
     assert page("type", b"", name="xx")[0] == 400 and page("state")["typed"] == "en" and not state["report"]["stale"]
     page("commands", b"go")
     assert page("state")["report"]["stale"]
+
+
+def test_record_asks_only_for_its_command_and_typed_ones_are_not_dropped_unasked(page, tmp_path):
+    page("commands", b"stop\nturn")
+    page.save()
+    (tmp_path / "words/.stressasr/typed.txt").write_text("en")
+    with browser(page.address, *playing(tmp_path, tones(1.5, 2, 2, 2))) as tab:
+        tab.get_by_label("Record stop").click()
+        says(tab, "Now for a raised voice")
+        assert [name.split("/")[0] for name in names(page)] == ["go", *["stop"] * 4]
+        assert tab.inner_text("#prompt") == "stop"
+        tab.keyboard.press("3")
+        asked = []
+        tab.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+        tab.click("#untype")
+        assert "know them: “turn”." in asked[0] and not page("state")["training"]["running"]
+
+
+def test_the_report_gives_the_true_reason_why_a_command_was_not_tested(page, tmp_path):
+    page("commands", b"stop")
+    report = {"takes": [], "known": ["go"], "typed": True, "of": 0, "warnings": ["These sound alike."]}
+    (tmp_path / "words/.stressasr/report.json").write_text(json.dumps(report))
+    for _ in range(6):
+        page.save()
+    with browser(page.address) as tab:
+        tab.keyboard.press("3")
+        tab.wait_for_selector("#report:has-text('These sound alike.')")
+        reasons = tab.locator("#report .line .warn").all_inner_texts()
+        assert reasons == ["not tested: train again", "not in the model: train again"]
+
+
+def test_an_old_entry_offers_the_new_name_of_a_command(page, tmp_path):
+    (tmp_path / "words/.stressasr/model").mkdir()
+    (tmp_path / "words/.stressasr/model/final.mdl").touch()
+    with browser(page.address, *playing(tmp_path, tones(1))) as tab:
+        tab.route("**/listen?*", lambda route: route.fulfill(json={"heard": []}))
+        tab.keyboard.press("Space")
+        tab.wait_for_selector("#heard > li")
+        tab.keyboard.press("1")
+        tab.once("dialog", lambda dialog: dialog.accept("go on"))
+        tab.get_by_label("Rename go").click()
+        tab.get_by_label("Rename go on").wait_for()
+        tab.keyboard.press("4")
+        tab.get_by_label("Save as a take of go on").first.click()
+        tab.wait_for_selector("text=Saved as a take")
+    assert [name.split("/")[0] for name in names(page)] == ["go on"]

@@ -26,9 +26,14 @@ let live = null; // while recording: its audio context, how to pause it, and any
 
 const kindOf = (take) => (take.kind === "loud" ? "loud" : "");
 const count = (command, kind) => state.recordings.filter((r) => r.command === command && kindOf(r) === kind).length;
-const chosen = new Set(); // the typed commands that the user asked to record
-/** Of typed commands, only those that have a take or were chosen. */
-const due = () => state.commands.filter((c) => !state.typed || chosen.has(c) || state.recordings.some((r) => r.command === c));
+let chosen = null; // the typed command that the user asked to record
+
+/** Of typed commands, the one that was chosen, or else those that have a take. */
+function due() {
+  if (state.typed && state.commands.includes(chosen)) return [chosen];
+  return state.commands.filter((c) => !state.typed || state.recordings.some((r) => r.command === c));
+}
+
 const missing = (kind) => due().filter((command) => count(command, kind) < WANTED[kind]);
 
 /** One of the commands with the fewest takes, but not the same twice running. */
@@ -153,8 +158,8 @@ export async function start(redone) {
 
 export async function startWith(command) {
   closeMicrophone();
-  chosen.add(command);
-  next = { command, kind: "" };
+  chosen = command;
+  next = choose();
   await start();
 }
 

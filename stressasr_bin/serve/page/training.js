@@ -3,7 +3,7 @@
 import { $, button, changes, counted, guarded, make, play, refill, showProblem, state, update } from "./common.js";
 
 const bare = (text) => text.normalize().toLowerCase().replace(/[.,!?;。！？]+(?=\s|$)/g, "").replace(/\s+/g, " ");
-const isRight = (take) => bare(take.said) === bare(take.heard);
+const isRight = (take) => take.right ?? bare(take.said) === bare(take.heard);
 let timer = null;
 let shown = "";
 
@@ -23,19 +23,27 @@ function score(takes) {
   return line(takes[0].said, meter, `${right} of ${takes.length} right`);
 }
 
+/** Why no take of a command was tested. It is empty for a typed one that has none. */
+function whyUntested(command, isKnown, { typed, stale, unfinished }) {
+  const own = state.recordings.filter((r) => r.command === command);
+  const usable = own.filter((r) => !["silent", "unreadable"].includes(r.fault));
+  if (own.length && !usable.length) return `${isKnown ? "not tested" : "not in the model"}: its takes are silent or unreadable`;
+  if (!isKnown) return `not in the model${!typed && !own.length ? ": it has no takes" : stale ? ": train again" : ""}`;
+  if (typed && !own.length) return "";
+  if (!typed && usable.length < 2) return "not tested: it needs two takes";
+  return `not tested${stale || unfinished ? ": train again" : ""}`;
+}
+
 /** A line for each command of which no take was tested. */
-function untested({ takes, known, unfinished }) {
+function untested(report) {
   return state.commands.flatMap((command, i) => {
-    if (takes.some((take) => bare(take.said) === bare(command))) return [];
-    const hasTakes = state.recordings.some((r) => r.command === command);
-    const isKnown = known?.includes(state.spoken[i]) ?? hasTakes;
-    if (state.report.typed && isKnown && !hasTakes) return [];
-    const why = isKnown ? `not tested${unfinished ? "" : ": it needs two takes"}` : `not in the model${hasTakes ? "" : ": it has no takes"}`;
-    return [line(command, make("span", { className: "warn" }, why))];
+    if (report.takes.some((take) => bare(take.said) === bare(command))) return [];
+    const why = whyUntested(command, report.known?.includes(state.spoken[i]) ?? state.recordings.some((r) => r.command === command), report);
+    return why ? [line(command, make("span", { className: "warn" }, why))] : [];
   });
 }
 
-function report({ takes, note, stale, unfinished, typed }) {
+function report({ takes, note, warnings: given = [], stale, unfinished, typed }) {
   const mistakes = Map.groupBy(takes.filter((take) => !isRight(take)), (take) => JSON.stringify([bare(take.said), take.heard]));
   const mistake = (own) => line(own[0].said, own[0].heard ? `was heard as “${own[0].heard}”` : "was missed", players(own));
   const [tested, left] = [[...Map.groupBy(takes, (take) => bare(take.said)).values()], untested(state.report)];
@@ -44,10 +52,11 @@ function report({ takes, note, stale, unfinished, typed }) {
   const verdict = mistakes.size ? "Listen to these" : tested.length > 1 && !left.length && !unfinished && "No commands were confused.";
   const warnings = [
     note,
-    stale && "The recordings have changed since this model was trained.",
+    ...given,
+    stale && "The commands or recordings have changed since this model was trained.",
     unfinished && "The model is ready, but its test was cut short. Train again for a whole report.",
   ];
-  const advice = mistakes.size ? "Redo a take that sounds wrong. If two commands sound alike, rename one in step 1, and redo its takes. " : "";
+  const advice = mistakes.size ? "If these sound right, keep them, and record more takes of their commands. If two commands sound alike, rename one in step 1. " : "";
   return [
     ...warnings.filter(Boolean).map((text) => make("p", { className: "warn" }, text)),
     make("h2", {}, takes.length ? summary : typed ? "The typed commands are ready." : "No take was tested."),
@@ -87,4 +96,7 @@ function show() {
 
 changes.addEventListener("change", show);
 $("start-training").onclick = guarded(() => update("train"));
-$("untype").onclick = guarded(() => update("type"));
+$("untype").onclick = guarded(async () => {
+  const lost = state.commands.filter((command) => !state.recordings.some((r) => r.command === command));
+  if (!lost.length || confirm(`These have no takes, so the model would no longer know them: “${lost.join("”, “")}”. Go on?`)) await update("type");
+});

@@ -1,6 +1,6 @@
 // Step 4: listens live, and learns from what the user says each sound was.
 
-import { $, ask, button, changes, fetched, guarded, make, reported, state, update } from "./common.js";
+import { $, ask, button, changes, fetched, guarded, make, refill, reported, state, update } from "./common.js";
 import { closeMicrophone, Endpointer, openMicrophone } from "./microphone.js";
 
 const KEPT = 3000; // blocks of 20 ms
@@ -23,7 +23,7 @@ function playBlocks(blocks, sampleRate) {
 
 /** The buttons that say what a sound was. Only one of them counts. */
 function corrections(blocks, rate) {
-  const choices = make("div", { className: "row quiet" }, "It was:");
+  const choices = make("div", { className: "row quiet" });
   const teach = (query, outcome) => async () => {
     if (choices.dataset.chosen) return;
     choices.dataset.chosen = "yes";
@@ -34,10 +34,12 @@ function corrections(blocks, rate) {
     choices.replaceChildren(`${outcome} `, make("a", { href: "#train" }, "Train again to use it."));
     choices.lastChild.focus();
   };
-  for (const name of state.commands) {
-    choices.append(button(name, `Save as a take of ${name}`, teach({ name }, `Saved as a take of “${name}”.`)));
-  }
-  choices.append(button("no command", "Save as a counter-example", teach({ kind: "other" }, "Saved as a counter-example.")));
+  choices.offer = () => {
+    if (choices.dataset.chosen) return;
+    const takes = state.commands.map((name) => button(name, `Save as a take of ${name}`, teach({ name }, `Saved as a take of “${name}”.`)));
+    refill(choices, ["It was:", ...takes, button("no command", "Save as a counter-example", teach({ kind: "other" }, "Saved as a counter-example."))]);
+  };
+  choices.offer();
   return choices;
 }
 
@@ -139,6 +141,8 @@ changes.addEventListener("change", () => {
   $("with-model").hidden = !state.model;
   $("typed-advice").hidden = !state.report?.typed;
   $("stale").hidden = !state.report?.stale;
+  $("warnings").replaceChildren(...[state.report?.note, ...(state.report?.warnings ?? [])].filter(Boolean).map((text) => make("p", { className: "warn" }, text)));
+  for (const entry of $("heard").children) entry.lastChild.offer(); // the commands may have been renamed
   if (!state.model) return;
   $("shell").textContent = `stressasr recognize --mic ${state.model.shell}`;
   $("python").textContent = `import sounddevice, stressasr_bin
