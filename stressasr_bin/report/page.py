@@ -181,7 +181,7 @@ class Page:
         def starts_alike(name: str, old: bytes) -> bool:
             new = files[name].encode(errors="surrogateescape")
             end = b"</title>" if name.endswith(".html") else b":" if name.endswith(".json") else b"\n"
-            return old.partition(end)[0] == new.partition(end)[0]
+            return not name.endswith(".svg") and old.partition(end)[0] == new.partition(end)[0]
 
         write_files(folder, files, starts_alike)
         return folder / "report.html"

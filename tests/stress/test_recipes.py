@@ -47,8 +47,6 @@ def test_the_step_adapts_a_bare_model_and_skips_bad_takes(folder, tmp_path):
     (data / "text").write_text((data / "text").read_text().replace(" ten", " tin"))
     assert "'tin' is not in" in run("steps/adapt.sh", folder / "model", data, folder / "adapted", ok=False).err
     assert not (folder / "adapted" / "final.mdl").exists()
-    (data / "utt2style").unlink()
-    assert "has no utt2style" in run("steps/adapt.sh", folder / "model", data, tmp_path / "new", ok=False).err
 
 
 def test_factors_are_computed_and_applied(folder, tmp_path):

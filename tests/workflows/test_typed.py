@@ -96,7 +96,7 @@ def test_guesses_and_alike_commands_are_told_and_the_lexicon_wins(encoder, tmp_p
 
 
 def test_a_compile_keeps_others_out_of_its_folder_while_it_writes(encoder, tmp_path, monkeypatch):
-    def write(path, _):
+    def write(path, *_):
         with pytest.raises(BlockingIOError):
             fcntl.flock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
         written.append(os.path.basename(path))
@@ -104,7 +104,7 @@ def test_a_compile_keeps_others_out_of_its_folder_while_it_writes(encoder, tmp_p
     (tmp_path / "g").write_text("stop")
     other, written = os.open(tmp_path, os.O_RDONLY), []
     monkeypatch.chdir(tmp_path)
-    for name in ("write_object", "write_text"):
+    for name in ("write_object", "_write_lexicon"):
         monkeypatch.setattr(compile_grammar, name, write)
     monkeypatch.setattr("sys.argv", ["compile-grammar", "--reader=false", "--write-lexicon=said", "g", "final.mdl"])
     with contextlib.suppress(SystemExit):

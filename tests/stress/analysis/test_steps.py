@@ -54,7 +54,7 @@ def test_the_analysis_finds_what_the_synthesiser_put_in(data, tmp_path):
         float(find(out / "table20_glottal_ratios.tsv", style="loud", quantity="percent closed")["shift_percent"]) < -15
     )
     assert all(read_tsv(next(out.glob(f"table{number}_*.tsv"))) for number in range(10, 21))
-    assert "Table 20" in (out / "report.html").read_text() and len(list(out.glob("textgrids/*"))) == 30
+    assert "Table 20" in (out / "report.html").read_text() and len(list(out.glob("textgrids/*.TextGrid"))) == 30
 
 
 def test_the_analysis_of_silence_makes_nothing_up(tmp_path):
