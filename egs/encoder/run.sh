@@ -9,27 +9,32 @@ here=$STRESSASR_ROOT/egs/encoder local=$STRESSASR_ROOT/local/encoder verifier=$S
 networks=   # The folder to write; by default exp/networks
 speech=     # Further data directories in any language, parted by colons. They need no transcripts
 english=    # Further data directories of transcribed English, parted by colons
+further=false  # Keep the encoder of the networks in use, and train their heads further, in about two hours
 scale=1     # A factor on the length of every training
 tiny=false  # Try the whole build in a few minutes, on synthetic speech and with no corpus
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
 steps=3600  # Pairs of steps of tuning. Each step is on 80 s of sound, in two processes
 soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
+hours=32    # Hours of examples on which the phone model is finished
+synthetic=40  # Rounds of synthetic speech, each of which takes a few minutes
 voices=     # The folder `voices` of the npm package kokoro-js; by default npm fetches it
 recipe_options 14
 parse_options 0 "$@"
 [[ $scale =~ ^[0-9]*\.?[0-9]+$ ]] || die "--scale takes a number, such as 0.1"
 work=$(absolute "$work") soundfonts=$(absolute "$soundfonts") teacher=(openai/whisper-small 6)
-data=$work/data exp=$work/exp
+data=$work/data exp=$work/exp recorded=$work/data/surroundings.npz
 IFS=: read -ra own_speech <<<"$speech"
 IFS=: read -ra own_english <<<"$english"
+if $further; then draws=2160; else draws=8640; fi
 if $tiny; then scale=0.001 soundfonts=$data/stand_ins/soundfonts teacher=(openai/whisper-tiny 4); fi
 $tiny || [ -f "$soundfonts/FluidR3_GS.sf2" ] || ((10#$stop_stage == 0)) || die "$soundfonts has no FluidR3_GS.sf2; see --help"
 # shellcheck source=local/encoder/_build.sh
 . "$local/_build.sh"
 export MALLOC_MMAP_THRESHOLD_=1000000000 MALLOC_TRIM_THRESHOLD_=4000000000  # or each step waits for fresh memory
 sounds=(--input="$soundfonts"/FluidR3_G{M,S}.sf2 --data="$(credit soundfont)") labelled=("$data/english" "$exp/times/english")
+places=("${sounds[@]}" --input="$recorded")
 heads="tuning phones background voice comparer"
-scenes=(--listens --input="$data"/{train,words,spoken,development,{read,accents}/held_out} --input="$exp"/times/{read,accents})
+scenes=(--listens --input="$data"/{train,words,spoken,development,{read,accents,shouts}/held_out} --input="$exp"/times/{read,accents,shouts})
 
 # frames NAME NETWORKS OPTION... has a teacher hear the clean speech.
 frames() {
@@ -44,70 +49,77 @@ episodes() {
 
 if stage 0 "Prepare the speech, the times of its phones, and the teacher's frames"; then
   prepare_training_speech
-  fetch-encoder --encoder="${teacher[0]}"
-  frames teacher "" --teacher="${teacher[0]}" --depth="${teacher[1]}"
+  if ! $further; then
+    fetch-encoder --encoder="${teacher[0]}"
+    frames teacher "" --teacher="${teacher[0]}" --depth="${teacher[1]}"
+  fi
 fi
 if ((10#$stop_stage > 0)); then need_torch; fi
-if stage 1 "Tune the encoder, and learn the phones"; then
-  step tuned --input="$exp/teacher" "${labelled[@]/#/--input=}" "${sounds[@]}" --output="$exp/tuned.npz" --checkpoint="$exp/tuned.checkpoint" -- \
-    "${python[@]}" "$local/train.py" --steps="$(scaled $((2 * steps)))" --jobs=2 --soundfonts="$soundfonts" \
+if ! $further && stage 1 "Tune the encoder, and learn the phones"; then
+  step tuned --input="$exp/teacher" "${labelled[@]/#/--input=}" "${places[@]}" --output="$exp/tuned.npz" --checkpoint="$exp/tuned.checkpoint" -- \
+    "${python[@]}" "$local/train.py" --steps="$(scaled $((2 * steps)))" --jobs=2 --soundfonts="$soundfonts" --recorded="$recorded" \
     --english="${labelled[0]}" --labels="${labelled[1]}" "$exp/teacher" "$exp/tuned.npz"
 fi
-if stage 2 "Write the tuning"; then
+if ! $further && stage 2 "Write the tuning"; then
   step tuning --input="$exp/tuned.npz" --output="$exp/tuning.npz" -- "${python[@]}" "$local/ship.py" --share=0.7 "$exp"/{tuned,tuning}.npz
 fi
-if stage 3 "Make the background model"; then
+if ! $further && stage 3 "Make the background model"; then
   step background --networks=tuning --input="$data/tuning" --output="$exp/background.npz" -- \
     "${python[@]}" "$local/background.py" "$data/tuning" "$exp/background.npz"
 fi
-if stage 4 "Train the voice detector"; then
-  step voice --networks=tuning --input="$data/train" "${sounds[@]}" --output="$exp/voice.npz" -- \
-    "${python[@]}" "$local/voice.py" --examples="$(scaled 10000 60)" "$data/train" "$soundfonts"/FluidR3_G{M,S}.sf2 "$exp/voice.npz"
+if stage 4 "Train the network for voice and effort"; then
+  step voice --networks=tuning --input="$data"/{train,crema/train} "${sounds[@]}" --output="$exp/voice.npz" --checkpoint="$exp/voice.checkpoint" -- \
+    "${python[@]}" "$local/voice.py" --examples="$(scaled 10000 60)" --acted="$data/crema/train" "$data/train" "$soundfonts"/FluidR3_G{M,S}.sf2 "$exp/voice.npz"
 fi
 if stage 5 "Compute the tuned encoder's frames of English"; then
-  step examples --networks=tuning "${labelled[@]/#/--input=}" "${sounds[@]}" --output="$exp/examples" -- \
+  step examples --networks=tuning "${labelled[@]/#/--input=}" "${places[@]}" --output="$exp/examples" -- \
     "${launcher[@]}" JOB=1:2 "$exp/log/examples.JOB.log" "${python[@]}" "$local/phone_examples.py" \
-    --seed=JOB --minutes="$(scaled 480 4)" "${labelled[@]}" "$soundfonts" "$exp/examples"
+    --seed=JOB --minutes="$(scaled $((30 * hours)) 4)" --recorded="$recorded" "${labelled[@]}" "$soundfonts" "$exp/examples"
 fi
 if stage 6 "Finish the phone model on those frames, and train that for other languages"; then
-  step phones --input="$exp"/{tuned.npz,examples} --output="$exp/phones.npz" -- \
-    "${python[@]}" "$local/phone_head.py" --start="$exp/tuned.npz" "$exp/examples" "$exp/phones.npz"
-  languages=$(corpus_of languages)
-  step languages --networks="tuning phones" --input="$languages" "${sounds[@]}" --output="$exp/languages.npz" --checkpoint="$exp/languages" -- \
-    "${python[@]}" "$local/_languages.py" --minutes="$(scaled 480)" --steps="$(scaled 4000)" "$languages" "$soundfonts" "$exp"/languages{,.npz}
+  start=(--input="$exp/tuned.npz") from=$exp/tuned.npz
+  if $further; then start=(--starts=in_use/phones) from=$exp/steps/phones/phones.npz; fi
+  step phones "${start[@]}" --input="$exp/examples" --output="$exp/phones.npz" -- \
+    "${python[@]}" "$local/phone_head.py" --start="$from" --epochs=3 "$exp/examples" "$exp/phones.npz"
+  step languages --networks=tuning --starts=phones --input="$data/languages/train" "${places[@]}" --output="$exp/languages.npz" --checkpoint="$exp/languages" -- \
+    "${python[@]}" "$local/_languages.py" --minutes="$(scaled 480)" --steps="$(scaled 4000)" "$data/languages/train" "$soundfonts" "$recorded" "$exp"/languages{,.npz}
 fi
 if stage 7 "Prepare the speech and the surroundings for the verifier"; then prepare_verifier_speech; fi
-if stage 8 "Train the comparer"; then
+if ! $further && stage 8 "Train the comparer"; then
   languages=$(corpus_of languages)
   step comparer --networks=tuning --input="$languages" "${labelled[@]/#/--input=}" "${sounds[@]}" --output="$exp/comparer.npz" -- \
     "${python[@]}" "$verifier/_comparer.py" --minutes="$(scaled 150)" --steps="$(scaled 4000 100)" "$work" "$languages" "$soundfonts" "$exp/comparer.npz"
 fi
 if stage 9 "Run the listener on episodes"; then
   step blank --output="$exp/drafts/blank/verifier.npz" -- "${python[@]}" "$verifier/_blank.py" "$exp/drafts/blank/verifier.npz"
-  episodes typed blank "$(scaled 8640 24)"
-  episodes typed-affixes blank "$(scaled 960)"
-  episodes recorded blank "$(scaled 144 2)"
+  episodes typed blank "$(scaled "$draws" 24)"
+  episodes typed-affixes blank "$(scaled $((draws / 9)))"
+  $further || episodes recorded blank "$(scaled 144 2)"
 fi
-if stage 10 "Fit the verifier, and report how well it is calibrated"; then
+if $further && stage 10 "Fit the verifier for typed commands further"; then
+  step verifier --starts=in_use/verifier --input="$exp"/episodes/{typed,typed-affixes} --output="$exp/verifier.npz" -- \
+    "${python[@]}" "$verifier/_fit.py" --further "$here/conf/intro.md" "$work" "$exp/verifier.npz"
+fi
+if ! $further && stage 10 "Fit the verifier, and report how well it is calibrated"; then
   step verifier_fit --input="$exp"/episodes/{typed,typed-affixes,recorded} --output="$exp/drafts/fit/verifier.npz" -- \
     "${python[@]}" "$verifier/_fit.py" "$here/conf/intro.md" "$work" "$exp/drafts/fit/verifier.npz"
   step overload --networks="$heads drafts/fit/verifier" "${scenes[@]}" --output="$exp/drafts/clips/verifier.npz" -- \
     "${python[@]}" "$verifier/_overload.py" --typed="$(scaled 300 4)" --lessons="$(scaled 12)" "$work" "$exp/drafts/clips/verifier.npz"
 fi
-if stage 11 "Run the listener on streams, and fit what the surroundings add to the verifier's odds"; then
+if ! $further && stage 11 "Run the listener on streams, and fit what the surroundings add to the verifier's odds"; then
   episodes streams clips "$(scaled 780 10)"
   step verifier --networks=drafts/clips/verifier --input="$exp/episodes/streams" --output="$exp/verifier.npz" -- \
     "${python[@]}" "$verifier/_fit_streams.py" "$here/conf/streams.md" "$work" "$exp/verifier.npz"
 fi
-if stage 12 "Distil the scout, and make its background and its mimic of the comparer"; then
+if ! $further && stage 12 "Distil the scout, and make its background and its mimic of the comparer"; then
   frames scout_teacher "tuning phones" --for-scout
-  step scout_weights --input="$exp/scout_teacher" "${sounds[@]}" --output="$exp/scout_weights.npz" --checkpoint="$exp/scout_weights.checkpoint" -- \
-    "${python[@]}" "$local/_scout.py" --steps="$(scaled 18000)" "$exp/scout_teacher" "$soundfonts" "$exp/scout_weights.npz"
+  step scout_weights --taught-by="$exp/scout_teacher" "${places[@]}" --output="$exp/scout_weights.npz" --checkpoint="$exp/scout_weights.checkpoint" -- \
+    "${python[@]}" "$local/_scout.py" --steps="$(scaled 18000)" "$exp/scout_teacher" "$soundfonts" "$recorded" "$exp/scout_weights.npz"
   step scout_parts --networks="tuning comparer" --input={"$data/tuning","$exp/scout_weights.npz"} --output="$exp/drafts/scout.npz" -- \
     "${python[@]}" "$local/_scout_parts.py" "$data/tuning" "$exp/scout_weights.npz" "$exp/drafts/scout.npz"
 fi
 if stage 13 "Fit the scout's thresholds"; then
-  step scout --listens --networks="$heads verifier drafts/scout" --input="$data"/{train,accents/held_out,arabic,mandarin,speech_commands} \
+  step scout --listens --networks="$heads verifier" --starts=drafts/scout --input="$data"/{train,accents/held_out,arabic,mandarin,speech_commands} \
     --output="$exp/scout.npz" --checkpoint="$exp/scout_tasks" -- "${python[@]}" "$local/_scout_thresholds.py" "$data" "$exp"/scout{_tasks,.npz}
 fi
 if stage 14 "Write the folder"; then "${python[@]}" "$local/_assemble.py" "$exp" "$(absolute "${networks:-$exp/networks}")"; fi

@@ -15,21 +15,9 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.datadir import read_data_dir
+from stressasr_bin.kaldi.maps import read_map
 
-_SENTENCES = {
-    "DFA": "don't forget a jacket",
-    "IEO": "it's eleven o'clock",
-    "IOM": "i'm on my way to the meeting",
-    "ITH": "i think i have a doctor's appointment",
-    "ITS": "i think i've seen this before",
-    "IWL": "i would like a new alarm clock",
-    "IWW": "i wonder what this is about",
-    "MTI": "maybe tomorrow it will be cold",
-    "TAI": "the airplane is almost full",
-    "TIE": "that is exactly what happened",
-    "TSI": "the surface is slick",
-    "WSI": "we'll stop in a couple of minutes",
-}
+_SENTENCES = read_map(Path(__file__).parent.with_name("crema") / "sentences.txt")
 _LONG_COMMANDS = 40  # sentences, and as many strings of digits
 _HELD_OUT = 5  # the actors whose number this divides
 _OVER_THE_ROOM_DB = 10  # what counts as an actor's speech

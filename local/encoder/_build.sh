@@ -26,10 +26,17 @@ prepared() {
   step "$1" --input="$found" --data="$1" --output="$2" -- "${python[@]}" "$script" "$found" "$into"
 }
 
+# english_of NAME KEY CORPUS... makes a data directory of their transcribed speech.
+english_of() {
+  local name found=()
+  for name in "${@:3}"; do found+=("$(corpus_of "$name")") || exit; done
+  step "$1" "${found[@]/#/--input=}" --data="$2" --output="$data/$1" -- "${python[@]}" "$local/_more_speech.py" "$data/$1" "${found[@]}"
+}
+
 # synthesised NAME LISTS KEYS
 synthesised() {
   step "$1" --input="$data/train" --input="$verifier/commands.txt" --data="$3" --output="$data/$1" -- \
-    "$verifier/_speak.sh" --nj="$nj" --voices="$voices" --lists="$2" --rounds="$(scaled 40 2)" "$work" "$data/$1"
+    "$verifier/_speak.sh" --nj="$nj" --voices="$voices" --lists="$2" --rounds="$(scaled "$synthetic" 2)" "$work" "$data/$1"
 }
 
 # aligned NAME DATA has the package's own phone model label the speech.
@@ -39,17 +46,23 @@ aligned() {
 }
 
 prepare_training_speech() {
-  local made=() own=() given=() mixed=() folder languages emodb
+  local made=() own=() given=() mixed=() folder languages emodb rooms loops
   if $tiny; then
-    for folder in stand_ins train accents/train lists spoken words development arabic mandarin speech_commands; do
+    for folder in stand_ins train books voices crema accents/train lists spoken words development arabic mandarin speech_commands; do
       made+=(--output="$data/$folder")
     done
     step stand_ins --data=espeak "${made[@]}" -- "${python[@]}" "$local/_stand_ins.py" "$data/stand_ins" "$data"
   else
     prepared librispeech "$data/train" "$corpus"
     prepared accents "$data/accents/train"
+    prepared crema "$data/crema"
+    english_of books librispeech libri_train_5 libri_test_other
+    english_of voices common_voice common_voice
     synthesised lists true "kokoro piper"
   fi
+  rooms=$(corpus_of real_rooms) && loops=$(corpus_of drum_loops) || exit
+  step surroundings --input={"$rooms","$loops"} --data="$(credit real_rooms drum_loops)" --output="$recorded" -- \
+    "${python[@]}" "$local/_backgrounds.py" "$rooms" "$loops" "$recorded"
   for folder in "${own_speech[@]}"; do own+=(--own-data="$(absolute "$folder")") given+=(--speech="$(absolute "$folder")"); done
   for folder in "${own_english[@]}"; do own+=(--own-data="$(absolute "$folder")") given+=(--english="$(absolute "$folder")"); done
   if [ ${#own[@]} -gt 0 ]; then
@@ -57,8 +70,8 @@ prepare_training_speech() {
     mixed=("$data/own")
   fi
   languages=$(corpus_of languages) && emodb=$(corpus_of emodb) || exit
-  step speech --input={"$languages","$emodb","$data"/{train,accents/train,lists}} "${mixed[@]/#/--input=}" \
-    --data="$(credit languages emodb)" --output="$data"/{tuning,english,{read,accents}/held_out} -- \
+  step speech --input={"$languages","$emodb","$data"/{train,books,voices,crema,accents/train,lists}} "${mixed[@]/#/--input=}" \
+    --data="$(credit languages emodb)" --output="$data"/{tuning,english,languages,{read,accents,shouts}/held_out} -- \
     "${python[@]}" "$local/_prepare.py" "${mixed[@]/#/--own=}" "$languages" "$emodb" "$data"
   aligned english "$data/english"
 }
@@ -73,5 +86,5 @@ prepare_verifier_speech() {
       "${python[@]}" "$verifier/_words.py" "$data" "$emodb"
     synthesised spoken false kokoro
   fi
-  for name in read accents; do aligned $name "$data/$name/held_out"; done
+  for name in read accents shouts; do aligned $name "$data/$name/held_out"; done
 }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from _products import fast_numbers
-from phone_head import Head, _loss
+from phone_head import Head, _loss, in_floats
 from torch.nn import functional
 
 from stressasr_bin.arrays import Floats, Ints
@@ -50,7 +50,7 @@ class LanguageHead(Head):
         self.names, width = list(languages), len(english["head.0.bias"])
         self.out = torch.nn.Linear(width, _PLAIN)
         for name, tensor in self._tensors().items():
-            start = english[name] * english[name.replace("weight", "scale")] if "weight" in name else english[name]
+            start = in_floats(english, name)
             tensor.copy_(torch.from_numpy(start[..., ENGLISH_STATES[:_PLAIN]] if ".out." in name else start))
         self.tones = torch.nn.Linear(width, 4)
         self.biases = torch.nn.Parameter(torch.zeros(len(languages), width + _PLAIN))

@@ -1,7 +1,6 @@
 """Trains the phone model for all languages, on sentences whose phones eSpeak NG gives. Each stage is kept on disk."""
 
 import contextlib
-import csv
 import math
 import pickle
 from collections.abc import Callable, Iterator, Sequence
@@ -24,11 +23,12 @@ from stressasr_bin.dsp.resample import resample
 from stressasr_bin.errors import InputError
 from stressasr_bin.features.encoder.feature import Encoder
 from stressasr_bin.features.encoder.logmel import RATE
-from stressasr_bin.files import atomic_open, read_text
+from stressasr_bin.files import atomic_open
 from stressasr_bin.grammar._espeak import MANDARIN, language_named, sounds_of
 from stressasr_bin.grammar._ipa import WITH_TONES, phones_of
 from stressasr_bin.grammar.automaton import sentence
 from stressasr_bin.kaldi.audio import read_audio
+from stressasr_bin.kaldi.datadir import read_data_dir
 from stressasr_bin.search.graph import build_graph
 from stressasr_bin.search.trellis import Trellis
 
@@ -55,13 +55,13 @@ class _Sentence(NamedTuple):
 
 def _sentences(corpus: Path) -> Iterator[_Sentence]:
     encoder, count = Encoder(phones=True), ENGLISH_STATES.max() + 1
-    for table in log.progress(sorted(corpus.rglob("validated.tsv")), "Languages"):
+    for folder in log.progress(sorted(corpus.iterdir()), "Languages"):
         with contextlib.suppress(InputError):
-            if (language := language_named(table.parent.name)) in _MISREAD:
+            if (language := language_named(folder.name)) in _MISREAD:
                 continue
-            rows = list(csv.DictReader(read_text(table).splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE))
-            for row, sounds in ((row, sounds_of([row["sentence"]], language)[0]) for row in rows):
-                samples = resample(*read_audio(table.parent / "clips" / row["path"]), RATE)
+            rows = read_data_dir(folder)._rows().values()
+            for row, sounds in ((row, sounds_of([row["text"]], language)[0]) for row in rows):
+                samples = resample(*read_audio(row["wav.scp"]), RATE)
                 words, frames = list(filter(None, map(phones_of, sounds))), encoder._windowed(samples).astype("f2")
                 if words and len(frames) > 2.5 * sum(map(len, words)):
                     samples = (samples * 30000 / max(np.abs(samples).max(), 1)).astype(np.int16)
@@ -70,6 +70,8 @@ def _sentences(corpus: Path) -> Iterator[_Sentence]:
 
 class _Language(Examples):
     """Its speakers say a sentence or two each, so the words that are joined come from several."""
+
+    _vowels = tuple(np.flatnonzero(np.isin(ENGLISH_STATES, Examples._vowels)))
 
     def __init__(self, takes: Sequence[tuple[Floats, Ints, Ints]], places: Places, seed: int) -> None:
         self._random, self._places = np.random.default_rng(seed), places
@@ -86,10 +88,12 @@ def _kept(path: Path, make: Callable[[], _T]) -> _T:
 
 
 @tool
-def main(corpus: Path, soundfonts: Path, folder: Path, head: Path, minutes: int = 480, steps: int = 4000) -> None:
+def main(
+    corpus: Path, soundfonts: Path, recorded: Path, folder: Path, head: Path, minutes: int = 480, steps: int = 4000
+) -> None:
     """Train on the sentences of CORPUS and on MINUTES of spoiled cuts of them, which FOLDER keeps, and write HEAD.
 
-    It starts from the English phone model.
+    CORPUS has a data directory for each language. It starts from the English phone model.
     """
     english = path_of("phones")
     torch.set_num_threads(1)
@@ -117,7 +121,7 @@ def main(corpus: Path, soundfonts: Path, folder: Path, head: Path, minutes: int 
 
     def spoiled() -> Iterator[tuple[Floats, Ints, int]]:
         sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
-        places = Places([one.samples for one in sentences], sounds, np.random.default_rng(0))
+        places = Places([one.samples for one in sentences], sounds, np.random.default_rng(0), recorded)
         for number, name in enumerate(log.progress(names, "Languages")):
             takes = [(one.samples, *own) for one, own in zip(sentences, labels, strict=True) if one.language == name]
             length = minutes / len(names) * (_MANDARIN_WEIGHT if name == MANDARIN else 1)

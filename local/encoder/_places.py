@@ -5,9 +5,11 @@ The noises and rooms are drawn beforehand, since making each one anew would cost
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from _backgrounds import Recorded, engine, music, siren, unit
 from sounds import other
 
 from stressasr_bin.arrays import Floats
@@ -24,9 +26,11 @@ _MEASURED = (
     Change(f0=1.19, f0_spread=1.1, voiced_duration=1.03, unvoiced_level=0.7, formants=(1.15, 1.0, 1, 1), tilt=9),
     Change(f0=1.42, f0_spread=1.12, voiced_duration=1.09, unvoiced_level=0.5, formants=(1.15, 1.03, 1, 1), tilt=14),
 )
-_ROOMS, _NOISES, _TALKERS = 3000, 1200, 600  # that are drawn beforehand
+_ROOMS, _NOISES, _TALKERS = 2000, 1500, 600  # that are drawn beforehand
 _PLENTY = 1000  # recordings. From fewer, as many fewer of those are drawn
 _LENGTH = 6 * RATE  # samples in each of those noises and talkers
+_KINDS = {"machine": 0.4, "music": 0.3, "engine": 0.24, "siren": 0.06}  # the shares of those noises
+_DIRECT = 40  # samples of a response that are its direct sound
 _GROUP = 3  # talkers in one track of babble
 _RESTORED = 0.6  # of the clipped examples. The front end restores peaks, but a codec or a filter may hide the clipping
 _LEAD = 5.0  # dB by which the speaker is louder than each talker of a crowd, at least. Else either might be meant
@@ -36,13 +40,13 @@ class Hardships(NamedTuple):
     """The shares of the examples that meet each, and the ranges from which they are drawn."""
 
     measured_effort: float = 0.4  # of the changed voices; the others take a style of Clements et al.
-    room: float = 0.42
+    room: float = 0.38
     reverberation: tuple[float, float] = (0.12, 1.5)  # seconds
     bystander: float = 0.3
-    bystander_under: tuple[float, float] = (10.0, 30.0)  # dB
+    bystander_under: tuple[float, float] = (9.0, 28.0)  # dB
     noise: float = 0.62
     snr: tuple[float, float] = (-5.0, 20.0)  # dB
-    crowd: float = 0.4  # of the noises
+    crowd: float = 0.25  # of the noises
     clatter: float = 0.12
     microphone: float = 0.5
     clipping: float = 0.14
@@ -51,13 +55,39 @@ class Hardships(NamedTuple):
     telephone: float = 0.06
 
 
-def _unit(sound: Floats) -> Floats:
-    return sound / max(float(sound.std()), 1e-20)
+def measured_effort(random: np.random.Generator) -> Change:
+    whole, degree = _MEASURED[random.integers(len(_MEASURED))], random.uniform(0.4, 1.5)
+    ratios = {name: getattr(whole, name) ** degree for name in ("f0", "f0_spread", "unvoiced_level")}
+    return replace(whole, formants=tuple(np.power(whole.formants, degree)), tilt=whole.tilt * degree, **ratios)
+
+
+def _nearer(response: Floats, random: np.random.Generator) -> Floats:
+    """Most of the real rooms are halls, so the speaker is brought nearer and the walls are made softer."""
+    tail = response * 10 ** (-3 * np.arange(len(response), dtype="f") / RATE / random.uniform(0.2, 2.5))
+    tail[_DIRECT:] *= np.linalg.norm(tail[:_DIRECT]) / np.linalg.norm(tail[_DIRECT:]) * 10 ** random.uniform(-0.5, 0.5)
+    return tail
+
+
+def _noise(sounds: list[tuple[Floats, int]], loops: Sequence[Floats], random: np.random.Generator) -> Floats:
+    kind = random.choice(list(_KINDS), p=list(_KINDS.values()))
+    if kind == "music" and sounds:
+        return music(sounds, loops, _LENGTH, random)
+    machine = unit(Machinery().draw(_LENGTH, RATE, random))
+    if kind not in ("engine", "siren"):
+        return machine
+    return unit((engine if kind == "engine" else siren)(_LENGTH, random) + random.uniform(0, 0.7) * machine)
 
 
 class Places:
-    def __init__(self, speech: Sequence[Floats], sounds: list[tuple[Floats, int]], random: np.random.Generator) -> None:
-        """The bystanders and crowds are made of the `speech`, and the clatter of the `sounds`."""
+    def __init__(
+        self,
+        speech: Sequence[Floats],
+        sounds: list[tuple[Floats, int]],
+        random: np.random.Generator,
+        recorded: Path | None = None,
+    ) -> None:
+        """The bystanders and crowds are made of the `speech`, and the clatter and the music of the `sounds`."""
+        real_rooms, loops = Recorded.read(recorded)
         self.hardships, self.sounds = Hardships(), sounds
         rooms, noises, talkers, seconds = (
             max(count * min(len(speech), _PLENTY) // _PLENTY, 10) for count in (_ROOMS, _NOISES, _TALKERS, 150)
@@ -65,20 +95,23 @@ class Places:
         shortest, longest = np.sqrt(self.hardships.reverberation)
         times = random.uniform(shortest, longest, rooms) ** 2
         self._rooms = [channels._room_of(seconds, RATE, random) for seconds in times]
-        self._noises = [_unit(Machinery().draw(_LENGTH, RATE, random)).astype("f2") for _ in range(noises)]
-        self._knocks = [_unit(other(sounds, random)) for _ in range(rooms if sounds else 0)]
+        self._rooms += [
+            _nearer(real_rooms[i], random) for i in random.integers(len(real_rooms) or 1, size=rooms // 2) if real_rooms
+        ]
+        self._noises = [_noise(sounds, loops, random).astype("f2") for _ in range(noises)]
+        self._knocks = [unit(other(sounds, random)) for _ in range(rooms if sounds else 0)]
         self._talkers = [self._talker(speech, random).astype("f2") for _ in range(talkers)]
         voices = [talker.astype(np.float32) for talker in self._talkers]
-        self._groups = [_unit(babble(voices, _GROUP, seconds * RATE, random)).astype("f2") for _ in range(16)]
+        self._groups = [unit(babble(voices, _GROUP, seconds * RATE, random)).astype("f2") for _ in range(16)]
 
     def _in_room(self, sound: Floats, random: np.random.Generator) -> Floats:
         response = self._rooms[random.integers(len(self._rooms))][: len(sound)]
-        return _unit(channels.reverberate(sound, response)) * sound.std()
+        return unit(channels.reverberate(sound, response)) * sound.std()
 
     def _talker(self, speech: Sequence[Floats], random: np.random.Generator) -> Floats:
-        parts = [_unit(speech[i].astype(np.float32)) for i in random.integers(len(speech), size=4)]
+        parts = [unit(speech[i].astype(np.float32)) for i in random.integers(len(speech), size=4)]
         talk = np.resize(resample(np.concatenate(parts), RATE * random.uniform(0.87, 1.15), RATE), _LENGTH)
-        return _unit(self._in_room(talk, random) if random.random() < 0.55 else talk)
+        return unit(self._in_room(talk, random) if random.random() < 0.55 else talk)
 
     @staticmethod
     def _stretch(bank: Sequence[Floats], length: int, random: np.random.Generator) -> Floats:
@@ -93,7 +126,7 @@ class Places:
             low = max(low, _LEAD - 10 * np.log10(_GROUP * count))
         else:
             bank, count = self._noises, int(random.integers(1, 3))
-        noise = _unit(np.sum([self._stretch(bank, length, random) for _ in range(count)], axis=0))
+        noise = unit(np.sum([self._stretch(bank, length, random) for _ in range(count)], axis=0))
         return noise * 10 ** (-float(random.triangular(low, low + 3, high + 5)) / 20)
 
     def _clatter(self, length: int, random: np.random.Generator) -> Floats:
@@ -118,11 +151,7 @@ class Places:
 
     def effort(self, random: np.random.Generator) -> Change:
         """A stressed voice, to a random degree."""
-        if random.random() >= self.hardships.measured_effort:
-            return Change.drawn(random)
-        whole, degree = _MEASURED[random.integers(len(_MEASURED))], random.uniform(0.4, 1.5)
-        ratios = {name: getattr(whole, name) ** degree for name in ("f0", "f0_spread", "unvoiced_level")}
-        return replace(whole, formants=tuple(np.power(whole.formants, degree)), tilt=whole.tilt * degree, **ratios)
+        return measured_effort(random) if random.random() < self.hardships.measured_effort else Change.drawn(random)
 
     def __call__(self, dry: Floats, level: float, random: np.random.Generator, is_spoken: bool = True) -> Floats:
         """As it is heard, with a peak of 1. `level` is the voice's RMS, and `dry` is a whole number of frames long.

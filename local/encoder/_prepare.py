@@ -1,51 +1,85 @@
-"""Makes the data directories on which the encoder and the phone model are trained, and those that are held out."""
+"""Makes the data directories on which the networks are trained, and those that are held out."""
 
-import csv
 from pathlib import Path
+
+from _more_speech import Rows, common_voice
 
 from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
-from stressasr_bin.files import read_text
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.datadir import from_rows, read_data_dir
 
-_HELD_OUT = 6  # one speaker in so many is kept from the phone model, so that the verifier can be fitted on strangers
+# One speaker in so many is kept from the phone models, so that verifiers can be fitted and tested on strangers.
+_HELD_OUT = 6
+_TESTED, _KEPT_FOR_TESTS = ("de", "es", "fr", "it", "nl", "pl", "pt", "ru"), 4  # by egs/languages
+_SHOUTED = ("ang", "fea")
 
 
-def _languages(corpus: Path) -> dict[str, dict[str, str]]:
-    rows = {}
-    for table in sorted(corpus.absolute().rglob("validated.tsv")):
-        for row in csv.DictReader(read_text(table).splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE):
-            if (path := table.parent / "clips" / row["path"]).exists():
-                speaker = f"voice{row['client_id'][:10]}"
-                rows[f"{speaker}-{path.stem}"] = {"wav.scp": str(path), "utt2spk": speaker}
-    if not rows:
+def _rows(data: Path) -> Rows:
+    return read_data_dir(data, only=("text", "utt2spk", "utt2style"))._rows()
+
+
+def _parted(rows: Rows, one_in: int) -> tuple[Rows, Rows]:
+    """For training, and held out."""
+    held_out = sorted({row["utt2spk"] for row in rows.values()})[one_in // 2 :: one_in]
+    kept = {key: row for key, row in rows.items() if row["utt2spk"] not in held_out}
+    return kept, {key: row for key, row in rows.items() if key not in kept}
+
+
+def _named(corpus: str, rows: Rows, *tables: str) -> Rows:
+    """Each speaker's name starts with that of the corpus."""
+    return {
+        f"{corpus}{row['utt2spk']}-{key}": {name: row[name] for name in ("wav.scp", *tables)}
+        | {"utt2spk": corpus + row["utt2spk"]}
+        for key, row in rows.items()
+    }
+
+
+def _languages(corpus: Path, data: Path) -> Rows:
+    """Writes a folder for each language into `train`, `held_out` and perhaps `test`, and gives all of the first."""
+    every: Rows = {}
+    for table in sorted(corpus.rglob("validated.tsv")):
+        rows = common_voice(table)
+        rows, test = _parted(rows, _KEPT_FOR_TESTS) if table.parent.name in _TESTED else (rows, {})
+        parts = (*_parted(rows, _HELD_OUT), test)
+        for name, rows in zip(("train", "held_out", "test"), parts, strict=True):
+            if rows:
+                from_rows(rows).write(data / name / table.parent.name)
+        every |= parts[0]
+    if not every:
         raise InputError(f"{corpus} must hold <language>/validated.tsv and <language>/clips")
-    return rows
+    return _named("", every)
+
+
+def _acted(data: Path) -> Rows:
+    """Each emotion counts as a voice, whose mean the teacher's frames then lack."""
+    rows = _rows(data).items()
+    return {k: row | {"utt2spk": row["utt2spk"] + row["utt2style"]} for k, row in rows if row["utt2style"] in _SHOUTED}
 
 
 @tool
 def main(languages: Path, emodb: Path, data: Path, own: Path | None = None) -> None:
-    """Write DATA/tuning for the teacher, DATA/english for the phone model, and DATA/{read,accents}/held_out.
+    """Write into DATA `tuning` for the teacher, `english` and `languages` for the phone models, and */held_out.
 
-    DATA holds `train`, `accents/train` and `lists` already. --own is what _own_speech.py wrote.
+    DATA holds `train`, `books`, `voices`, `accents/train`, `crema` and `lists` already. --own is from _own_speech.py.
     """
-    tuning, english = _languages(languages), {}
-    for key, row in read_data_dir(data / "lists", only=("text", "utt2spk"))._rows().items():
-        maker = "kokoro" if "_" in row["utt2spk"] else "piper"
-        english[maker + key] = row | {"utt2spk": maker + row["utt2spk"]}
-    for path in find_audio(emodb.absolute()):  # each emotion counts as a voice, whose mean the targets then lack
-        speaker = f"actor{path.stem[:2]}{path.stem[5]}"
-        tuning[f"{speaker}-{path.stem}"] = {"wav.scp": str(path), "utt2spk": speaker}
-    for name, folder in {"read": "train", "accents": "accents/train"}.items():
-        rows = read_data_dir(data / folder, only=("text", "utt2spk"))._rows()
-        held_out = sorted({row["utt2spk"] for row in rows.values()})[_HELD_OUT // 2 :: _HELD_OUT]
-        fit = {key: row for key, row in rows.items() if row["utt2spk"] not in held_out}
-        from_rows({key: row for key, row in rows.items() if key not in fit}).write(data / name / "held_out")
-        for key, row in fit.items():
-            speaker = name + row["utt2spk"]
-            tuning[f"{speaker}-{key}"] = {"wav.scp": row["wav.scp"], "utt2spk": speaker}
-            english[f"{speaker}-{key}"] = row | {"utt2spk": speaker}
+    tuning, english = _languages(languages, data / "languages"), Rows()
+    for key, row in _rows(data / "lists").items():
+        english |= _named("kokoro" if "_" in row["utt2spk"] else "piper", {key: row}, "text")
+    for path in find_audio(emodb.absolute()):
+        tuning |= _named("actor", {path.stem: {"wav.scp": str(path), "utt2spk": path.stem[:2] + path.stem[5]}})
+    read = [_parted(_rows(data / folder), _HELD_OUT) for folder in ("train", "books")]
+    corpora = {
+        "read": (read[0][0] | read[1][0], read[0][1] | read[1][1]),
+        "accents": _parted(_rows(data / "accents/train"), _HELD_OUT),
+        "voices": (_rows(data / "voices"), {}),
+        "shouts": (_acted(data / "crema/train"), _acted(data / "crema/held_out")),
+    }
+    for name, (kept, held_out) in corpora.items():
+        tuning |= _named(name, kept)
+        english |= _named(name, kept, "text")
+        if held_out:
+            from_rows(held_out).write(data / name / "held_out")
     for name, rows in {"speech": tuning, "english": english}.items():
         if own and (own / name).exists():
             rows |= read_data_dir(own / name)._rows()

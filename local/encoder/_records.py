@@ -17,10 +17,11 @@ class Record(NamedTuple):
     outputs: list[str]
     made_from: dict[str, str]  # the digest of each network that went into it, however indirectly
     data: dict[str, Source]
+    started_from: dict[str, str]
 
     @classmethod
     def read(cls, path: Path) -> "Record":
-        found = cls(**json.loads(read_text(path)))
+        found = cls(**{"started_from": {}} | json.loads(read_text(path)))
         return found._replace(data={key: Source(*source) for key, source in found.data.items()})
 
     def write(self, path: Path) -> None:
@@ -44,17 +45,22 @@ class Build:
             raise InputError(f"the step {stopped[0]} has not finished: run the recipe without --stage")
         return list(found.values())
 
-    def networks(self, wanted: Sequence[Path]) -> tuple[Manifest, list[Path]]:
-        """The manifest of these networks, and their files. One whose stage has never run comes from those in use."""
+    def networks(self, wanted: Sequence[Path], starts: Sequence[Path] = ()) -> tuple[Manifest, list[Path]]:
+        """The manifest of these networks, and their files. One whose stage has never run comes from those in use.
+
+        The `starts` need not belong with the others.
+        """
         manifest, paths = Manifest({}, {}), []
-        for path in wanted:
+        for path in (*wanted, *starts):
+            is_start = path in starts
             if makers := self.makers([path]):
-                made_from, data = makers[0].made_from, makers[0].data
+                made_from, data, started_from = makers[0].made_from, makers[0].data, makers[0].started_from
             else:
                 path, base = current() / path.name, Manifest.read(current())
-                _, made_from, keys = base.files[path.name]
+                _, made_from, keys, started_from = base.files[path.name]
                 data = {key: base.data[key] for key in keys}
-            manifest.files[path.name] = Entry(sha256(path.read_bytes()), made_from, sorted(data))
+            lineage = ({}, {}) if is_start else (made_from, started_from)
+            manifest.files[path.name] = Entry(sha256(path.read_bytes()), lineage[0], sorted(data), lineage[1])
             manifest.data.update(data)
             paths.append(path)
         manifest.check(str(self.exp))

@@ -123,7 +123,7 @@ def _tensors(scout: _Scout) -> dict[str, Floats]:
 
 
 @tool
-def main(teacher: Path, soundfonts: Path, weights: Path, width: int = 192, steps: int = 18000) -> None:
+def main(teacher: Path, soundfonts: Path, recorded: Path, weights: Path, width: int = 192, steps: int = 18000) -> None:
     """Train on the pieces in the folder TEACHER, and write WEIGHTS. A stopped run goes on from its last checkpoint."""
     torch.set_num_threads(1)
     torch.manual_seed(0)
@@ -137,7 +137,10 @@ def main(teacher: Path, soundfonts: Path, weights: Path, width: int = 192, steps
         for optimizer, state in zip(optimizers, states, strict=True):
             optimizer.load_state_dict(state)
     sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
-    batches, recent = _Batches(Examples(teacher, 0, sounds), done), collections.deque[list[float]](maxlen=_CHECKPOINT)
+    batches, recent = (
+        _Batches(Examples(teacher, 0, sounds, recorded), done),
+        collections.deque[list[float]](maxlen=_CHECKPOINT),
+    )
     for step in range(done + 1, steps + 1):
         losses = _losses(scout, *batches())
         scout.zero_grad()

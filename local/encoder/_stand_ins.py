@@ -81,6 +81,8 @@ def _corpora(folder: Path) -> None:
         write_text(own / "validated.tsv", "\n".join(lines) + "\n")
     for number, mood in itertools.product(range(3), "NW"):
         _say(folder / f"emodb/01a0{number}{mood}a.wav", _FOREIGN["de"][number], "m1", "de")
+    _write(folder / "real_rooms/room.wav", channels._room_of(0.5, RATE, _random))
+    _write(folder / "drum_loops/loop.wav", Machinery().draw(RATE, RATE, _random))
 
 
 def _words(folder: Path, data: Path) -> None:
@@ -101,8 +103,11 @@ def main(folder: Path, data: Path) -> None:
     """Write the audio and the corpora into FOLDER, and into DATA the data directories that the build starts from."""
     _corpora(folder)  # which says so if eSpeak NG is missing
     _words(folder, data)
-    for name in ("train", "accents/train", "development/talk"):
-        from_rows(_rows(folder / name, _sentences(6 if "talk" in name else 36))).write(data / name)
+    for name in ("train", "accents/train", "books", "voices", "development/talk"):
+        from_rows(_rows(folder / name, _sentences(36 if "train" in name else 6))).write(data / name)
+    for name in ("crema/train", "crema/held_out"):
+        rows = enumerate(_rows(folder / name, _sentences(6)).items())
+        from_rows({key: row | {"utt2style": ("neu", "ang")[n % 2]} for n, (key, row) in rows}).write(data / name)
     from_rows(_rows(folder / "lists", zip(_WORDS.split(), itertools.cycle(_VOICES)))).write(data / "lists")
     noise = _write(data / "development/noise.wav", Machinery().draw(20 * RATE, RATE, _random))
     write_map(data / "development/noises", dict.fromkeys(("home", "machines", "crowd"), noise))

@@ -90,6 +90,8 @@ def main(
     output: list[Path] | None = None,
     checkpoint: list[Path] | None = None,
     networks: str = "",
+    starts: str = "",
+    taught_by: list[Path] | None = None,
     data: str = "",
     own_data: list[Path] | None = None,
     aligns: bool = False,
@@ -98,21 +100,33 @@ def main(
     """Run COMMAND if its words, its scripts, an --input or one of its --networks has changed since it last finished.
 
     A step that was stopped goes on with its --output and its --checkpoint. One that is stale starts without them.
-    --networks are files in EXP, without their ending. --data are keys of CATALOGUE, and --own-data is a user's data
+    --networks are files in EXP, without their ending. So are its --starts, which it sees too, but which its output will
+    not need. --taught-by is an input of that kind. --data are keys of CATALOGUE, and --own-data is a user's data
     directory. A step that --aligns uses the package's networks, as a tool that labels speech. One that --listens
     depends on the listener's code too.
     """
     log.tool = "run.sh"
     build, outputs, inputs = Build(exp), output or [], [*(input or ()), *(own_data or ())]
-    wanted = [exp / f"{network}.npz" for network in networks.split()]
-    (manifest, files), makers = build.networks(wanted), build.makers(inputs)
+    wanted, first = ([exp / f"{network}.npz" for network in names.split()] for names in (networks, starts))
+    (manifest, files), makers, teachers = (
+        build.networks(wanted, first),
+        build.makers(inputs),
+        build.makers(taught_by or ()),
+    )
+    inputs += taught_by or ()
     if missing := [path for path in inputs if not path.exists()]:
         raise InputError(f"{name} needs {missing[0]}, which is not there")
     sources = _sources(catalogue, data.split(), own_data or ()) | manifest.data
-    sources |= {key: source for maker in makers for key, source in maker.data.items()}
+    sources |= {key: source for maker in (*makers, *teachers) for key, source in maker.data.items()}
     made_from = _made_from(name, makers, manifest, [path.name for path in wanted if path.parent == exp])
+    started_from = {path.name: manifest.files[path.name].sha256 for path in first}
+    for earlier in (*(one.started_from for one in makers), *(one.made_from for one in teachers)):
+        started_from |= earlier
     state = digest(_described(command), [*inputs, *files, *(_LISTENER if listens else ())])
-    record, path = Record(state, False, list(map(str, outputs)), made_from, sources), build.steps / f"{name}.json"
+    record, path = (
+        Record(state, False, list(map(str, outputs)), made_from, sources, started_from),
+        build.steps / f"{name}.json",
+    )
 
     last = Record.read(path) if path.exists() else None
     if last and last.state == state and last.is_done and all(map(Path.exists, outputs)):

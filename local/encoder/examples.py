@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from _places import Places
+from _shouts import shout
 from numpy.lib.stride_tricks import sliding_window_view
 
 from stressasr_bin.arrays import Bools, Floats
@@ -23,6 +24,7 @@ _WHITENING = 0.25  # a component is divided by its variance to this power: halfw
 # Of voicing, F0 and its slope, beside components that have a mean square of 1.
 _TONE_WEIGHTS = np.array([3.0, 3.0, 2.0])
 _QUIET = 40.0  # dB under a piece's loudest frame, from where a frame counts as a pause
+_SHOUTED = 0.2  # of the changed voices
 _NO_SPEECH = 0.04  # the share of the examples that are noise alone
 _OVER_THE_FLOOR, _FAINT = 6.0, 25.0  # dB. A frame is a pause too if it is so near the recording's noise, and so faint
 
@@ -52,7 +54,9 @@ class Crowd(Noise):
 class Examples:
     """The targets say nothing of the speaker, nor of a frame's place in its piece: the means of both are taken out."""
 
-    def __init__(self, folder: Path, seed: int, _sounds: Sequence[tuple[Floats, int]] = ()) -> None:
+    def __init__(
+        self, folder: Path, seed: int, _sounds: Sequence[tuple[Floats, int]] = (), _recorded: Path | None = None
+    ) -> None:
         self._random, self._pieces, speakers = np.random.default_rng(seed), [], defaultdict(list)
         phones = {}  # the probabilities of phone states, if the teacher gives any. They follow the components
         for path in sorted(folder.glob("*.npz")):
@@ -85,7 +89,7 @@ class Examples:
         self.pause = np.pad(pauses.mean(axis=0, dtype=np.float32), (0, 3))  # the target wherever nobody speaks
         for piece, is_pause in zip(self._pieces, itertools.chain(*quiet.values()), strict=True):
             piece.targets[is_pause] = self.pause[:-3]
-        self._places = Places([piece.samples for piece in self._pieces], list(_sounds), self._random)
+        self._places = Places([piece.samples for piece in self._pieces], list(_sounds), self._random, _recorded)
         self._ends = np.cumsum([len(piece.targets) for piece in self._pieces])
 
     def _stretch(self, longest: int) -> tuple[Floats, Floats, Floats]:
@@ -111,7 +115,8 @@ class Examples:
         wanted = frames * min(random.uniform(0.3, 1.2), 1) * speed / tempo
         voice, f0, targets = self._stretch(max(int(wanted), 12))
         if changed:
-            change = replace(self._places.effort(random), voiced_duration=tempo, unvoiced_duration=tempo)
+            change = shout(f0, random) if random.random() < _SHOUTED else self._places.effort(random)
+            change = replace(change, voiced_duration=tempo, unvoiced_duration=tempo)
             voice = replace(change, f0=change.f0 * 1.3 ** random.uniform(-1, 1))(voice, RATE, f0)
         voice = resample(voice, RATE * speed, RATE)
         shrink, voice = len(targets) / len(voice), voice[: frames * STEP]

@@ -20,7 +20,7 @@ STATES = 1 + 2 * len(PHONES)
 _WIDTH, _DEPTH = 256, 3
 _BATCH_FRAMES = 1500
 _RATE, _WARM_UP = 2e-3, 100  # AdamW's highest learning rate, and the steps in which it rises to that
-_LATER_RATE = 3e-4  # for layers that have already learnt together with the encoder
+_LATER_RATE = 5e-4  # for layers that have already learnt together with the encoder
 _DROPOUT, _DECAY, _SMOOTHING = 0.15, 0.1, 0.05
 
 Hour = Mapping[str, Floats]
@@ -52,8 +52,29 @@ class Head(torch.nn.Module):
         return {f"head.{name.removeprefix('layers.')}": tensor.t() for name, tensor in self.state_dict().items()}
 
 
+def in_floats(tensors: Mapping[str, Floats], name: str) -> Floats:
+    """One of them, which may have been quantised."""
+    return tensors[name] * tensors.get(name.replace("weight", "scale"), 1) if "weight" in name else tensors[name]
+
+
 def _loss(outputs: torch.Tensor, states: torch.Tensor) -> torch.Tensor:
     return functional.cross_entropy(outputs.float(), states, ignore_index=-1, label_smoothing=_SMOOTHING)
+
+
+def _near_miss_loss(outputs: torch.Tensor, states: torch.Tensor) -> torch.Tensor:
+    """Sets each word against all that differ from it by one phone, over the frames of that phone.
+
+    A short consonant thus counts for as much as a long vowel, as it does in telling two commands apart.
+    """
+    is_new = (states > 0) & ((states + 1) // 2 != (states.roll(1) + 1) // 2)
+    spoken = states > 0
+    if not is_new.any():
+        return outputs.new_zeros(())
+    owners, halves = (is_new.cumsum(0) - 1).clamp(min=0)[spoken], (states[spoken] - 1) % 2
+    scores = outputs[spoken, 1:].float().unflatten(1, (-1, 2))[torch.arange(len(halves)), :, halves]
+    sums = scores.new_zeros(int(is_new.sum()), len(PHONES)).index_add(0, owners, scores)
+    means = sums / owners.bincount()[:, None]
+    return functional.cross_entropy(means, (states[is_new] - 1) // 2, label_smoothing=_SMOOTHING)
 
 
 def _batches(hours: Sequence[Hour], random: np.random.Generator) -> Iterator[tuple[torch.Tensor, torch.Tensor]]:
@@ -69,11 +90,13 @@ def _batches(hours: Sequence[Hour], random: np.random.Generator) -> Iterator[tup
         yield torch.from_numpy(frames).float(), torch.from_numpy(np.concatenate([[*examples[i][1], -1] for i in part]))
 
 
-def train(hours: Sequence[Hour], epochs: int, _start: Mapping[str, Floats] | None = None) -> Head:
+def train(
+    hours: Sequence[Hour], epochs: int, _start: Mapping[str, Floats] | None = None, _near_misses: float = 0.0
+) -> Head:
     torch.manual_seed(0)
     head, random, step = Head(hours[0]["frames"].shape[1]), np.random.default_rng(0), 0
     for name, tensor in head._tensors().items() if _start else ():
-        tensor.copy_(torch.from_numpy(_start[name]))  # type: ignore[index]
+        tensor.copy_(torch.from_numpy(in_floats(_start or {}, name)))
     rate = _LATER_RATE if _start else _RATE
     steps = epochs * (sum(len(hour["states"]) for hour in hours) // _BATCH_FRAMES)
     optimizer = torch.optim.AdamW(head.parameters(), betas=(0.9, 0.98), weight_decay=_DECAY, fused=True)
@@ -84,7 +107,8 @@ def train(hours: Sequence[Hour], epochs: int, _start: Mapping[str, Floats] | Non
             optimizer.param_groups[0]["lr"] = rate * min(step / _WARM_UP, 1.01 - step / steps)
             with fast_numbers():
                 outputs = head(stacked([frames[None]]), stacked([(states >= 0).float()[None, :, None]]))
-            loss = _loss(outputs[: len(states)], states)
+            outputs = outputs[: len(states)]
+            loss = _loss(outputs, states) + _near_misses * _near_miss_loss(outputs, states)
             optimizer.zero_grad()
             loss.backward()
             optimizer.step()
@@ -94,14 +118,16 @@ def train(hours: Sequence[Hour], epochs: int, _start: Mapping[str, Floats] | Non
 
 
 @tool
-def main(examples: Path, head: Path, epochs: int = 4, threads: int = 1, start: Path | None = None) -> None:
+def main(
+    examples: Path, head: Path, epochs: int = 4, threads: int = 1, start: Path | None = None, near_misses: float = 0.0
+) -> None:
     """Train on the files in the folder EXAMPLES. HEAD gets the weights in 8 bits, and each state's share and stay.
 
-    --start is what train.py wrote with --english.
+    --start is what train.py wrote with --english, or a finished head. --near-misses is the weight of a second loss.
     """
     torch.set_num_threads(threads)
     hours = [dict(np.load(path)) for path in sorted(examples.glob("*.npz"))]
-    trained = train(hours, epochs, np.load(start) if start else None)
+    trained = train(hours, epochs, np.load(start) if start else None, near_misses)
     tensors = {name: tensor.numpy() for name, tensor in trained._tensors().items()} | {_FOREGROUND: np.ones(1)}
     states = np.concatenate([hour["states"] for hour in hours])
     counts, stays = (np.bincount(some, minlength=STATES) for some in (states, states[1:][states[1:] == states[:-1]]))

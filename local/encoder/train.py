@@ -131,17 +131,18 @@ def main(
     soundfonts: Path | None = None,
     english: Path | None = None,
     labels: Path | None = None,
+    recorded: Path | None = None,
 ) -> None:
     """Train on the pieces in the folder TEACHER, and write all the weights to the file TUNED.
 
     Each job adds a batch to every step. --english is a data directory, and --labels holds words.ctm and phones.ctm for
-    it. A run that was stopped goes on from its last checkpoint.
+    it. --recorded is from _backgrounds.py. A run that was stopped goes on from its last checkpoint.
     """
     if (english or labels) and not (english and labels and soundfonts):
         raise InputError("to learn phones, give all of --english, --labels and --soundfonts")
     torch.set_num_threads(threads if jobs == 1 else 1)  # a process that has started threads cannot be copied
     sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2") if soundfonts else []
-    examples = Examples(teacher, 0, sounds)
+    examples = Examples(teacher, 0, sounds, recorded)
     phones = (
         EnglishExamples(english, labels, soundfonts, 0, examples._places) if english and labels and soundfonts else None
     )

@@ -61,7 +61,7 @@ def main(work: Path, soundfonts: Path, kind: str, draws: int, job: int = 1, nj: 
     sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
     scenes = Scenes(work / "data")
     if kind == "streams":
-        scenes = StreamScenes(work / "data", lambda random: other(sounds, random))
+        scenes = StreamScenes(work / "data", sounds)
     maker = RecordedEpisodes(work, scenes) if kind == "recorded" else TypedEpisodes(work, scenes, kind == "streams")
     for part in parts:
         random = generator(kind, part)

@@ -2,7 +2,7 @@
 
 import itertools
 import pickle
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,9 +10,11 @@ from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 
 # isort: split
 import numpy as np
-from _networks import fit
+import torch
+from _networks import fit, odds_by
 from _recording import Episode, Evidence
 
+from stressasr_bin._networks.folder import arrays
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.noise import generator
 from stressasr_bin.files import atomic_open, read_text
@@ -37,7 +39,7 @@ _OTHER_RECORDED_WORD = 0.5
 _LEARNER = 0.4  # of a learner's command, since they often do say another word than the one that they were asked for
 _SYNTHETIC_TAKES = 0.25  # of a model of synthetic takes, whose strangers fit far better than real ones do
 # Hidden units. Logistic regression carries over better to an unheard corpus, and a network does better on the others.
-_MEMBERS, _LOGISTIC, _FOLDS = (0, 24), (0,), 2
+_MEMBERS, _LOGISTIC, _FURTHER_MEMBERS, _FOLDS = (0, 24), (0,), (0, 4), 2
 _NAMES = {
     ("typed", "read"): "typed",
     ("typed", "plain"): "typed, no reader",
@@ -56,6 +58,16 @@ class _Given(NamedTuple):
     lengths: Floats  # in words
 
 
+def read_episodes(work: Path, kinds: str) -> list[Episode]:
+    paths = sorted((work / "exp/episodes").glob(f"{kinds}/*.pickle"))
+    return [episode for path in paths for episode in pickle.loads(path.read_bytes())]
+
+
+def folds_of(episodes: Sequence[Episode]) -> list[int]:
+    """Each speaker is in one."""
+    return [int(generator(episode.corpus + episode.speaker, 0).integers(_FOLDS)) for episode in episodes]
+
+
 def _weight(episode: Episode) -> float:
     is_learner = (episode.corpus, episode.case) == ("accents", "command")
     share = _LEARNER if is_learner else _SYNTHETIC_TAKES if episode.corpus == "spoken takes" else 1
@@ -64,18 +76,16 @@ def _weight(episode: Episode) -> float:
     return share * _WEIGHTS[episode.case][episode.length > 1]
 
 
-def _fitted(episodes: Sequence[Episode], stage: str, members: Sequence[int]) -> dict[str, Floats]:
+def _fitted(
+    episodes: Sequence[Episode], stage: str, members: Sequence[int], start: Mapping[str, Floats]
+) -> dict[str, Floats]:
     pairs = [(one, _weight(episode)) for episode in episodes for one in episode.proposals if stage in one.evidence]
-    return fit([one for one, _ in pairs], np.array([weight for _, weight in pairs]), stage, members)
+    return fit([one for one, _ in pairs], np.array([weight for _, weight in pairs]), stage, members, start)
 
 
 def _odds(networks: dict[str, Floats], stage: str, evidence: Evidence) -> float:
     """Of a whole command, as the core will give them."""
-    parts = []
-    for part, rows in (("words", evidence.words), ("gaps", evidence.gaps)):
-        hidden, output = (networks[f"{stage}.{part}.{layer}"] for layer in ("hidden", "output"))
-        odds = np.tanh(rows @ hidden[:-1] + hidden[-1]) @ output[:-1] + output[-1]
-        parts.append(rows[:, 0] + rows[:, -1] * odds if stage == "stream" else odds)
+    parts = [odds_by(networks, stage, part, getattr(evidence, part)) for part in ("words", "gaps")]
     return -float(np.logaddexp.reduce(-np.concatenate(parts)))
 
 
@@ -90,11 +100,15 @@ def _judged(networks: dict[str, Floats], episode: Episode, stage: str) -> _Given
 
 
 def _held_out(
-    episodes: Sequence[Episode], folds: Sequence[object], stage: str, members: Sequence[int]
+    episodes: Sequence[Episode],
+    folds: Sequence[object],
+    stage: str,
+    members: Sequence[int],
+    start: Mapping[str, Floats],
 ) -> Iterator[_Given]:
     for fold in sorted(set(folds), key=str):
         others = [episode for episode, own in zip(episodes, folds, strict=True) if own != fold]
-        networks = _fitted(others, stage, members)
+        networks = _fitted(others, stage, members, start)
         yield from (_judged(networks, one, stage) for one, own in zip(episodes, folds, strict=True) if own == fold)
 
 
@@ -125,30 +139,38 @@ def _calibration(given: Sequence[_Given]) -> tuple[list[Cell], list[Cell]]:
 
 
 @tool
-def main(intro: Path, work: Path, networks: Path) -> None:
-    """Write the NETWORKS, and WORK/RESULTS.md, from WORK/exp/episodes."""
-    shipped: dict[str, Any] = {}
+def main(intro: Path, work: Path, networks: Path, further: bool = False) -> None:
+    """Write the NETWORKS, and WORK/RESULTS.md, from WORK/exp/episodes.
+
+    With --further it adds to the typed networks of the verifier in use, and keeps all its others.
+    """
+    torch.set_num_threads(1)
+    shipped: dict[str, Any] = arrays("verifier") if further else {}
+    members = _FURTHER_MEMBERS if further else _MEMBERS
     figures, calibration, everything = list[list[Cell]](), list[list[Cell]](), list[_Given]()
     for (kind, stage), name in _NAMES.items():
-        paths = sorted((work / "exp/episodes").glob(f"{kind}*/*.pickle"))
-        episodes = [episode for path in paths for episode in pickle.loads(path.read_bytes())]
+        if further and kind == "recorded":
+            continue
+        episodes, start = read_episodes(work, f"{kind}*"), arrays("verifier", f"{kind}.") if further else {}
         if (kind, stage) == ("recorded", "read"):
             episodes = [episode for episode in episodes if any(stage in one.evidence for one in episode.proposals)]
-        shipped |= {f"{kind}.{key}": array for key, array in _fitted(episodes, stage, 2 * _MEMBERS).items()}
-        speakers = [int(generator(episode.corpus + episode.speaker, 0).integers(_FOLDS)) for episode in episodes]
-        given = list(_held_out(episodes, speakers, stage, _MEMBERS))
+        shipped |= {f"{kind}.{key}": array for key, array in _fitted(episodes, stage, 2 * members, start).items()}
+        speakers = folds_of(episodes)
+        given = list(_held_out(episodes, speakers, stage, members, start))
         figures.append([name, "as shipped", len(episodes), *_figures(given)])
-        figures.append(
-            [name, "logistic", len(episodes), *_figures(list(_held_out(episodes, speakers, stage, _LOGISTIC)))]
-        )
+        if further:
+            figures.append([name, "its start", len(episodes), *_figures([_judged(start, e, stage) for e in episodes])])
+        else:
+            simple = list(_held_out(episodes, speakers, stage, _LOGISTIC, {}))
+            figures.append([name, "logistic", len(episodes), *_figures(simple)])
         if (kind, stage) == ("recorded", "plain"):
             corpora = [episode.corpus if episode.length else str(speakers[i]) for i, episode in enumerate(episodes)]
-            unheard = _figures(list(_held_out(episodes, corpora, stage, _MEMBERS)))
+            unheard = _figures(list(_held_out(episodes, corpora, stage, _MEMBERS, {})))
             figures.append([name, "corpus held out", len(episodes), *unheard])
         for part, is_short in (("one word", True), ("longer", False)):
             own = [
-                _Given(episode, *(array[(arrays[-1] == 1) == is_short] for array in arrays))
-                for episode, *arrays in given
+                _Given(episode, *(column[(columns[-1] == 1) == is_short] for column in columns))
+                for episode, *columns in given
             ]
             calibration.append([name, part, *_calibration(own)[0]])
         for part, is_clean in (("clean", True), ("spoiled", False)):

@@ -1,6 +1,5 @@
 """Fits what a command's surroundings add to the verifier's odds, on episodes whose background never stops."""
 
-import pickle
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,23 +8,22 @@ from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 # isort: split
 import numpy as np
 import torch
-from _fit import _Given, _judged, _weight
+from _fit import _Given, _judged, _weight, folds_of, read_episodes
 from _networks import fit
 from _recording import Episode
 
 from stressasr_bin._networks.folder import arrays
 from stressasr_bin.arrays import Floats
-from stressasr_bin.dsp.noise import generator
 from stressasr_bin.files import atomic_open, read_text
 from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import framed_page
 
-_MEMBERS, _FOLDS = (0, 8, 8, 8), 2
+_MEMBERS = (0, 8, 8, 8)
 
 
 def _fitted(episodes: Sequence[Episode], members: Sequence[int] = _MEMBERS) -> dict[str, Floats]:
     pairs = [(one, _weight(episode)) for episode in episodes for one in episode.proposals]
-    return fit([one for one, _ in pairs], np.array([weight for _, weight in pairs]), "stream", members)
+    return fit([one for one, _ in pairs], np.array([weight for _, weight in pairs]), "stream", members, {})
 
 
 def _figures(given: Sequence[_Given]) -> list[Cell]:
@@ -40,15 +38,14 @@ def _figures(given: Sequence[_Given]) -> list[Cell]:
 def main(intro: Path, work: Path, networks: Path) -> None:
     """Write NETWORKS: the verifier in use, with the networks for streams. Write a report into WORK/streams."""
     torch.set_num_threads(1)
-    paths = sorted((work / "exp/episodes").glob("streams/*.pickle"))
-    episodes = [episode for path in paths for episode in pickle.loads(path.read_bytes())]
+    episodes = read_episodes(work, "streams")
     tensors = arrays("verifier") | (found := _fitted(episodes))
     with atomic_open(networks) as stream:
         np.savez(stream, **tensors)  # type: ignore[arg-type]
 
     nothing = {name: 0 * matrix for name, matrix in found.items()}
-    folds, given = [generator(one.corpus + one.speaker, 0).integers(_FOLDS) for one in episodes], list[_Given]()
-    for fold in range(_FOLDS):
+    folds, given = folds_of(episodes), list[_Given]()
+    for fold in sorted(set(folds)):
         others = _fitted([one for one, own in zip(episodes, folds, strict=True) if own != fold])
         given += [_judged(others, one, "stream") for one, own in zip(episodes, folds, strict=True) if own == fold]
     rows: list[list[Cell]] = [

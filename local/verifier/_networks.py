@@ -1,6 +1,6 @@
 """Fitting the two networks of one stage of the verifier: one for words, and one for gaps."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,13 @@ _GAIN = 2.0  # on the output, which lets it reach large odds in few steps
 _PART_WEIGHT = 0.3  # of the labels of single words and gaps, which teach the networks to blame the right one
 
 
+def odds_by(networks: Mapping[str, Floats], stage: str, part: str, rows: Floats) -> Floats:
+    """For each row, as the core will give them."""
+    hidden, output = (networks[f"{stage}.{part}.{layer}"] for layer in ("hidden", "output"))
+    odds = np.tanh(rows @ hidden[:-1] + hidden[-1]) @ output[:-1] + output[-1]
+    return rows[:, 0] + rows[:, -1] * odds if stage == "stream" else odds
+
+
 class _Rows(NamedTuple):
     """Those of one part, for all the proposals."""
 
@@ -29,7 +36,7 @@ class _Rows(NamedTuple):
     deviation: Floats
 
     @classmethod
-    def of(cls, proposals: Sequence[Proposal], stage: str, part: str) -> "_Rows":
+    def of(cls, proposals: Sequence[Proposal], stage: str, part: str, start: Mapping[str, Floats]) -> "_Rows":
         rows = [getattr(proposal.evidence[stage], part) for proposal in proposals]
         labels, evidence = np.concatenate([getattr(proposal, part) for proposal in proposals]), np.vstack(rows)
         mean, deviation = evidence.mean(axis=0), evidence.std(axis=0) + _LEAST_DEVIATION
@@ -37,6 +44,8 @@ class _Rows(NamedTuple):
             torch.from_numpy(array.astype(np.float32)) for array in ((evidence - mean) / deviation, labels)
         )
         given = evidence[:, [0, -1]] if stage == "stream" else np.tile([0, 1], (len(evidence), 1))
+        if start:
+            given = np.column_stack([odds_by(start, stage, part, evidence), given[:, 1]])
         return cls(
             scaled, known, torch.from_numpy(given.astype(np.float32)), np.cumsum([0, *map(len, rows)]), mean, deviation
         )
@@ -82,9 +91,14 @@ def _train(
     return networks
 
 
-def fit(proposals: Sequence[Proposal], weights: Floats, stage: str, members: Sequence[int]) -> dict[str, Floats]:
-    """The mean of members with so many hidden units each, as one wider network. The keys are `FittedVerifier`'s."""
-    parts, found = [_Rows.of(proposals, stage, part) for part in _PARTS], {}
+def fit(
+    proposals: Sequence[Proposal], weights: Floats, stage: str, members: Sequence[int], start: Mapping[str, Floats]
+) -> dict[str, Floats]:
+    """The mean of members with so many hidden units each, as one wider network. The keys are `FittedVerifier`'s.
+
+    If there are networks to `start` from, the members learn what to add to their odds.
+    """
+    parts, found = [_Rows.of(proposals, stage, part, start) for part in _PARTS], {}
     truth, counts = (torch.tensor(x, dtype=torch.float32) for x in ([one.is_right for one in proposals], weights))
     trained = [_train(parts, truth, counts, hidden, seed) for seed, hidden in enumerate(members)]
     for name, part, networks in zip(_PARTS, parts, zip(*trained, strict=True), strict=True):
@@ -95,6 +109,10 @@ def fit(proposals: Sequence[Proposal], weights: Floats, stage: str, members: Seq
             inner, scale = inner / part.deviation[:, None], 1 if hidden else 1e-2  # tanh is straight near zero
             layers.append(scale * np.vstack([inner, inner_bias - part.mean @ inner]))
             outputs, bias = [*outputs, *outer[:, 0] / scale], bias + outer_bias[0]
-        found[f"{stage}.{name}.hidden"] = np.hstack(layers).astype(np.float32)
-        found[f"{stage}.{name}.output"] = np.array([*outputs, bias], np.float32) * (_GAIN / len(members))
+        hidden_key, output_key = f"{stage}.{name}.hidden", f"{stage}.{name}.output"
+        output = np.array([*outputs, bias]) * (_GAIN / len(members))
+        if start:
+            layers.insert(0, start[hidden_key])
+            output = np.r_[start[output_key][:-1], output[:-1], start[output_key][-1] + output[-1]]
+        found |= {hidden_key: np.hstack(layers).astype(np.float32), output_key: output.astype(np.float32)}
     return found

@@ -2,12 +2,17 @@
 
 import functools
 import itertools
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from _english import pick
+
+sys.path.append(str(Path(__file__).parent.with_name("encoder")))
+from _backgrounds import engine
+from _shouts import cried, f0_of
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.augmentation import channels
@@ -16,7 +21,6 @@ from stressasr_bin.dsp.level import block_powers
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder.feature import STEP
 from stressasr_bin.features.encoder.logmel import RATE
-from stressasr_bin.features.pitch import Pitch
 from stressasr_bin.kaldi.audio import read_audio
 from stressasr_bin.kaldi.ctm import read_ctm
 from stressasr_bin.kaldi.datadir import read_data_dir
@@ -24,6 +28,7 @@ from stressasr_bin.kaldi.maps import read_map
 from stressasr_bin.kaldi.noises import load_noise
 
 _NOISES = ("home", "machines", "machines", "crowd")  # NOIZEUS has no licence, so nothing that ships is fitted on it
+_SHORTEST_WORD = 0.3  # seconds
 _PAUSE, _LONGEST = 0.15, 14  # seconds that part two phrases; words in one
 
 
@@ -63,6 +68,14 @@ def phrases(corpus: str, data: Path, times: Path) -> Iterator[Said]:
                 yield whole[key]._replace(words=tuple(word.label for word in words[first:last]), start=start, end=end)
 
 
+def single_words(corpus: str, data: Path, times: Path) -> Iterator[Said]:
+    """Those that are long enough to be cut out."""
+    whole = utterances(corpus, data)
+    for key, words in read_ctm(times / "words.ctm").items():
+        for word in (word for word in words if word.end - word.start >= _SHORTEST_WORD):
+            yield whole[key]._replace(words=(word.label,), start=max(word.start - 0.02, 0), end=word.end + 0.04)
+
+
 def trimmed(word: Floats) -> Floats:
     """The sound round the loudest part of a single word, without the clicks and breaths that lie apart from it."""
     decibels = 10 * np.log10(np.convolve(block_powers(np.diff(word), STEP), np.ones(3), "same") + 1e-9)
@@ -80,6 +93,13 @@ def joined(parts: Sequence[Floats], random: np.random.Generator) -> Floats:
     """Single words as one utterance."""
     words = [word / max(word.std(), 1e-9) for word in map(trimmed, parts)]
     return np.concatenate([np.pad(word, (0, round(random.uniform(0, 0.1) * RATE))) for word in words])
+
+
+def stressed(voice: Floats, random: np.random.Generator) -> Floats:
+    """A third of the voices are changed, and some of those into a cry."""
+    if (draw := random.random()) < 0.1:
+        return cried(voice, random)
+    return Change.drawn(random)(voice, RATE, f0_of(voice)) if draw < 0.33 else voice
 
 
 class Scene(NamedTuple):
@@ -101,10 +121,14 @@ class Scenes:
         folders = {"read": "train", "languages": "development/talk"}
         return [list(utterances(name, self._data / folder).values()) for name, folder in folders.items()]
 
+    def _noise(self, length: int, random: np.random.Generator) -> Floats:
+        return (
+            engine(length, random) if random.random() < 0.2 else pick(self._noises, random).draw(length, RATE, random)
+        )
+
     def __call__(self, voice: Floats, random: np.random.Generator) -> Scene:
         """The voice in some place."""
-        if random.random() < 0.25:
-            voice = Change.drawn(random)(voice, RATE, Pitch()(voice, RATE)[:, 0])
+        voice = stressed(voice, random)
         margins = [round(random.uniform(0.1, 1) * RATE) * (random.random() < 0.7) for _ in "ab"]
         sound, level = np.pad(voice, margins), max(float(voice.std()), 1e-9)
         has_room, has_noise, has_bystander = (random.random(3) < (0.35, 0.65, 0.25)) & (random.random() < 0.6)
@@ -116,7 +140,7 @@ class Scenes:
             sound = channels.reverberate(np.pad(sound, (0, RATE // 5)), pick(self._rooms, random))
             sound *= np.linalg.norm(voice) / (np.linalg.norm(sound) + 1e-9)
         if has_noise:
-            sound = add(pick(self._noises, random).draw(len(sound), RATE, random), random.uniform(-3, 18))
+            sound = add(self._noise(len(sound), random), random.uniform(-3, 18))
         if has_bystander:
             talk = pick(pick(self.talk, random), random).samples()
             sound = add(np.resize(np.roll(talk, random.integers(len(talk))), len(sound)), random.uniform(12, 30))

@@ -1,19 +1,20 @@
 """Scenes whose background never stops. It goes on alone for some seconds before the voice, and after it."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from _english import pick
-from _scenes import Scene, Scenes
+from _scenes import Scene, Scenes, stressed
+
+# isort: split
+from _backgrounds import music
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.augmentation import channels
-from stressasr_bin.augmentation.voice import Change
 from stressasr_bin.dsp.level import block_powers
 from stressasr_bin.features.encoder.feature import STEP
 from stressasr_bin.features.encoder.logmel import RATE
-from stressasr_bin.features.pitch import Pitch
 
 # Each kind of background, with its share and the dB by which it lies under the voice. In `turns` somebody as near as
 # the speaker talks, and leaves a pause for the command.
@@ -22,30 +23,20 @@ _BEFORE_SECONDS, _AFTER_SECONDS = (1.5, 3.0), 0.9
 
 
 class StreamScenes(Scenes):
-    def __init__(self, data: Path, note: Callable[[np.random.Generator], Floats]) -> None:
-        """`note` draws a short sound of an instrument."""
+    def __init__(self, data: Path, instruments: Sequence[tuple[Floats, int]]) -> None:
         super().__init__(data)
-        self._note = note
-
-    def _music(self, length: int, random: np.random.Generator) -> Floats:
-        """A few notes, each of which falls on some of the beats."""
-        music, beat = np.zeros(length + RATE), round(random.uniform(0.1, 0.3) * RATE)
-        for note in (self._note(random) for _ in range(random.integers(3, 7))):
-            for start in np.flatnonzero(random.random(length // beat) < 0.5) * beat:
-                music[start : start + len(note)] += note / max(note.std(), 1e-9)
-        return music[:length]
+        self._instruments = instruments
 
     def _background(self, kind: str, length: int, random: np.random.Generator) -> Floats:
         if kind == "noise":
-            return pick(self._noises, random).draw(length, RATE, random)
+            return self._noise(length, random)
         if kind == "music":
-            return self._music(length, random)
+            return music(self._instruments, (), length, random)
         talk = pick(self.talk[random.random() < 0.25], random).samples()
         return np.resize(np.roll(talk, random.integers(len(talk))), length)
 
     def __call__(self, voice: Floats, random: np.random.Generator) -> Scene:
-        if random.random() < 0.25:
-            voice = Change.drawn(random)(voice, RATE, Pitch()(voice, RATE)[:, 0])
+        voice = stressed(voice, random)
         kind = str(random.choice(list(_KINDS), p=[share for share, _, _ in _KINDS.values()]))
         before, powers = round(random.uniform(*_BEFORE_SECONDS) * RATE), block_powers(voice, STEP)
         sound = np.pad(voice, (before, round(_AFTER_SECONDS * RATE)))

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from _english import Vocabulary, pick
 from _recording import Episode, Pattern, episode, grammar_of, unfitted
-from _scenes import Said, Scene, Scenes, joined, phrases, utterances
+from _scenes import Said, Scene, Scenes, joined, phrases, single_words, utterances
 
 from stressasr_bin.english import numbers
 from stressasr_bin.english.dictionary import look_up
@@ -17,7 +17,8 @@ from stressasr_bin.kaldi.maps import read_transcripts
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.workflows.typed import Pronouncer, _typed_model
 
-_SHARES = {"spoken": 0.25, "read": 0.24, "accents": 0.16, "speech_commands": 0.3, "mandarin": 0.05}
+_SHARES = {"spoken": 0.25, "read": 0.24, "accents": 0.16, "speech_commands": 0.3, "mandarin": 0.05, "shouts": 0.1}
+_PLENTY = 500  # utterances. A corpus with fewer gets as much less than its share
 _MISSES = {"changed": 0.62, "missing": 0.14, "extra": 0.19, "other": 0.05}
 _NUMBERS = (*numbers.SMALL, *(numbers.readings(f"{tens}0")[0] for tens in range(2, 10)))
 _NAMES = 1500  # rare words of the dictionary that may fill a slot
@@ -30,6 +31,11 @@ class TypedEpisodes:
         found = [
             *phrases("read", data / "read/held_out", work / "exp/times/read"),
             *phrases("accents", data / "accents/held_out", work / "exp/times/accents"),
+            *(
+                one
+                for cut in (phrases, single_words)
+                for one in cut("shouts", data / "shouts/held_out", work / "exp/times/shouts")
+            ),
             *utterances("spoken", data / "spoken").values(),
             *(
                 one
@@ -41,6 +47,8 @@ class TypedEpisodes:
         for said in (said for said in found if all(map(look_up, said.words))):
             self._speech[said.corpus].append(said)
             self._by_speaker[said.corpus + said.speaker] += [said] * (len(said.words) == 1)
+        shares = np.array([share * min(len(self._speech[name]), _PLENTY) for name, share in _SHARES.items()])
+        self._shares = shares / shares.sum()
         self._names = self._vocabulary.names[:: len(self._vocabulary.names) // _NAMES]
         self._short = [word for word in self._vocabulary.common if len(look_up(word)[0]) <= 4]
         self._tiny = [word for word in self._short if len(look_up(word)[0]) <= 2 and word not in ARTICLES]
@@ -114,7 +122,7 @@ class TypedEpisodes:
 
     def commands(self, random: np.random.Generator) -> Iterator[Episode]:
         """One utterance, heard as a command and as a near miss. Both classes thus have the very same voices."""
-        said = pick(self._speech[random.choice(list(_SHARES), p=list(_SHARES.values()))], random)
+        said = pick(self._speech[random.choice(list(_SHARES), p=self._shares)], random)
         words, samples = said.words, said.samples()
         if len(words) == 1 and random.random() < 0.35:
             other = pick(self._by_speaker[said.corpus + said.speaker], random)
@@ -130,7 +138,7 @@ class TypedEpisodes:
         """The same, where the grammar's word is only a part of the one that was said. The rest then hides beside it."""
         cores: dict[int, list[str]] = {}
         while not cores:
-            said = pick(self._speech[pick(["spoken", "read", "accents"], random)], random)
+            said = pick(self._speech[pick(["read", "read", "accents"], random)], random)
             found = ([core for core in self._vocabulary.cores(word) if core not in ARTICLES] for word in said.words)
             cores = {at: own for at, own in enumerate(found) if own}
         at = pick([at for at in cores if at in (0, len(said.words) - 1)] * 3 + list(cores), random)

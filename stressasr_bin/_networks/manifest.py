@@ -9,15 +9,18 @@ from typing import NamedTuple
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text, write_text
 
-MANIFEST, VERSION = "manifest.json", 1
+MANIFEST, VERSION = "manifest.json", 2
 VARIABLE = "STRESSASR_NETWORKS"  # which names a folder to use in place of the package's own
 Sources = tuple[tuple[str, str, str], ...]  # the name, the credit and the licence of each corpus
 
 
 class Entry(NamedTuple):
     sha256: str
-    made_from: dict[str, str]  # the digest of each other file that went into this one
+    made_from: dict[str, str]  # the digest of each other file that this one was fitted to
     data: list[str]  # keys of the manifest's `data`
+    started_from: dict[
+        str, str
+    ]  # the same for a file that was only its start or its teacher, and that it does not need
 
 
 class Source(NamedTuple):
@@ -42,9 +45,11 @@ class Manifest:
             stored = json.loads(read_text(path))
             if (version := stored["version"]) > VERSION:
                 raise InputError(f"{path} has version {version}, and this release reads {VERSION}: upgrade stressasr")
-            files = {name: Entry(**entry) for name, entry in stored["files"].items()}
+            files = {name: Entry(**{"started_from": {}} | entry) for name, entry in stored["files"].items()}
             found = cls(files, {key: Source(**source) for key, source in stored["data"].items()})
             found.check(str(folder))
+        except InputError:
+            raise
         except (ValueError, KeyError, TypeError, AttributeError) as problem:
             raise InputError(f"{path} is damaged ({problem})") from None
         return found

@@ -42,7 +42,7 @@ class Scorer(Runnable):
         sums = graph.node("CumSum", graph.node("Pad", mapped, [REACH + 1, 0, REACH, 0], mode="edge"), 0)
         context = graph.node("Sub", graph.rows(sums, span), graph.rows(sums, 0, -span))
         own = graph.affine(frames, np.vstack([hidden[:width], hidden[-1]]))
-        return graph.affine(graph.node("Relu", graph.node("Add", own, context)), output.reshape(-1, 1))
+        return graph.affine(graph.node("Relu", graph.node("Add", own, context)), output.reshape(len(output), -1)[:, :1])
 
     def _graph(self) -> bytes:
         heard = self._sounds.heard(graph := GraphBuilder({}, 1), "frames")
