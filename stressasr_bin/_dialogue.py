@@ -37,9 +37,12 @@ def with_words(model: Model, grammar: Grammar, words: Container[str]) -> Model:
     words._complete(grammar)
     ways = {word: words.found[word] for word in new}
     inventory = replace(model.inventory, words=model.inventory.words | in_units(ways, words._phones))
+    if (phrasing := model._phrasing) and words.numerals:
+        phrasing = words._with_numerals(phrasing, new)
+        ways |= {word: words.found[word] for word in phrasing.words.keys() & words.found.keys() if words.found[word]}
     reader = getattr(model.verifier, "reader", None)
     verifier = replace(model.verifier, reader=with_new_words(reader, ways)) if reader else model.verifier
-    return replace(model, inventory=inventory, verifier=verifier)
+    return replace(model, inventory=inventory, verifier=verifier, _phrasing=phrasing)
 
 
 @dataclass(frozen=True)

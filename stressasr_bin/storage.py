@@ -20,7 +20,7 @@ from stressasr_bin.options import address_of, load_class
 from stressasr_bin.plugins import Plugin
 from stressasr_bin.renaming import released_names
 
-VERSION = 4
+VERSION = 5
 MODEL_FILE = "final.mdl"
 _HEADER_SUM = b', "header_crc32": '  # the last key of the JSON, and the checksum of all the bytes before it
 

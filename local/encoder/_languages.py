@@ -24,7 +24,7 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.features.encoder.feature import Encoder
 from stressasr_bin.features.encoder.logmel import RATE
 from stressasr_bin.files import atomic_open
-from stressasr_bin.grammar._espeak import MANDARIN, language_named, sounds_of
+from stressasr_bin.grammar._espeak import MANDARIN, MISREAD, language_named, sounds_of
 from stressasr_bin.grammar._ipa import WITH_TONES, phones_of
 from stressasr_bin.grammar.automaton import sentence
 from stressasr_bin.kaldi.audio import read_audio
@@ -32,7 +32,6 @@ from stressasr_bin.kaldi.datadir import read_data_dir
 from stressasr_bin.search.graph import build_graph
 from stressasr_bin.search.trellis import Trellis
 
-_MISREAD = ("ja", "th")  # eSpeak NG cannot read their usual writing
 _MANDARIN_WEIGHT = 4  # times another language's examples, since its tones are learnt from it alone
 _ROUNDS, _ROUND_SHARE = 2, 0.15  # of the steps, on the clean speech. After each round that is aligned again
 _T = TypeVar("_T")
@@ -57,7 +56,7 @@ def _sentences(corpus: Path) -> Iterator[_Sentence]:
     encoder, count = Encoder(phones=True), ENGLISH_STATES.max() + 1
     for folder in log.progress(sorted(corpus.iterdir()), "Languages"):
         with contextlib.suppress(InputError):
-            if (language := language_named(folder.name)) in _MISREAD:
+            if (language := language_named(folder.name)) in MISREAD:
                 continue
             rows = read_data_dir(folder)._rows().values()
             for row, sounds in ((row, sounds_of([row["text"]], language)[0]) for row in rows):

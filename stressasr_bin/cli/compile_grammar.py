@@ -27,7 +27,7 @@ def _alone_in(folder: Path) -> Iterator[None]:
         yield
 
 
-def _write_lexicon(file: str, text: str, folder: Path) -> None:
+def _write_list(file: str, text: str, folder: Path) -> None:
     """People correct the lists that lie beside the model."""
     if file != "-" and Path(file).parent == folder:
         write_files(folder, {Path(file).name: text})
@@ -49,17 +49,25 @@ def main(
     polite: Annotated[str, Option(help="File of the phrases that may stand round a command, or none.")] = "",
     channel: Channel = -1,
     small: Annotated[bool, Option(help="Make a less accurate model of 1 MB, with no download.")] = False,
+    joiners: Annotated[str, Option(help="File of the words that may join two commands, or none.")] = "",
+    write_left_out: Annotated[str, Option(help="File for the templates that cannot be said, with the causes.")] = "",
 ) -> None:
     """Make a model for typed commands. It needs no recordings, and learns from any that you give.
 
     Example:
       compile-grammar --write-guessed=guessed.txt commands.jsgf final.mdl
     """
-    compiled, words = _compile(grammar, lexicon, reader, takes, language, names, polite or None, channel, small=small)
+    compiled, words, left_out = _compile(
+        grammar, lexicon, reader, takes, language, names, polite or None, channel, small=small, joiners=joiners or None
+    )
     with _alone_in(model.parent):
         write_object(model, compiled)
         for file, chosen in ((write_lexicon, words.found), (write_guessed, words.guessed)):
             if file:
                 lines = (f"{word} {' '.join(way)}\n" for word in sorted(chosen) for way in words.found[word])
-                _write_lexicon(file, "".join(lines), model.parent)
+                _write_list(file, "".join(lines), model.parent)
+        if write_left_out and (left_out or Path(write_left_out).is_file()):
+            _write_list(write_left_out, "".join(f"{line}\n" for line in left_out), model.parent)
+    if left_out:
+        log.info(f"{write_left_out or '--write-left-out'} lists the templates that were left out, with the causes")
     log.info(f"Compiled {len(words.found)} words, of which {len(words.guessed)} were guessed")

@@ -14,7 +14,6 @@ _HINTS = (
     (r"(?<![\d,])(?!\d{1,3}(,\d{3})+(?![\d,]))\d+,\d+(?!,?\d)", "is read as a decimal: if it is one, write a point"),
     (r"(?<![\d.])[1-9]\d{0,2}\.\d00(?!\d)", "is read as a decimal: write thousands with a comma or with nothing"),
     (r"\d[xX]\d|\d'(?!s)|\d\"|\d0'?s\b|(?<!m)[²³]", "can be said in several ways: write it in words"),
-    (r"^(II|III|VI{1,3}|IX|XI{1,3})$", "is read as letters: write a number in figures or in words"),
 )
 
 

@@ -14,6 +14,7 @@ _MOST_WAYS = 12  # pronunciations of one word
 _LONGEST_ACRONYM = 4  # letters; a longer word in capitals is spelled out only if the dictionary lacks it
 _SHORTEST_PART = 4  # letters in each half of a compound
 _SIGNS = {"&": "and", "+": "plus", "%": "percent", "@": "at", "#": "number", "°": "degrees", "=": "equals"}
+_ROMAN = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 _MONEY = {"$": "dollar", "£": "pound", "€": "euro"}
 _FOLDED = str.maketrans(dict(zip("’‘ʼ−øØłŁđ", "'''-oOlLd", strict=True)) | {"ß": "ss", "æ": "ae", "œ": "oe", "Æ": "Ae"})
 _SIGNS_FOLDED = str.maketrans({"№": "#", "⁄": "/", "™": "", "℠": ""})
@@ -84,7 +85,17 @@ def _plain(word: str) -> Reading:
     return _either([*compounds[:1], Reading([sounded], guessed=True)])
 
 
+def _roman(word: str) -> Reading:
+    """A numeral in a name, as in "Rocky II" or "Henry VIII". There is no way to say any other word."""
+    if not (found := re.fullmatch("(X{0,3})(IX|IV|V?I{0,3})", word)):
+        return Reading([])
+    figures = str(10 * len(found[1]) + _ROMAN.index(found[2]))
+    return _phrases([numbers.readings(figures)[0], f"the {numbers.ordinal(figures)}"])
+
+
 def _word(word: str) -> Reading:
+    if len(word) > 1 and (numeral := _roman(word)).pronunciations:
+        return _either([numeral, _spelled(word)])
     if len(word) > 2 and (stem := re.fullmatch(r"([A-Z]{2,})'?s", word)):
         return _with_s(_word(stem[1]))
     if word in ("A", "a") or not (word.isupper() and word.isalpha()):
@@ -101,7 +112,7 @@ def _phrases(phrases: Iterable[str]) -> Reading:
 def _amount(part: re.Match[str]) -> Iterator[Reading]:
     whole, decimals = (part["number"] or "").replace(",", ""), part["decimals"]
     if part["minus"]:
-        yield _plain("minus")
+        yield _phrases(["minus", "negative"])
     if whole:
         yield _phrases(numbers.readings(whole))
     endings = [""]

@@ -10,7 +10,7 @@ import numpy as np
 
 from stressasr_bin.english._doubts import is_silent
 from stressasr_bin.errors import InputError
-from stressasr_bin.grammar._nodes import NULL, choice, marked, phrase, walk
+from stressasr_bin.grammar._nodes import NULL, VOID, choice, marked, phrase, walk
 from stressasr_bin.grammar._ranges import MOST_VALUES, numbers_node
 from stressasr_bin.grammar._vocabulary import is_listed
 from stressasr_bin.grammar.meanings import Node
@@ -21,7 +21,7 @@ _MOST_TEXTS = 50_000  # in a slot
 
 
 def _slot_of(node: Node) -> str:
-    return node[1].strip() if node[0] == "tag" and "=" not in node[1] else ""
+    return node[1].strip() if node[0] == "tag" and "=" not in node[1] and len(node[2]) == 1 else ""
 
 
 def _names(rules: Rules) -> dict[str, int]:
@@ -89,6 +89,8 @@ def with_slot(rules: Rules, name: str, values: Node) -> Rules:
 
     def changed(node: Node) -> Node:
         kind, text, parts = node
+        if (kind, text, len(parts)) == ("tag", name, 3):  # an old value, in a word such as l'olivier
+            return VOID
         if _slot_of(node) == name:
             is_optional = parts[0][0] == "choice" and NULL in parts[0][2]
             return kind, text, (choice([reference, NULL]) if is_optional else reference,)

@@ -1,15 +1,18 @@
 """The vocabularies of typed grammars. They hold any word that they can pronounce, and say why they cannot."""
 
-import re
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
 from stressasr_bin import log
+from stressasr_bin.acoustics.phones._inventory import in_units
 from stressasr_bin.english import dictionary
 from stressasr_bin.english._shorthand import is_number
 from stressasr_bin.english.dictionary import Phones
-from stressasr_bin.english.reading import _after_number, read
+from stressasr_bin.english.reading import _after_number, _roman, read
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar import _espeak, _ipa
+from stressasr_bin.grammar._numerals import Words, numerals_of
+from stressasr_bin.grammar._phrasing import Phrasing
 from stressasr_bin.grammar._vocabulary import OpenVocabulary
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.grammar.lexicon import Lexicon
@@ -37,6 +40,7 @@ class Pronouncing(OpenVocabulary):
         self._caseless = {word.casefold(): ways for word, ways in own.items()}
         self.found: dict[str, Sequence[Phones]] = {}
         self.guessed: set[str] = set()
+        self.numerals: dict[str, Sequence[Words]] = {}  # outside English, the ways to say each word in figures
 
     def _lists(self, word: str) -> bool:
         return word.casefold() in self._caseless
@@ -50,6 +54,15 @@ class Pronouncing(OpenVocabulary):
 
     def _warn(self) -> None:
         raise NotImplementedError
+
+    def _with_numerals(self, phrasing: Phrasing, words: Iterable[str], helpers: Iterable[str] = ()) -> Phrasing:
+        """It also knows how the numbers among these words are said, and has the units of that and of the helpers."""
+        numerals = {word: self.numerals[word] for word in words if word in self.numerals}
+        said = sorted({*helpers, *(word for ways in numerals.values() for way in ways for word in way)})
+        units = phrasing.words | in_units({word: self.found[word] for word in said}, self._phones)
+        return replace(
+            phrasing, words=units, numerals=None if self._is_english else (phrasing.numerals or {}) | numerals
+        )
 
 
 class English(Pronouncing):
@@ -79,6 +92,9 @@ class English(Pronouncing):
         further = {word: _after_number(word) for word in {word for source, word, _ in grammar.arcs if source in after}}
         if any(word == "No." and target in before for _, word, target in grammar.arcs):
             further["No."] = read("number").pronunciations
+        named = {target for source, word, target in grammar.arcs if source and word.istitle()}
+        for word in {word for source, word, _ in grammar.arcs if source in named} & {"I", "V", "X"}:  # as in Henry V
+            further[word] = _roman(word).pronunciations
         for word, ways in further.items():
             if ways and not self._lists(word):
                 self.found[word] = list(dict.fromkeys([*ways, *self.found[word]]))
@@ -122,27 +138,42 @@ class Foreign(Pronouncing):
     def _usable(self, symbols: Iterable[str]) -> Phones:
         return tuple(phone if phone in self._phones else phone[0] for phone in _ipa.phones_of(symbols))
 
-    def _complete(self, grammar: Grammar) -> None:
-        for word in filter(self._lists, grammar.words):
+    def _sounded(self, words: Sequence[str]) -> None:
+        """Puts them into `found`, where one that cannot be read has no pronunciation."""
+        for word in filter(self._lists, words):
             if unknown := [p for way in self._listed(word) for p in way if p.isupper() or not _ipa.phones_of([p])]:
                 raise InputError(f"{self._name} gives {word!r} the phone {unknown[0]}; known: {' '.join(_ipa.PHONES)}")
             self.found[word] = [sum((self._usable([phone]) for phone in way), ()) for way in self._listed(word)]
-        words = [word for word in grammar.words if word not in self.found]
-        letters = [word for word in words if len(word) == 1 and word.islower()]  # alone, it gives a letter's name
-        sounds = _espeak.sounds_of([*words, *(f"{letter} 1" for letter in letters)], self._language)
-        in_context = {letter: own[:1] for letter, own in zip(letters, sounds[len(words) :], strict=True)}
-        for word, own in zip(words, sounds, strict=False):
-            whole = (sum(map(self._usable, way), ()) for way in (own, in_context.get(word, [])))
+        words = [word for word in words if word not in self.found]
+        for word, readings in zip(words, _espeak.readings_of(words, self._language), strict=True):
+            whole = (sum(map(self._usable, sounds), ()) for sounds in readings)
             ways = (way for phones in whole for way in (phones, _ipa.reduced(phones)))
-            is_described = any("(en)" in part for part in own) and not re.search(
-                "[A-Za-z]", word
-            )  # as "Chinese letter"
-            self.found[word] = [] if is_described else list(filter(None, dict.fromkeys(ways)))
-            if not self.found[word] and word.casefold() not in self._recorded:
-                hint = "write it in kana" if self._language == "ja" else "check the language, or write it as it is said"
-                raise Unpronounceable(word, f"cannot be read by eSpeak NG as {self._language}: {hint}")
+            self.found[word] = list(filter(None, dict.fromkeys(ways)))
             if len(word) > 2 and self.found[word] and not any(p[0] in _ipa.VOWELS for p in self.found[word][0]):
                 self.guessed.add(word)
+
+    def _spell_numbers(self, words: Iterable[str]) -> None:
+        """A number gets its usual forms as pronunciations. The listener hears all of them, word by word."""
+        spell = numerals_of(self._language)
+        spelled = {word: ways for word in words if not self._lists(word) and (ways := spell(word))}
+        self._sounded(sorted({said for ways in spelled.values() for way in ways for said in way}))
+        for word, ways in spelled.items():
+            if ways := [way for way in ways if all(map(self.found.get, way))]:
+                self.numerals[word] = ways
+                usual = [way for number, way in enumerate(ways) if number < 2 or len(way) == 1]
+                self.found[word] = list(dict.fromkeys(sum((self.found[s][0] for s in way), ()) for way in usual))
+
+    def _unreadable(self, words: Iterable[str]) -> dict[str, str]:
+        words = list(words)
+        self._spell_numbers(word for word in words if word not in self.found)
+        self._sounded(words)
+        hint = "write it in kana" if self._language == "ja" else "check the language, or write it as it is said"
+        lost = (word for word in words if self.found[word] == [] and word.casefold() not in self._recorded)
+        return dict.fromkeys(lost, f"cannot be read by eSpeak NG as {self._language}: {hint}")
+
+    def _complete(self, grammar: Grammar) -> None:
+        for word, cause in self._unreadable(grammar.words).items():
+            raise Unpronounceable(word, cause)
 
     def _warn(self) -> None:
         for word in sorted(self.guessed)[:_MOST_SHOWN]:

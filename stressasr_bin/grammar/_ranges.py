@@ -7,6 +7,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from stressasr_bin.english.numbers import _SCALES, _TENS, SMALL
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar._nodes import NULL, VOID, choice, marked, sequence, word
+from stressasr_bin.grammar._numerals import MINUS
 from stressasr_bin.grammar._vocabulary import is_closed, is_english, is_listed
 from stressasr_bin.grammar.meanings import Node
 
@@ -14,6 +15,7 @@ RANGE = re.compile(r"(-?[0-9]+)\.\.(-?[0-9]+)(?:,(-?[0-9]+))?")
 MOST_VALUES, _LONGEST = 1_000_001, 12  # in a range, and the figures in one of them
 _MOST_RANGES, _MOST_PARTS = 5, 200_000  # of that size in one grammar; parts in the ways to say one range
 _MOST_FIGURES = 1001  # values in a range whose numbers are each a word of their own
+_MOST_PARTS_ABROAD = 5000  # words in a longer range
 _CASUAL = -3.0  # log weight. It settles that "to twenty" is not "two twenty"
 _NAMES = dict(enumerate(SMALL)) | _TENS
 
@@ -99,16 +101,35 @@ class _Sayer:
 
 def in_english(values: Sequence[int], is_plain: bool = False) -> Node:
     """If `is_plain`, each number has only the form that has no "a" and no "and"."""
-    sign = word("minus") if is_plain else choice([word("minus"), word("negative")])
-    sayer = _Sayer()
+    sign, sayer = choice([word("minus"), word("negative")]), _Sayer()
     below = sayer.unsigned([-value for value in values if value < 0], is_plain)
     return choice([sayer.unsigned([value for value in values if value >= 0], is_plain), sequence(sign, below)])
 
 
-def in_figures(values: Sequence[float], sign: str = "") -> Node:
-    if len(values) > _MOST_FIGURES:
-        raise InputError(f"a range in figures may hold {_MOST_FIGURES} numbers: use a step, or say single figures")
-    return choice(word(f"{value}{sign}") for value in values)
+def _in_parts(values: Sequence[int]) -> Node:
+    """The thousands are one word, and the rest is another, as `_numerals.py` says."""
+    ways, count = [word(str(value)) for value in values if value < 1000], 0
+    for heads, rest in _Sayer().split((value for value in values if value >= 1000), 1000):
+        if (count := count + len(heads) + len(rest)) > _MOST_PARTS_ABROAD:
+            raise InputError("its numbers are too many and too scattered: use a round step, or <numbers.digits>")
+        tail = choice(word(f"+{value:03}") if value else NULL for value in rest)
+        ways.append(sequence(choice(word(str(1000 * head)) for head in heads), tail))
+    return choice(ways)
+
+
+def in_figures(values: Sequence[int], sign: str = "", tenths: Sequence[int] = ()) -> Node:
+    """Each number may have any of the `tenths` too. One of a short range is a single word, with its `sign`."""
+    fractions = ["", *(f".{tenth}" for tenth in tenths)]
+    if is_short(values, tenths):
+        return choice(word(f"{value}{fraction}{sign}") for value in values for fraction in fractions)
+    below = sequence(word(MINUS), _in_parts([-value for value in values if value < 0]))
+    whole = choice([_in_parts([value for value in values if value >= 0]), below])
+    return sequence(whole, choice(word(fraction) if fraction else NULL for fraction in fractions))
+
+
+def is_short(values: Sequence[int], tenths: Sequence[int] = ()) -> bool:
+    """Whether each of the numbers can be a word of its own."""
+    return len(values) * (1 + len(tenths)) <= _MOST_FIGURES
 
 
 class Budget:

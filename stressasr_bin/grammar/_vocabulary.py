@@ -1,7 +1,7 @@
 """Vocabularies that take any word."""
 
 import abc
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 
 class OpenVocabulary(Container[str]):
@@ -11,6 +11,10 @@ class OpenVocabulary(Container[str]):
 
     @abc.abstractmethod
     def _lists(self, word: str) -> bool: ...
+
+    def _unreadable(self, words: Iterable[str]) -> dict[str, str]:
+        """Those that it has taken on trust and cannot read, each with the cause."""
+        return {}
 
 
 def is_listed(word: str, vocabulary: Container[str] | None) -> bool:

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from stressasr_bin.english._doubts import doubt_about, is_silent
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import read_text
 from stressasr_bin.grammar._lists import commands_in
 from stressasr_bin.grammar._nodes import Writer
 from stressasr_bin.grammar._ranges import Budget, range_node
@@ -19,6 +20,7 @@ from stressasr_bin.grammar.imports import Library, RuleSet
 from stressasr_bin.grammar.meanings import Node
 
 NUMBERS = Path(__file__).parent.parent / "english" / "numbers.jsgf"  # any grammar may use it
+_FIGURES = Path(__file__).with_name("figures.jsgf")  # which stands in for it outside English
 MAX_LENGTH = 2_000_000
 
 
@@ -108,8 +110,6 @@ class _Expander:
             home, rule = self.library.resolve(node.text[1:-1], user := self.rules, node.line)
         except InputError as problem:
             raise _PlacedError(problem) from None
-        if home.file == str(NUMBERS) and not is_english(self.vocabulary):
-            self.fail(node.line, f"{node.text} is English: use a range, such as (0..9) or (1..99)")
         if (name := (home.file, rule)) in self.open:
             if self.open[name][1] != end:
                 self.fail(node.line, f"<{rule}> refers to itself other than at its end: use + or *")
@@ -203,6 +203,6 @@ def parse_jsgf(
         except FileNotFoundError:
             if grammar != NUMBERS.stem:
                 raise
-            return parsed(NUMBERS.read_text(), str(NUMBERS))
+            return parsed(read_text(NUMBERS if is_english(vocabulary) else _FIGURES), str(NUMBERS))
 
     return _compiled(Library(load), parsed(text, name), vocabulary)

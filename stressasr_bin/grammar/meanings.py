@@ -16,9 +16,9 @@ from stressasr_bin._core.table import Arrays, ints, lists, pack, strings
 # A node is (kind, text, parts). Those of a "word", "sequence", "choice" or "repeat" are as in the grammar. The text of
 # a "choice" holds any log weights of its parts. That of a "rule" is its place among the rules, the first of which is a
 # choice of "intent" nodes; each other rule is a "sequence" whose text is its name. The other kinds have one part. The
-# text of a "value" stands for that part's words in a slot. A "number" is multiplied by its text, if it has one. A
-# "code" gives figures. A "casual" part counts only if the words match in no other way,
-# so that "seven thirty" can still be two numbers.
+# text of a "value" stands for that part's words in a slot, and a "tag" may have a fixed one as a second part. A
+# "number" is multiplied by its text, if it has one. A "code" gives figures. A "casual" part counts only if the words
+# match in no other way, so that "seven thirty" can still be two numbers.
 Node = tuple[str, Any, tuple[Any, ...]]
 Slot = str | int | float
 

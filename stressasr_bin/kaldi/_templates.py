@@ -1,18 +1,22 @@
 """Reading Home Assistant's sentence templates, and the names of a home's devices and areas."""
 
+import json
 import re
 from collections.abc import Container, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from stressasr_bin import log
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
-from stressasr_bin.grammar._nodes import VOID, compiled
+from stressasr_bin.grammar._nodes import VOID, compiled, walk
+from stressasr_bin.grammar._vocabulary import OpenVocabulary
 from stressasr_bin.grammar.automaton import Grammar
+from stressasr_bin.grammar.meanings import Node
 from stressasr_bin.kaldi._yaml import LISTS, TEMPLATES, load, shaped
 
+_MOST_SHOWN = 20  # words in a warning
 _SUFFIXES = (".yaml", ".yml", ".json")
 _LISTS = {"names": "name", "devices": "name", "entities": "name", "areas": "area", "floors": "floor"}
 
@@ -65,6 +69,7 @@ class Templates:
     name: str
     texts: dict[Path, str]
     content: dict[str, Any]
+    left_out: list[str] = field(default_factory=list)  # by `compile`: each template, with its line and the cause
 
     @property
     def language(self) -> str:
@@ -75,40 +80,60 @@ class Templates:
         return [str(phrase) for phrase in self.content.get("skip_words") or ()]
 
     def _place(self, part: str) -> str:
-        found = ((path, text.find(part)) for path, text in self.texts.items() if part and part in text)
+        """A template's quotes and accents may be escaped in its file, so its longest plain run is looked for too."""
+        forms = filter(None, (part, json.dumps(part)[1:-1], max(re.split(r"""['"\n]|  """, part), key=len)))
+        found = ((path, text.find(form)) for form in forms for path, text in self.texts.items() if form in text)
         return next((f"{path}:{self.texts[path].count(chr(10), 0, at) + 1}" for path, at in found), self.name)
 
-    def compile(self, vocabulary: Container[str]) -> Grammar:
+    def _converted(self, vocabulary: Container[str], unreadable: Mapping[str, str]) -> tuple[Any, list[Node]]:
+        """The converter, and the templates that can be said."""
         from hassil import Intents, parse_sentence
         from hassil.parser import ParseError
 
         from stressasr_bin.grammar._hassil import Converter, with_signs_inside
 
         template, sentences = "", []
+        self.left_out.clear()
         try:
             rules = dict[str, str]()
             for name, template in (self.content.get("expansion_rules") or {}).items():
                 parse_sentence(rules.setdefault(name, with_signs_inside(template)))
             template = ""
             intents = Intents.from_dict(self.content | {"expansion_rules": rules})
-            converter = Converter(intents, vocabulary)
+            converter = Converter(intents, vocabulary, unreadable)
             for name, data in ((name, data) for name, intent in intents.intents.items() for data in intent.data):
                 for template in data.sentence_texts:
                     parsed = parse_sentence(with_signs_inside(template))
-                    sentences.append(converter.sentence(name, data, parsed.expression))
+                    if (sentence := converter.sentence(name, data, parsed.expression)) != VOID:
+                        sentences.append(sentence)
+                    else:
+                        causes = "; ".join(converter.causes) or "it has no words"
+                        self.left_out.append(f"{self._place(template)}: {template!r}: {causes}")
         except Exception as problem:  # hassil raises whatever a wrong shape of the file leads to
             cause = f"{problem} is missing" if isinstance(problem, KeyError) else str(problem) or type(problem).__name__
-            cause = "its brackets do not match" if isinstance(problem, ParseError) else cause.removeprefix("it: ")
+            cause = "its brackets do not match" if isinstance(problem, ParseError) else cause
             raise InputError(f"{self._place(str(template))}: {f'{template!r}: ' * bool(template)}{cause}") from None
-        kept = tuple(sentence for sentence in sentences if sentence != VOID)
-        lists = f"--names can give these lists, which have no values: {' '.join(sorted(converter.missing))}"
-        if not kept:
-            raise InputError(f"{self.name}: no template can be said. {lists * bool(converter.missing)}")
-        if len(kept) < len(sentences):
-            lost = f"Left out {len(sentences) - len(kept)} of {len(sentences)} templates, which no name or value suits"
-            log.warning(f"{lost}. {lists}" if converter.missing else lost)
+        return converter, sentences
+
+    def compile(self, vocabulary: OpenVocabulary) -> Grammar:
+        converter, sentences = self._converted(vocabulary, {})
+        words = {text for node in (*sentences, *converter.rules) for kind, text, _ in walk(node) if kind == "word"}
+        if causes := vocabulary._unreadable(sorted(words)):
+            causes = {word: f"the word {word!r} {cause}" for word, cause in causes.items()}
+            converter, sentences = self._converted(vocabulary, causes)
+        lists = f". --names can give these lists, which have no values: {' '.join(sorted(converter.missing))}"
+        lists *= bool(converter.missing)
+        if not sentences:
+            raise InputError(f"{self.name}: no template can be said. {''.join(self.left_out[:1])}{lists}")
+        if self.left_out:
+            count = f"{len(self.left_out)} of {len(self.left_out) + len(sentences)}"
+            log.warning(f"Left out {count} templates, such as {self.left_out[0]}{lists}")
+        if unreadable := list(converter.unreadable)[:_MOST_SHOWN]:
+            log.warning(f"These cannot be read, and will not be listened for: {' '.join(unreadable)}")
+        if converter.undefined:
+            log.warning(f"These expansion rules are not defined: {' '.join(sorted(converter.undefined))}")
         try:
-            return compiled((("choice", "", kept), *converter.rules[1:]), vocabulary)
+            return compiled((("choice", "", tuple(sentences)), *converter.rules[1:]), vocabulary)
         except InputError as problem:
             raise InputError(f"{self.name}: {problem}; leave out the intents that you do not need") from None
 

@@ -5,7 +5,7 @@ Nothing is generated. The hypothesis is fed in as if the decoder had written it,
 
 import functools
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Reader(Runnable):
     decoder: dict[str, Floats]  # named as in `Network`; `prompt` holds the rows that come before any sentence
     tokens: tuple[str, ...]  # the text of each column of `tokens.weight`
     spellings: dict[str, tuple[tuple[int, ...], ...]]  # each word's `Spelling`, in columns
+    figures: dict[str, tuple[str, ...]] | None = field(default=None, metadata={"since": 5})  # spelled, outside English
 
     @property
     def _positions(self) -> Floats:
@@ -76,7 +77,7 @@ class Reader(Runnable):
         """What the core needs to tell a token's rivals from its other spellings."""
         spelled = defaultdict(list)
         for column, token in enumerate(self.tokens):
-            for letters in letters_of(token):
+            for letters in letters_of(token, self.figures):
                 spelled[letters].append(column)
         room, known = len(self.decoder["positions"]) - len(self.decoder["prompt"]), sorted(spelled)
         arrays = strings("tokens", (token.strip().lower() for token in self.tokens)) | strings("letters", known)

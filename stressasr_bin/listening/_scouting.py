@@ -13,7 +13,7 @@ import numpy as np
 from stressasr_bin._core.table import Arrays
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder._graphs import GraphBuilder, Runnable
-from stressasr_bin.grammar._phrasing import POLITE_WEIGHT, with_polite
+from stressasr_bin.grammar._phrasing import POLITE_WEIGHT
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.listening._shipped import Scout
 from stressasr_bin.listening._sounds import RecordedSounds, compared
@@ -73,10 +73,8 @@ class Quarry:
         inventory = replace(own, units=(*own.units, _OTHER), sizes=(*own.sizes, 1), words=words)
         kinds = (np.arange(own.num_states) >= self.losses.typed).astype(int)
         wholes, each = self.losses.scout.allowances[kinds].T
-        whole, grammar = (
-            float(wholes[own.is_speech].max()),
-            with_polite(spoken.grammar, () if is_waker else spoken.polite),
-        )
+        whole = float(wholes[own.is_speech].max())
+        grammar = spoken.grammar if is_waker else spoken.with_polite(spoken.grammar)
         graph = build_graph(inventory, self._among_others(grammar, whole))
         bonuses = np.append(each * own.is_speech, 0)[:, None] + np.log(0.5)  # staying and leaving cost all states alike
         self.trellis = Trellis(graph, np.full(inventory.num_states, 0.5), bonuses)

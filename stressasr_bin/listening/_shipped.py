@@ -62,7 +62,9 @@ def parts(width: int) -> Parts:
 
 
 def networks(kind: str, odds: float = 0.0) -> dict[str, Floats]:
-    """For `typed` or `recorded` commands, with so many log odds more for each word that is not read."""
+    """For `typed`, `foreign` or `recorded` commands, with so many log odds more for each word that is not read."""
+    if kind == "foreign":  # a build has none until it has tried the English ones
+        return networks("typed") | (arrays("foreign") if has("foreign") else {})
     found = arrays("verifier", f"{kind}.")
     found["plain.words.output"][-1] += odds
     for_streams = arrays("verifier", "stream.") if kind == "typed" else {}

@@ -12,7 +12,7 @@ from stressasr_bin.errors import InputError
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.grammar.inventory import Inventory
 
-MAX_NODES = 500_000
+MAX_NODES = 1_000_000
 _TREE_WORDS = 256  # that may come at one place, above which they share the models of their first units
 
 

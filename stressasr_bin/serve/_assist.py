@@ -21,6 +21,9 @@ def plain_name(name: str) -> str:
 
 
 def for_assist(text: str) -> str:
-    """Assist knows no underscores, and each English number in only one form: "one hundred five"."""
+    """Assist knows no underscores, each English number in only one form, "one hundred five", and others whole."""
+    text = re.sub(
+        r"(?<=\d)000 \+(?=\d{3})|(?<=\d) (?=\.\d)", "", re.sub(rf"(?i)\bnegative (?=({_NUMBER})\b)", "minus ", text)
+    )
     text = re.sub(r"(?i)\ba (?=(hundred|thousand)\b)", "one ", " ".join(text.replace("_", " ").split()))
     return re.sub(rf"(?i)\b(hundred|thousand) and (?=({_NUMBER})\b)", r"\1 ", text)

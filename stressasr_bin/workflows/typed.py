@@ -1,16 +1,18 @@
 """A model for typed commands, which needs no recordings, and may have some."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from stressasr_bin import log
 from stressasr_bin.acoustics.base import HmmSet
-from stressasr_bin.acoustics.phones._inventory import in_units, phone_inventory
+from stressasr_bin.acoustics.phones._inventory import phone_inventory
 from stressasr_bin.acoustics.phones.model import PhonePosteriors
 from stressasr_bin.english import dictionary
 from stressasr_bin.english.dictionary import Phones
@@ -22,7 +24,8 @@ from stressasr_bin.files import read_lines
 from stressasr_bin.grammar import _espeak
 from stressasr_bin.grammar._alike import warn_of_alike
 from stressasr_bin.grammar._changes import spoken_words
-from stressasr_bin.grammar._phrasing import NUMBER_WORDS, POLITE, Phrasing, Words
+from stressasr_bin.grammar._numerals import everyday
+from stressasr_bin.grammar._phrasing import JOINERS, NUMBER_WORDS, POLITE, Phrasing, Words
 from stressasr_bin.grammar._pronouncing import English, Foreign, Pronouncing, Unpronounceable
 from stressasr_bin.grammar.automaton import Grammar, sentence
 from stressasr_bin.grammar.jsgf import parse_commands
@@ -31,6 +34,7 @@ from stressasr_bin.kaldi.vocabulary import read_lexicon
 from stressasr_bin.listening import _shipped
 from stressasr_bin.listening._fitted import FittedVerifier
 from stressasr_bin.listening._reader_making import make_reader
+from stressasr_bin.listening._spoken import Spoken
 from stressasr_bin.options import Value
 from stressasr_bin.recognition.model import Model
 from stressasr_bin.search.graph import build_graph
@@ -38,8 +42,6 @@ from stressasr_bin.workflows import _takes
 from stressasr_bin.workflows.corpus import Takes, read_corpus
 
 _PRIOR_WEIGHT = 0.6  # the power of a state's share in training by which its posterior is divided
-# Log odds for each word outside English, whose phones are less sure. Chosen on development speakers of four languages.
-_FOREIGN_ODDS = 1.0
 _MOST_KEPT = 20_000  # words of the user's lexicon. A larger one is a dictionary, and would make the model slow to load
 
 _Source = str | Path | Sequence[str]
@@ -61,7 +63,6 @@ def _typed_model(
     small: bool = False,
 ) -> Model:
     inventory = phone_inventory({word: ways[word] for word in grammar.words}, phones)
-    build_graph(inventory, grammar)  # which refuses a grammar that is too large now, and not at its first use
     options: dict[str, Value] = {"type": "encoder", "phones": True, **({"encoder": "scout"} if small else {})}
     stage, count = FrontEndStage("compute-feats", options).resolved(), inventory.num_states
     network, shares, stays = phone_model(stage.weights, language, count)
@@ -69,8 +70,8 @@ def _typed_model(
     parts = _shipped.parts(network.dim - count)
     quiet = np.r_[np.log(np.append(0.95, np.full(count - 1, 0.05 / count))), parts.pauses.mean(axis=0)]
     verifier = FittedVerifier(
-        _shipped.networks("typed", _FOREIGN_ODDS if language else parts.odds.get("typed", 0)),
-        reader=make_reader(ways) if reader and not (language or small) else None,
+        _shipped.networks("foreign" if language else "typed", parts.odds.get("typed", 0)),
+        reader=make_reader(ways, language) if reader and not small else None,
         scout=None if language else parts.scout,  # which knows only English phones
         quiet=quiet.astype(np.float32),
         voice=parts.voice,
@@ -78,14 +79,38 @@ def _typed_model(
     return Model(inventory, (hmms,), grammar, len(quiet), FrontEnd(RATE, (replace(stage, weights=network),)), verifier)
 
 
-def _polite_phrases(given: _Source, words: Pronouncing) -> tuple[Words, ...]:
+def _phrases(given: _Source, words: Pronouncing, what: str, are_optional: bool = False) -> tuple[Words, ...]:
+    """From a file or a list. If they `are_optional`, one that cannot be read is left out."""
     if isinstance(given, str | Path):
         lines = (
             [] if given in ("", "none") else [(f"{given}:{n}", line) for n, line in read_lines(given, comments=True)]
         )
     else:
-        lines = [("the polite words", line) for line in given]
-    return tuple(dict.fromkeys(tuple(spoken_words(re.sub("[.,!?]", "", line), words, place)) for place, line in lines))
+        lines = [(what, line) for line in given]
+    lines = [(place, line) for place, line in lines if not are_optional or re.search(r"\w", line)]
+    found = dict.fromkeys(tuple(spoken_words(re.sub("[.,!?]", "", line), words, place)) for place, line in lines)
+    lost = words._unreadable(sorted(set(itertools.chain(*found)))) if are_optional else {}
+    return tuple(phrase for phrase in found if lost.keys().isdisjoint(phrase))
+
+
+class _Asides(NamedTuple):
+    """What may be said beside a command. None stands for the usual phrases."""
+
+    polite: _Source | None = None
+    joiners: _Source | None = None
+    skips_inside: bool = False
+
+    def of(self, words: Pronouncing) -> Phrasing:
+        usual = JOINERS if words._is_english else [" ".join(phrase) for phrase in everyday(words._language).joiners]
+        polite = POLITE * words._is_english if self.polite is None else self.polite
+        return Phrasing(
+            words._language,
+            polite=_phrases(polite, words, "the polite words", self.skips_inside),
+            joiners=_phrases(
+                usual if self.joiners is None else self.joiners, words, "the joiners", self.joiners is None
+            ),
+            skips_inside=self.skips_inside,
+        )
 
 
 def _placed(problem: Unpronounceable, grammar: _Source) -> InputError:
@@ -97,25 +122,27 @@ def _placed(problem: Unpronounceable, grammar: _Source) -> InputError:
 
 
 def _compiled(
-    grammar: _Source, sentences: Grammar, words: Pronouncing, polite: _Source | None, reader: bool, small: bool = False
+    grammar: _Source, sentences: Grammar, words: Pronouncing, asides: _Asides, reader: bool, small: bool = False
 ) -> Model:
-    is_english = words._is_english
-    phrases = _polite_phrases(POLITE * is_english if polite is None else polite, words)
-    helpers = sorted({word for phrase in (*phrases, NUMBER_WORDS * is_english) for word in phrase})
+    phrasing = asides.of(words)
+    helpers = set(itertools.chain(*phrasing.polite, *phrasing.joiners, NUMBER_WORDS * words._is_english))
     try:
         words._complete(sentences)
         words._warn()
-        warn_of_alike(sentences, words.found)
-        words._complete(sentence(helpers))
+        warn_of_alike(sentences, {word: words.found[word] for word in sentences.words})
+        words._complete(sentence(sorted(helpers)))
     except Unpronounceable as problem:
         raise _placed(problem, grammar) from None
-    ways = {word: words.found[word] for word in (*sentences.words, *helpers)}
+    phrasing = words._with_numerals(phrasing, sentences.words, helpers)
+    ways = {word: words.found[word] for word in (*sentences.words, *phrasing.words)}
     model = _typed_model(sentences, ways, reader, words._language, words._phones, small)
     own = {word: ways for word, ways in words._own.items() if len(words._own) <= _MOST_KEPT or word in words.found}
     words.found = {word: ways[word] for word in sentences.words}
     words.guessed &= words.found.keys()
-    spelled = in_units({word: ways[word] for word in helpers}, words._phones)
-    return replace(model, _phrasing=Phrasing(words._language, own, phrases, spelled))
+    model = replace(model, _phrasing=replace(phrasing, lexicon=own))
+    spoken = Spoken(model, sentences)
+    build_graph(spoken.inventory, spoken.with_polite(spoken.grammar))  # which refuses one that is too large now
+    return model
 
 
 def _sentences(grammar: _Source, words: Pronouncing) -> Grammar:
@@ -125,7 +152,7 @@ def _sentences(grammar: _Source, words: Pronouncing) -> Grammar:
 
 
 def compile_with(grammar: str | Path | Sequence[str], words: Pronouncer, *, reader: bool = True) -> Model:
-    return _compiled(grammar, _sentences(grammar, words), words, None, reader)
+    return _compiled(grammar, _sentences(grammar, words), words, _Asides(), reader)
 
 
 @threadpool_limits.wrap(limits=1)
@@ -140,8 +167,9 @@ def _compile(
     channel: int = -1,
     noises: str = "",
     small: bool = False,
-) -> tuple[Model, Pronouncing]:
-    """The model, and how its words are said."""
+    joiners: _Source | None = None,
+) -> tuple[Model, Pronouncing, list[str]]:
+    """The model, how its words are said, and the templates that were left out."""
     templates = _templates.read_templates(grammar, names)
     language = language or (templates.language if templates else "")
     if small and not _espeak.is_english(language):
@@ -154,13 +182,13 @@ def _compile(
     said = {word for transcript in (corpus.transcripts.values() if corpus else ()) for word in transcript}
     words._recorded = {_takes.plain(part) for word in said for part in (word, *word.split("_"))}
     polite = templates.skip_words or None if polite is None and templates else polite
-    model = _compiled(
-        grammar, templates.compile(words) if templates else _sentences(grammar, words), words, polite, reader, small
-    )
+    asides = _Asides(polite, joiners, skips_inside=bool(templates and templates.skip_words))
+    sentences = templates.compile(words) if templates else _sentences(grammar, words)
+    model = _compiled(grammar, sentences, words, asides, reader and (words._is_english or not takes), small)
     model = _takes.with_takes(model, _takes.utterances(corpus), log.skipped, noises) if corpus else model
     if lost := [word for word, ways in model.inventory.words.items() if not ways]:
         raise InputError(f"the word {lost[0]!r} cannot be read, and none of its takes could be used")
-    return model, words
+    return model, words, templates.left_out if templates else []
 
 
 def compile_grammar(
@@ -174,12 +202,13 @@ def compile_grammar(
     polite: str | Path | Sequence[str] | None = None,
     channel: int = -1,
     small: bool = False,
+    joiners: str | Path | Sequence[str] | None = None,
 ) -> Model:
     """A model for typed commands, as `steps/compile.sh` makes. The keywords are its options.
 
     `grammar` is a file of JSGF, of commands or of Home Assistant's templates; JSGF as text; or a list of commands.
     `takes` are recordings of some commands or words, in any form that `train` takes. `polite` is a file or a list of
-    the phrases that may stand round a command, and None leaves the usual ones. Without its `reader` an English model is
-    a quarter of the size, and takes more near misses for commands.
+    the phrases that may stand round a command, and `joiners` of those that may join two. None leaves the usual
+    ones. Without its `reader` a model is a quarter of the size, and takes more near misses for commands.
     """
-    return _compile(grammar, lexicon, reader, takes, language, names, polite, channel, small=small)[0]
+    return _compile(grammar, lexicon, reader, takes, language, names, polite, channel, small=small, joiners=joiners)[0]

@@ -200,8 +200,12 @@ static void fill(Parser *p, int marks, Cell tag) {
     while (i < p->slot_count && strcmp(p->slots[i].name, name) != 0) i++;
     if (!*name || i == MOST_WORDS) return;
     ssr_slot slot = {name, SSR_TEXT, p->text + start, 0};
-    if (parts.count > 1) slot.text = ssr_string(p->rules->texts, parts.at[1]);
-    else slot.kind = say_value(p, marks, tag.second, tag.third);
+    if (parts.count > 1) {
+        slot.text = ssr_string(p->rules->texts, parts.at[1]);
+        slot.kind = (ssr_slot_kind)MAX(p->rules->kinds.at[parts.at[1]] - VALUE, 0);
+    } else {
+        slot.kind = say_value(p, marks, tag.second, tag.third);
+    }
     if (p->is_full) return;
     if (parts.count == 1 && i < p->slot_count) {
         start = p->letters;

@@ -93,8 +93,7 @@ void ssr_core_model_open(Model *m, const Table *table) {
     m->is_small = ssr_int(table, "is_small", 0, m->scout_dim == m->dim);
     m->is_typed = ssr_int(table, "is_typed", 0, 1);
     ssr_require(table, !m->is_small || m->bands == SCOUT_BANDS);
-    Ints identity = ssr_ints(table, "identity", ANY, 0, INT32_MAX);
-    m->identity = identity.count ? identity.at[0] : NONE;
+    m->identity = ssr_optional(table, "identity", 0, INT32_MAX - 1, NONE);
     m->quiet_heard = ssr_floats(table, "quiet_heard", v->width);
     m->units = ssr_offsets(table, "units", ANY, v->states);
     for (int i = 1; i < m->units.count; i++) ssr_require(table, m->units.at[i] > m->units.at[i - 1]);
@@ -208,6 +207,12 @@ int ssr_written(const Grammar *g, const Span *said, int count, Span *parts, bool
     if (found || (found = ssr_transcribe(&g->wider, words, count, parts)) != 0) return found;
     for (int i = 0; i < count; i++) parts[i] = (Span){words[i], i, i + 1};
     return count;
+}
+
+int ssr_leading_joiners(const Grammar *g, const Span *said, int count) {
+    int32_t words[MOST_WORDS] = {0};
+    for (int i = 0; i < count; i++) words[i] = said[i].word;
+    return count && ssr_follow(&g->said, 0, words[0]) == NONE ? ssr_joiners(&g->own, words, count) : 0;
 }
 
 int ssr_state_after(const Grammar *g, const Span *said, int count) {

@@ -124,6 +124,9 @@ void ssr_core_grammar_open(Grammar *grammar, const Table *table, const Model *mo
 /* The written words for those that were said, as ssr_transcribe gives them. It always finds some. */
 int ssr_written(const Grammar *grammar, const Span *said, int count, Span *parts, bool *is_own);
 
+/* The number of words at the start that only join the sentence to the one before it. */
+int ssr_leading_joiners(const Grammar *grammar, const Span *said, int count);
+
 /* Of the grammar, after these words. */
 int ssr_state_after(const Grammar *grammar, const Span *said, int count);
 

@@ -55,6 +55,11 @@ static void append_figures(char *figures, const char *const *words, int count) {
     for (int i = 0; i < count && !has_scale; i++) {
         int value = value_named(words[i]);
         if (i && value_named(words[i - 1]) >= 20 && 0 < value && value < 10) figures[strlen(figures) - 1] = 0;
+        if (*words[i] == '+' && i && strlen(figures) > strlen(words[i]) - 1) { /* as 12000 +345 */
+            figures[strlen(figures) - (strlen(words[i]) - 1)] = 0;
+            append(figures, words[i] + 1);
+            continue;
+        }
         for (int times = repeats(words[i]) > 1 ? 0 : i ? repeats(words[i - 1]) : 1; times; times--)
             if (value == NONE) append(figures, words[i]);
             else append_number(figures, (uint64_t)value);

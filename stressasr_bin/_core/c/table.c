@@ -162,3 +162,8 @@ int ssr_find(Strings sorted, const char *text) {
     }
     return NONE;
 }
+
+int ssr_optional(const Table *table, const char *name, int low, int high, int otherwise) {
+    Ints found = ssr_ints(table, name, ANY, low, high + 1);
+    return found.count ? found.at[0] : otherwise;
+}

@@ -58,6 +58,7 @@ Ints ssr_offsets(const Table *table, const char *name, int64_t count,
 Lists ssr_lists(const Table *table, const char *name, int64_t count, int end);
 Strings ssr_strings(const Table *table, const char *name, int64_t count);
 int ssr_int(const Table *table, const char *name, int low, int high);
+int ssr_optional(const Table *table, const char *name, int low, int high, int otherwise); /* for a later format's */
 double ssr_real(const Table *table, const char *name, double low, double high);
 bool ssr_require(const Table *table, bool condition); /* whether all is well so far */
 

@@ -27,6 +27,7 @@
 #define LONG_SENTENCE_WORDS 6   /* from which any sentence gets that pause, as its speaker may only be drawing breath */
 #define UNFINISHED_FRAMES 75    /* with no word, after which nothing is under way and half a sentence is given up */
 #define WOKEN_FRAMES 3          /* after a wake phrase that show that it has ended */
+#define JOINED_FRAMES 150       /* after a command within which a joiner, such as "and", may begin the next */
 #define MORE_ODDS (-2.0)        /* that the speech after a command is more of it, from which the decision is put off */
 
 /* ---- The background, and the speaker's own voice ---- */

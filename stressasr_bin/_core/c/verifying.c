@@ -42,6 +42,8 @@ static bool is_wider_better(const Listener *l) {
     Frame offset = l->stretches[1].start + l->stretches[1].core;
     bool is_same = offset + wide->path.words[parts[0].start].start < l->sentence.end &&
                    offset + wide->path.words[parts[count - 1].end - 1].end > l->sentence.start;
+    bool may_be_joined = l->explained && offset + wide->path.words[0].start <= l->explained + JOINED_FRAMES;
+    if (!may_be_joined && ssr_leading_joiners(l->grammar, wide->path.words, wide->path.count)) return false;
     return is_same && wide->alone > MIN(narrow->alone, 0);
 }
 
@@ -85,6 +87,16 @@ static Frame end_of_pause(const Listener *l) {
     return l->command.end + frames;
 }
 
+/* The same for a joiner after the command. `is_bare` says that no whole word may have followed it yet. */
+static double odds_of_joiner(Listener *l, bool *is_bare) {
+    if (!l->grammar->own.joiners.count) return -INFINITY;
+    double odds = odds_of_sequel(l, l->grammar->judged + 1, l->command.end);
+    const Path *path = &l->judge.candidates[0]->path;
+    int joiners = odds > -INFINITY ? ssr_leading_joiners(l->grammar, path->words, path->count) : 0;
+    *is_bare = joiners + 1 >= path->count && l->end < l->command.end + WIDE_FRAMES && !l->is_silent;
+    return joiners && (*is_bare || joiners < path->count) ? odds : -INFINITY;
+}
+
 /* Speech right after a command spoils it, unless that is the next command or more of this one. This raises the odds of
  * its end in the first case, and says whether it is the second. */
 static bool goes_on(Listener *l) {
@@ -93,6 +105,10 @@ static bool goes_on(Listener *l) {
     Frame end = l->command.end;
     double next = odds_of_sequel(l, l->grammar->judged, end);
     double more = odds_of_sequel(l, l->grammar->judged + 1, l->stretch->start + l->stretch->core);
+    bool is_bare = false;
+    double joined = odds_of_joiner(l, &is_bare);
+    if (is_bare) more = fmax(more, joined);
+    else next = fmax(next, joined);
     if (next > more) verdict->ending = fmax(verdict->ending, next);
     return more > fmax(verdict->ending, MORE_ODDS) && l->end < end + WIDE_FRAMES && !l->is_silent;
 }

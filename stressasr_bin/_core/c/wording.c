@@ -30,6 +30,8 @@ void ssr_transcriber_open(Transcriber *t, const Table *table, int words) {
     t->readings = ssr_lists(table, "readings", ANY, words);
     t->numerals = ssr_ints(table, "numerals", t->readings.count, 0, words);
     t->polite = ssr_lists(table, "polite", ANY, words);
+    t->joiners = ssr_lists(table, "joiners", ANY, words);
+    t->skips_inside = ssr_optional(table, "skips_inside", 0, 1, false);
     t->longest = 1;
     for (int i = 0; i < t->readings.count; i++) t->longest = MAX(t->longest, ssr_list(t->readings, i).count);
 }
@@ -60,11 +62,25 @@ static int first_reading(Lists readings, const int32_t *words, int count) {
     return low;
 }
 
+static bool starts_with(const int32_t *said, int count, Ints phrase) {
+    return phrase.count && phrase.count <= count && !compared(phrase, said, phrase.count);
+}
+
 /* The place after a polite phrase that is said from `start`, or NONE. */
 static int after_phrase(const Attempt *a, int phrase, int start) {
     Ints words = ssr_list(a->transcriber->polite, phrase);
-    bool is_said = words.count && words.count <= a->count - start && !compared(words, a->said + start, words.count);
-    return is_said ? start + words.count : NONE;
+    return starts_with(a->said + start, a->count - start, words) ? start + words.count : NONE;
+}
+
+int ssr_joiners(const Transcriber *t, const int32_t *said, int count) {
+    int length = 0;
+    for (int i = 0; i < t->joiners.count; i++) {
+        Ints phrase = ssr_list(t->joiners, i);
+        if (!starts_with(said + length, count - length, phrase)) continue;
+        length += phrase.count;
+        i = -1;
+    }
+    return length;
 }
 
 /* The number of all the parts, given so many `done`; or 0. */
@@ -86,6 +102,10 @@ static int rest(Attempt *a, int state, int start, int done) {
         }
     }
     if (t->written.is_final.at[state] && a->may_end[start]) return done;
+    for (int i = 0; t->skips_inside && done && i < t->polite.count && ++a->steps < MOST_STEPS; i++) {
+        int end = after_phrase(a, i, start), all = end == NONE ? 0 : rest(a, state, end, done);
+        if (all) return all;
+    }
     a->dead_ends[key % REMEMBERED] = key;
     return 0;
 }
@@ -95,6 +115,10 @@ static int from(Attempt *a, int start) {
     a->was_started[start] = true;
     int found = rest(a, 0, start, 0);
     for (int i = 0; i < a->transcriber->polite.count && !found; i++) found = from(a, after_phrase(a, i, start));
+    for (int i = 0; i < a->transcriber->joiners.count && !found; i++) {
+        Ints phrase = ssr_list(a->transcriber->joiners, i);
+        if (starts_with(a->said + start, a->count - start, phrase)) found = from(a, start + phrase.count);
+    }
     return found;
 }
 

@@ -23,6 +23,8 @@ typedef struct {
     Lists readings; /* sorted */
     Ints numerals;  /* the written word of each reading */
     Lists polite;
+    Lists joiners;     /* phrases that may come before a sentence that follows another */
+    bool skips_inside; /* the polite phrases may also stand inside it */
     int longest; /* words in a reading */
 } Transcriber;
 
@@ -31,5 +33,8 @@ void ssr_transcriber_open(Transcriber *transcriber, const Table *table, int word
 /* Each written word, with the range of those that were said for it. Few words win, and few polite ones. It gives their
  * number, which is 0 if the grammar has no such sentence. There may be up to MOST_WORDS. */
 int ssr_transcribe(const Transcriber *transcriber, const int32_t *said, int count, Span *parts);
+
+/* The number of words at the start that are joiners. */
+int ssr_joiners(const Transcriber *transcriber, const int32_t *said, int count);
 
 #endif
