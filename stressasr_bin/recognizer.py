@@ -1,6 +1,7 @@
 """Using a trained model from Python."""
 
 import functools
+import re
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
@@ -8,9 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from stressasr_bin import log
+from stressasr_bin import log, storage
 from stressasr_bin._core import binding
 from stressasr_bin._dialogue import Dialogue, GrammarLike, InTurn
+from stressasr_bin._networks.manifest import sha256
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import _note
 from stressasr_bin.errors import InputError, UtteranceError
@@ -23,7 +25,7 @@ from stressasr_bin.kaldi.samples import BYTES, BlockReader, as_mono
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.vocabulary import read_thresholds, words_of
 from stressasr_bin.listening import gate
-from stressasr_bin.listening._streams.compiled import Compiled
+from stressasr_bin.listening._streams.compiled import Compiled, compiled_as_urgent
 from stressasr_bin.listening._streams.core import CoreStream, opened
 from stressasr_bin.listening._streams.runtime import Runtime
 from stressasr_bin.listening._streams.spotting import SpottingStream
@@ -32,14 +34,18 @@ from stressasr_bin.listening.commands import Command, Word
 from stressasr_bin.listening.spotter import Listening, Spotter
 from stressasr_bin.options import Value, build
 from stressasr_bin.recognition.model import Model
+from stressasr_bin.takes._field import Keeper, Tape
 
 __all__ = ["Command", "Recognizer", "Stream", "Word"]
+
+_KEPT = "rejected", "confidence", "intent", "slots", "level", "effort", "is_urgent"  # of a command, in the record
 
 
 class _Listened(NamedTuple):
     engine: Any  # for the grammar and the wake phrase: `Compiled`, or for a model with no verifier, an `Engine`
     wake_alone: bool  # that phrase is all that there is to hear
     dialogue: Dialogue
+    wake: tuple[str, ...]
 
     @property
     def grammar(self) -> Grammar:
@@ -66,6 +72,10 @@ class Recognizer:
         *,
         thresholds: Mapping[str, float] | str | Path = "",
         rejected: bool = False,
+        urgent: str | Iterable[str] = (),
+        wake_events: bool = False,
+        keep: str | Path = "",
+        keep_megabytes: float = 200,
         **options: Value,
     ) -> None:
         self._model = model if isinstance(model, Model) else read_object(model, "model")
@@ -88,6 +98,23 @@ class Recognizer:
             names_something, grammars=[self._listened.grammar, self._model.grammar], wake=self._wake
         )
         self._thresholds = read_thresholds(thresholds, known, can_be_heard)
+        self._wake_events, self._urgent = wake_events, self._urgent_among(first, urgent)
+        self._keeper = Keeper(keep, keep_megabytes, sha256(storage.dumps(self._model))) if keep else None
+
+    def _urgent_among(self, dialogue: Dialogue, names: str | Iterable[str]) -> Dialogue | None:
+        listed = [names] if isinstance(names, str) else map(str, names)
+        if not (chosen := [name for text in listed for name in re.split(r",(?!\d)", text) if name.strip()]):
+            return None
+        if not self._model.verifier or not self._runtime.is_fitted:
+            raise InputError("urgent commands need a typed, hybrid or small model of format 3 or later: make it again")
+        try:
+            return dialogue.with_grammar(chosen)
+        except InputError as problem:
+            raise InputError(f"--urgent: {problem}") from None
+
+    @functools.cached_property
+    def _watched(self) -> Compiled | None:
+        return self._urgent and compiled_as_urgent(self._runtime, self._urgent.model, self._urgent.grammar)
 
     def _as_waker(self) -> "Recognizer":
         """Makes it give each of its commands as soon as that ends, whatever follows."""
@@ -97,29 +124,34 @@ class Recognizer:
 
     def __getstate__(self) -> dict[str, Any]:
         """The compiled search cannot go to another process, which builds its own from the grammar."""
-        own = {name: value for name, value in vars(self).items() if name not in ("_runtime", "_opened")}
+        own = {name: value for name, value in vars(self).items() if name not in ("_runtime", "_opened", "_watched")}
         return own | {"_listened": self._listened.dialogue}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._listened = self._listening_for(state["_listened"])
 
-    def _listening_for(self, dialogue: Dialogue) -> _Listened:
-        sentences = dialogue.grammar
+    def _wake_phrase(self, text: str) -> tuple[str, ...]:
+        """Of one grammar. It is empty for none."""
+        if not self._model.verifier:
+            raise InputError("a grammar has a wake phrase of its own only in a typed, hybrid or small model")
+        return words_of(text, self._model.inventory.words, "the wake phrase") if text.strip() else ()
+
+    def _listening_for(self, dialogue: Dialogue, wake: tuple[str, ...] | None = None) -> _Listened:
+        sentences, wake = dialogue.grammar, self._wake if wake is None else wake
         # A model that was trained on the phrase alone has a loop of its words, unless it was given a grammar.
         alone = any(
             set(sentences.arcs) == set(only.arcs) and sentences.finals == only.finals
-            for only in (sentence(self._wake), word_loop(set(self._wake)))
+            for only in (sentence(wake), word_loop(set(wake)))
         )
-        searched = union([sentences, sentence(self._wake)]) if self._wake else sentences
+        searched = union([sentences, sentence(wake)]) if wake else sentences
         searched = replace(searched, rules=sentences.rules or self._model.grammar.rules)
-        options = replace(self._options, wake=" ".join(self._wake))
+        options = replace(self._options, wake=" ".join(wake))
         if self._model.verifier:
-            return _Listened(
-                Compiled(self._runtime, dialogue.model, options, searched, self._is_waker, self._usual), alone, dialogue
-            )
+            compiled = Compiled(self._runtime, dialogue.model, options, searched, self._is_waker, self._usual)
+            return _Listened(compiled.with_own_wake(), alone, dialogue, wake)
         understand = functools.partial(self._with_meaning, grammar=sentences)
-        return _Listened((Spotter(dialogue.model, options, searched), understand), alone, dialogue)
+        return _Listened((Spotter(dialogue.model, options, searched), understand), alone, dialogue, wake)
 
     @functools.cached_property
     def _runtime(self) -> Runtime:
@@ -134,19 +166,21 @@ class Recognizer:
         if vars(self).get("_opened", (None,))[0] != self.threshold:
             options = replace(self._options, min_confidence=self.threshold)
             limits = gate._arrays(self._model.verifier.thresholds, self._thresholds, self._wake)
-            self._opened = self.threshold, opened(self._listened.engine, self._listened.wake_alone, options, limits)
+            engine, wake_alone, *_ = self._listened
+            self._opened = self.threshold, opened(engine, wake_alone, options, limits, self._watched)
         return self._opened[1]
 
     def _driver(self, rate: int, live: bool) -> CoreStream | SpottingStream:
-        (engine, wake_alone, _), options = self._listened, self._options
+        (engine, wake_alone, *_), options = self._listened, self._options
+        rejected = self._rejected or bool(self._keeper)
         if not self._model.verifier:
             own = gate.Gate(self.threshold, self._thresholds, self._wake, options.wake_seconds, wake_alone)
             own._core.obey(options.ignore_fainter, options.wearer_level)
-            return SpottingStream(engine, own, rate, live, self._rejected)
+            return SpottingStream(engine, own, rate, live, rejected)
         _note(rate, self._rate)
         if live and (reader := getattr(self._model.verifier, "reader", None)):
             reader.prepare()
-        return CoreStream(self._core_model(), engine, rate, self._rejected)
+        return CoreStream(self._core_model(), engine, rate, rejected)
 
     def stream(self, rate: int) -> "Stream":
         """A listener to push blocks into. There may be any number at once, each with a thread of its own or not."""
@@ -185,17 +219,55 @@ class Stream:
         self._listened, self._lock = recognizer._listened, threading.RLock()  # a new grammar comes between two pushes
         self._changes = InTurn()
         self._reader = BlockReader(recognizer._channel)
+        self._tape = Tape(recognizer._keeper, rate) if recognizer._keeper else None
+        if recognizer._wake_events:
+            self._driver.report_waking()
+
+    def _start_again(self) -> None:
+        self._reader = BlockReader(self._recognizer._channel)
+        if self._tape:
+            self._tape.clear()
+
+    def _given(self, heard: Iterable[Command]) -> list[Command]:
+        commands = list(heard)
+        for command in (one for one in commands if not one.is_wake):
+            if self._tape:
+                about = {name: getattr(command, name) for name in _KEPT}
+                text = "" if command.rejected else command.text
+                self._tape.keep(command.start, command.end, {"text": text, "heard": command.text, **about})
+        return [command for command in commands if self._recognizer._rejected or not command.rejected]
+
+    @property
+    def is_awake(self) -> bool:
+        """Whether it has been woken, and a command may still begin."""
+        with self._lock:
+            return self._driver.is_awake
+
+    def wake(self, seconds: float | None = None) -> None:
+        """As if the wake phrase had just been heard. A command may begin within so long; by default, `wake_seconds`."""
+        if seconds is not None and not seconds >= 0:
+            raise InputError(f"a stream cannot be woken for {seconds} seconds")
+        with self._lock:
+            self._driver.wake(-1 if seconds is None else seconds)
+
+    def hold_awake(self, is_held: bool = True) -> None:
+        """While it is held awake, no command needs the wake phrase. Only this and `reset` end that."""
+        with self._lock:
+            self._driver.hold_awake(is_held)
 
     def reset(self) -> None:
         """Forget all the audio so far, and count times from zero again. The grammar stays."""
         with self._lock:
             self._driver.reset()
-            self._reader = BlockReader(self._recognizer._channel)
+            self._start_again()
 
     def push(self, block: Floats) -> list[Command]:
         """Take the next samples, and give the commands that they complete. The sizes of the blocks do not matter."""
         with self._lock:
-            return list(self._driver.push(self._reader(block)))
+            samples = self._reader(block)
+            if self._tape:
+                self._tape.add(samples)
+            return self._given(self._driver.push(samples))
 
     def flush(self) -> list[Command]:
         """Say that the audio has ended, give the commands that were still waiting, and `reset`.
@@ -203,13 +275,17 @@ class Stream:
         Only the wearer's level is kept, so that it carries over from one press of a button to the next.
         """
         with self._lock:
-            self._reader = BlockReader(self._recognizer._channel)
-            return list(self._driver.flush())
+            commands = self._given(self._driver.flush())
+            self._start_again()
+            return commands
 
-    def _change(self, change: Callable[[Dialogue], Dialogue], wait: bool) -> "Future[None] | None":
+    def _change(
+        self, change: Callable[[Dialogue], Dialogue], wait: bool, wake: tuple[str, ...] | None = None
+    ) -> "Future[None] | None":
         def swap() -> None:
             try:
-                listened = self._recognizer._listening_for(change(self._listened.dialogue))
+                phrase = self._listened.wake if wake is None else wake
+                listened = self._recognizer._listening_for(change(self._listened.dialogue), phrase)
             except InputError as problem:
                 if not wait:  # its future may never be looked at
                     log.warning(f"The grammar stays as it was: {problem}")
@@ -223,15 +299,17 @@ class Stream:
         return future.result() if wait else future
 
     def set_grammar(
-        self, grammar: GrammarLike, *, rules: Iterable[str] | None = None, wait: bool = True
+        self, grammar: GrammarLike, *, rules: Iterable[str] | None = None, wait: bool = True, wake: str | None = None
     ) -> "Future[None] | None":
         """Listen for other commands from now on, and of those only for any named `rules`. "" is the model's own.
 
         Another thread may go on pushing meanwhile. With `wait=False` it returns at once, with a future of the change.
+        `wake` is the phrase that these commands need, or "" for none. By default it is the recognizer's.
         """
         grammar = list(grammar) if isinstance(grammar, Iterable) and not isinstance(grammar, str) else grammar
         names = rules if rules is None or isinstance(rules, str) else list(rules)
-        return self._change(lambda dialogue: dialogue.with_grammar(grammar, names), wait)
+        phrase = self._recognizer._wake if wake is None else self._recognizer._wake_phrase(wake)
+        return self._change(lambda dialogue: dialogue.with_grammar(grammar, names), wait, phrase)
 
     def set_slot(self, name: str, values: Values, *, wait: bool = True) -> "Future[None] | None":
         """Give a slot or a rule new values: texts, whole numbers, or a mapping from what is said to its value."""

@@ -61,22 +61,6 @@ def _loss(outputs: torch.Tensor, states: torch.Tensor) -> torch.Tensor:
     return functional.cross_entropy(outputs.float(), states, ignore_index=-1, label_smoothing=_SMOOTHING)
 
 
-def _near_miss_loss(outputs: torch.Tensor, states: torch.Tensor) -> torch.Tensor:
-    """Sets each word against all that differ from it by one phone, over the frames of that phone.
-
-    A short consonant thus counts for as much as a long vowel, as it does in telling two commands apart.
-    """
-    is_new = (states > 0) & ((states + 1) // 2 != (states.roll(1) + 1) // 2)
-    spoken = states > 0
-    if not is_new.any():
-        return outputs.new_zeros(())
-    owners, halves = (is_new.cumsum(0) - 1).clamp(min=0)[spoken], (states[spoken] - 1) % 2
-    scores = outputs[spoken, 1:].float().unflatten(1, (-1, 2))[torch.arange(len(halves)), :, halves]
-    sums = scores.new_zeros(int(is_new.sum()), len(PHONES)).index_add(0, owners, scores)
-    means = sums / owners.bincount()[:, None]
-    return functional.cross_entropy(means, (states[is_new] - 1) // 2, label_smoothing=_SMOOTHING)
-
-
 def _batches(hours: Sequence[Hour], random: np.random.Generator) -> Iterator[tuple[torch.Tensor, torch.Tensor]]:
     """A state of −1 marks an empty frame."""
     examples = [
@@ -90,9 +74,7 @@ def _batches(hours: Sequence[Hour], random: np.random.Generator) -> Iterator[tup
         yield torch.from_numpy(frames).float(), torch.from_numpy(np.concatenate([[*examples[i][1], -1] for i in part]))
 
 
-def train(
-    hours: Sequence[Hour], epochs: int, _start: Mapping[str, Floats] | None = None, _near_misses: float = 0.0
-) -> Head:
+def train(hours: Sequence[Hour], epochs: int, _start: Mapping[str, Floats] | None = None) -> Head:
     torch.manual_seed(0)
     head, random, step = Head(hours[0]["frames"].shape[1]), np.random.default_rng(0), 0
     for name, tensor in head._tensors().items() if _start else ():
@@ -107,8 +89,7 @@ def train(
             optimizer.param_groups[0]["lr"] = rate * min(step / _WARM_UP, 1.01 - step / steps)
             with fast_numbers():
                 outputs = head(stacked([frames[None]]), stacked([(states >= 0).float()[None, :, None]]))
-            outputs = outputs[: len(states)]
-            loss = _loss(outputs, states) + _near_misses * _near_miss_loss(outputs, states)
+            loss = _loss(outputs[: len(states)], states)
             optimizer.zero_grad()
             loss.backward()
             optimizer.step()
@@ -118,16 +99,14 @@ def train(
 
 
 @tool
-def main(
-    examples: Path, head: Path, epochs: int = 4, threads: int = 1, start: Path | None = None, near_misses: float = 0.0
-) -> None:
+def main(examples: Path, head: Path, epochs: int = 4, threads: int = 1, start: Path | None = None) -> None:
     """Train on the files in the folder EXAMPLES. HEAD gets the weights in 8 bits, and each state's share and stay.
 
-    --start is what train.py wrote with --english, or a finished head. --near-misses is the weight of a second loss.
+    --start is what train.py wrote with --english, or a finished head.
     """
     torch.set_num_threads(threads)
     hours = [dict(np.load(path)) for path in sorted(examples.glob("*.npz"))]
-    trained = train(hours, epochs, np.load(start) if start else None, near_misses)
+    trained = train(hours, epochs, np.load(start) if start else None)
     tensors = {name: tensor.numpy() for name, tensor in trained._tensors().items()} | {_FOREGROUND: np.ones(1)}
     states = np.concatenate([hour["states"] for hour in hours])
     counts, stays = (np.bincount(some, minlength=STATES) for some in (states, states[1:][states[1:] == states[:-1]]))

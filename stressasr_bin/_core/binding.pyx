@@ -1,7 +1,7 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The core, for Python. This file has what its parts share; `binding.pyi` lists all that they offer."""
 
-from libc.math cimport INFINITY, NAN
+from libc.math cimport INFINITY, NAN, isnan
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy
 from cpython.memoryview cimport PyMemoryView_FromMemory

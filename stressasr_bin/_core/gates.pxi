@@ -26,7 +26,7 @@ cdef class Gate:
         self.table = _Table(data)
         ssr_thresholds_open(&self.thresholds, &self.table.c)
         self.table.check()
-        self.c.thresholds = &self.thresholds
+        self.c.thresholds, self.c.wake = &self.thresholds, self.thresholds.wake
         self.c.options.min_confidence, self.c.options.wake_seconds = threshold, seconds
         ssr_gate_reset(&self.c)
 
@@ -39,6 +39,15 @@ cdef class Gate:
 
     def set_wake_alone(self, bint is_alone):
         ssr_gate_set_wake_alone(&self.c, is_alone)
+
+    def is_awake(self, double now):
+        return ssr_gate_is_awake(&self.c, now)
+
+    def wake(self, double now, double seconds):
+        self.c.awake_until = now + (seconds if seconds >= 0 else self.c.options.wake_seconds)
+
+    def hold_awake(self, bint is_held):
+        self.c.is_held_awake = is_held
 
     def reset(self):
         ssr_gate_reset(&self.c)
@@ -54,6 +63,6 @@ cdef class Gate:
             said[i].text, said[i].start, said[i].end = texts.at[i], start, end
         a.words, a.count, a.confidence, a.level = said, len(words), confidence, NAN if level is None else level
         a.intent, a.is_barred, a.doubt = texts.at[a.count] if intent else NULL, False, UNSURE
-        a.usual = NULL
+        a.usual, a.is_urgent, a.has_woken = NULL, False, False
         cause = _decoded(ssr_cause_text(ssr_gate_admit(&self.c, &a)))
-        return len(words) - a.count, cause
+        return len(words) - a.count, a.has_woken, cause

@@ -67,6 +67,8 @@ cdef extern from "stream.h" nogil:
         const ssr_word *words
         const ssr_slot *slots
         int word_count, slot_count
+        double effort
+        flag is_urgent, is_wake
 
     # dsp.h and encoder.h
     ctypedef struct CMel "Mel":
@@ -192,6 +194,7 @@ cdef extern from "stream.h" nogil:
         const float *levels
         const float *loudness_db
         Background background
+        flag is_urgent
         float surroundings[2][1][1]
         int length, set, offset
         float rows[2][1][1]
@@ -210,6 +213,7 @@ cdef extern from "stream.h" nogil:
         double alone, ending, choices
         Cause cause
     ctypedef struct Judge:
+        const CGrammar *grammar
         Evidence evidence
         Reading reading
         Candidate **candidates
@@ -244,11 +248,13 @@ cdef extern from "stream.h" nogil:
     ctypedef struct CMeter "Meter":
         pass
     ctypedef struct Thresholds:
-        pass
+        Strings wake
     ctypedef struct CGate "Gate":
         const Thresholds *thresholds
         ssr_options options
-        flag was_unsure
+        Strings wake
+        flag was_unsure, is_held_awake
+        double awake_until
     ctypedef struct Arrival:
         const ssr_word *words
         int count
@@ -257,6 +263,7 @@ cdef extern from "stream.h" nogil:
         flag is_barred
         Cause doubt
         const ssr_word *usual
+        flag is_urgent, has_woken
     void ssr_meter_reset(CMeter *, int)
     void ssr_meter_add(CMeter *, const float *, size_t)
     double ssr_meter_seconds(const CMeter *)
@@ -264,6 +271,7 @@ cdef extern from "stream.h" nogil:
     void ssr_thresholds_open(Thresholds *, const CTable *)
     void ssr_gate_reset(CGate *)
     void ssr_gate_set_wake_alone(CGate *, flag)
+    flag ssr_gate_is_awake(const CGate *, double)
     void ssr_gate_restart(CGate *, double)
     Cause ssr_gate_admit(CGate *, Arrival *)
     const char *ssr_cause_text(Cause)
@@ -286,6 +294,11 @@ cdef extern from "stream.h" nogil:
     int ssr_stream_new(const ssr_model *, int, const ssr_options *, ssr_stream **)
     void ssr_stream_free(ssr_stream *)
     int ssr_stream_set_grammar(ssr_stream *, const ssr_grammar *)
+    flag ssr_stream_is_awake(const ssr_stream *)
+    void ssr_stream_wake(ssr_stream *, double)
+    void ssr_stream_hold_awake(ssr_stream *, flag)
+    void ssr_stream_report_waking(ssr_stream *, flag)
+    int ssr_stream_set_urgent_confidence(ssr_stream *, double)
     void ssr_stream_reset(ssr_stream *)
     size_t ssr_stream_push(ssr_stream *, const float *, size_t)
     void ssr_stream_end(ssr_stream *)

@@ -76,6 +76,22 @@ cdef class Stream:
         _check(ssr_stream_set_grammar(self.c, grammar.c))
         self.grammar = grammar
 
+    @property
+    def is_awake(self):
+        return ssr_stream_is_awake(self.c)
+
+    def wake(self, double seconds):
+        ssr_stream_wake(self.c, seconds)
+
+    def hold_awake(self, bint is_held):
+        ssr_stream_hold_awake(self.c, is_held)
+
+    def report_waking(self, bint is_reported):
+        ssr_stream_report_waking(self.c, is_reported)
+
+    def set_urgent_confidence(self, double confidence):
+        _check(ssr_stream_set_urgent_confidence(self.c, confidence))
+
     def add(self, const float[::1] samples):
         self.samples, self.pushed, self.count = samples, 0, len(samples)
 
@@ -109,6 +125,7 @@ cdef class Stream:
         cdef const Command *own = &self.listener.command
         words = [(_decoded(c.words[i].text), c.words[i].start, c.words[i].end) for i in range(c.word_count)]
         cdef tuple more = (_decoded(c.rejected), c.level, _decoded(c.intent), _slots(c.slots, c.slot_count))
+        more += (None if isnan(c.effort) else c.effort, c.is_urgent, c.is_wake)
         hidden = {"_weakest": _decoded(self.c.words[own.weakest].text), "_is_guess": own.is_guess}
         return words, c.confidence, _decoded(c.style), more, hidden
 
@@ -125,7 +142,7 @@ cdef class Stream:
         return _view(audio.at, audio.count)
 
     cdef list named(self, const Path *path, int64_t offset=0):
-        return _named(self.listener.grammar.words, path.words, path.count, offset)
+        return _named(self.listener.judge.grammar.words, path.words, path.count, offset)
 
     def stretch(self):
         cdef const Stretch *s = self.listener.stretch
@@ -171,12 +188,15 @@ cdef class Stream:
         spans, following = self.named(&c.path, j.stretch.start + j.stretch.core), j.evidence.following
         return j.number, c.is_read, spans, (*rows, [following[i] for i in range(c.gap_count)])
 
+    @property
+    def judges_urgent(self):
+        return self.listener.judge.evidence.is_urgent
+
     def surroundings(self):
         cdef Judge *j = &self.listener.judge
         cdef Candidate *c = j.candidates[j.number]
         parts = (OF_WORDS, c.path.count), (OF_GAPS, c.gap_count)
         return tuple([_view(j.evidence.surroundings[i][0], n * SURROUNDINGS).reshape(n, -1).copy() for i, n in parts])
-
 
     def odds(self):
         cdef Candidate *c = self.listener.judge.candidates[self.listener.judge.number]

@@ -18,7 +18,7 @@ def odds_of(bytes data, rows, levels, states, entered, words):
         return None
     ssr_evidence_init(e, &memory.pool, verifier, len(states))
     memory.check()
-    e.heard, e.length, e.set, e.offset = &heard[0, 0], len(states), 0, 0
+    e.heard, e.length, e.set, e.offset, e.is_urgent = &heard[0, 0], len(states), 0, 0, False
     e.levels, e.loudness_db, e.background.loud_db = &decibels[0], &decibels[0], NAN
     _view(c.path.states, e.length, "i4")[:], _view(c.path.entered, e.length, "u1")[:] = states, entered
     c.path.count, c.lead, c.is_read, c.pause_frames = len(words), NO_RIVAL_LEAD, False, 0

@@ -2,11 +2,9 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
 
-from stressasr_bin._dialogue import Dialogue
 from stressasr_bin._export.folders import files_for
-from stressasr_bin._export.model_file import model_file, sources_of
+from stressasr_bin._export.model_file import Contents, model_file, sources_of
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.options import Value
 from stressasr_bin.recognition.model import Model
@@ -33,13 +31,14 @@ def examples(grammar: Grammar) -> list[str]:
     return found[:: -(-len(found) // _EXAMPLES)]
 
 
-def exported(
-    target: str, model: Model, grammars: Mapping[str, str], thresholds: str = "", reader: bool = True, **options: Value
-) -> dict[str, bytes]:
+def exported(target: str, model: Model, contents: Contents, **options: Value) -> dict[str, bytes]:
     """The options are those of a `Recognizer`."""
-    files = files_for(target, model_file(model, grammars, thresholds, reader, **options), sources_of(model))
+    table, grammars = model_file(model, contents, **options)
+    files = files_for(target, table, sources_of(model))
     if target == "web":
-        shown = {name: examples(Dialogue.of(model).with_grammar(text).grammar) for name, text in grammars.items()}
-        about = {"wake": " ".join(str(options.get("wake", "")).split()), "examples": shown}
+        about = {
+            "wakes": {name: " ".join(one.wake) for name, one in grammars.items()},
+            "examples": {name: examples(one.grammar) for name, one in grammars.items()},
+        }
         files["page.json"] = json.dumps(about, ensure_ascii=False, indent=1).encode()
     return files

@@ -11,6 +11,9 @@ from stressasr_bin.options import Value, option
 
 Grammar = Annotated[str, Option(help=f"{GRAMMAR_HELP} By default, the model's own.")]
 Thresholds = Annotated[str, Option(help="File with lines of a command or intent, and its least confidence.")]
+Urgent = Annotated[
+    list[str] | None, Option(help="A command or <rule> that is heard at any time, with no wake phrase; may repeat.")
+]
 
 
 @dataclass(frozen=True)

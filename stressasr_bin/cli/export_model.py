@@ -5,10 +5,10 @@ from typer import Argument, Option
 
 from stressasr_bin import log
 from stressasr_bin._export.folders import check_target, write_folder
-from stressasr_bin._export.model_file import named_grammars
+from stressasr_bin._export.model_file import Contents, named_grammars, named_wakes
 from stressasr_bin._export.whole import exported
 from stressasr_bin.cli._arguments import ModelIn
-from stressasr_bin.cli._listening import ListeningOptions, Thresholds
+from stressasr_bin.cli._listening import ListeningOptions, Thresholds, Urgent
 from stressasr_bin.cli._tool import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi.stored import read_object
@@ -25,6 +25,11 @@ def main(
     ] = None,
     thresholds: Thresholds = "",
     reader: Annotated[bool, Option(help="Keep the model's reader, which takes 21 MB.")] = True,
+    urgent: Urgent = None,
+    grammar_wake: Annotated[
+        list[str] | None,
+        Option(help="NAME=PHRASE, for a grammar with another wake phrase, or NAME= for none; may repeat."),
+    ] = None,
 ) -> None:
     """Write a folder in which a typed, hybrid or small model listens with no Python.
 
@@ -39,7 +44,8 @@ def main(
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; give a folder to write")
     grammars = named_grammars(grammar or [])
-    files = exported(to, read_object(model, "model"), grammars, thresholds, reader, **listening.given)
+    contents = Contents(grammars, thresholds, reader, urgent or (), named_wakes(grammar_wake or [], grammars))
+    files = exported(to, read_object(model, "model"), contents, **listening.given)
     write_folder(folder, files)
     log.info(f"The model takes {len(files['model.bin']) / 1e6:.1f} MB, with the grammars: {', '.join(grammars)}")
     log.info(f"To build and run it, see {folder / 'README.md'}")

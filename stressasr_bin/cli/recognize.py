@@ -8,7 +8,7 @@ from typing import Annotated, cast
 from typer import Argument, Option
 
 from stressasr_bin.cli._arguments import Channel, ModelIn
-from stressasr_bin.cli._listening import Grammar, ListeningOptions, Thresholds
+from stressasr_bin.cli._listening import Grammar, ListeningOptions, Thresholds, Urgent
 from stressasr_bin.cli._tool import Tally, tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.kaldi import _live
@@ -16,42 +16,21 @@ from stressasr_bin.kaldi.audio import listen
 from stressasr_bin.kaldi.microphone import record
 from stressasr_bin.kaldi.specifiers import is_specifier
 from stressasr_bin.kaldi.tables import read_waves
+from stressasr_bin.listening._streams.lines import line_of
 from stressasr_bin.listening.commands import Command
 from stressasr_bin.recognizer import Recognizer
 
 
-def _described(command: Command) -> dict[str, object]:
-    names = "text", "start", "end", "confidence", "intent", "slots", "level"
-    return {name: getattr(command, name) for name in names}
+def _shown(command: Command) -> str:
+    note = "woken" if command.is_wake else command.rejected
+    return f"[{note}: {command.text}]" if note else command.text
 
 
 def _show(name: str, heard: list[Command], as_json: bool, with_rejected: bool) -> None:
-    if not as_json:
-        texts = (f"[{command.rejected}: {command.text}]" if command.rejected else command.text for command in heard)
-        print(" ".join([name, *texts]), flush=True)
-        return
-    commands = [command for command in heard if not command.rejected]
-    words = [{**w._asdict(), "confidence": c.confidence, "style": c.style} for c in commands for w in c.words]
-    surest = max(commands, key=lambda command: command.confidence, default=None)
-    record = {
-        "file": name,
-        "text": " ".join(command.text for command in commands),
-        "start": commands[0].start if commands else None,
-        "end": commands[-1].end if commands else None,
-        "confidence": min((command.confidence for command in commands), default=0.0),
-        "style": surest.style if surest else None,
-        "words": words,
-        "intent": surest.intent if surest else None,
-        "slots": surest.slots if surest else {},
-        "level": surest.level if surest else None,
-    }
-    if len(commands) > 1 and any(command.intent for command in commands):
-        record["commands"] = list(map(_described, commands))
-    if with_rejected:
-        record["rejected"] = [
-            _described(command) | {"cause": command.rejected} for command in heard if command.rejected
-        ]
-    print(jsonlib.dumps(record, ensure_ascii=False), flush=True)
+    if as_json:
+        print(jsonlib.dumps(line_of(name, heard, with_rejected), ensure_ascii=False), flush=True)
+    else:
+        print(" ".join([name, *map(_shown, heard)]), flush=True)
 
 
 @tool
@@ -62,7 +41,9 @@ def main(
         list[str] | None,
         Argument(help="Audio files of any length, tables such as scp:wav.scp, or - for a live stream."),
     ] = None,
-    json: Annotated[bool, Option(help="Print lines of JSON, with times, confidence, meaning and level.")] = False,
+    json: Annotated[
+        bool, Option(help="Print lines of JSON, with times, confidence, meaning, level and effort.")
+    ] = False,
     grammar: Grammar = "",
     raw_rate: Annotated[int, Option(min=0, help="Take audio with no header as 16-bit mono at this rate in Hz.")] = 0,
     thresholds: Thresholds = "",
@@ -70,6 +51,10 @@ def main(
     device: Annotated[str, Option(help="The microphone: its number, or part of its name, in list-microphones.")] = "",
     channel: Channel = -1,
     rejected: Annotated[bool, Option(help="Also print what was turned away, with the cause.")] = False,
+    urgent: Urgent = None,
+    wake_events: Annotated[bool, Option(help="Also print the wake phrase, as soon as it is heard.")] = False,
+    keep: Annotated[str, Option(help="A folder in which each command and rejection is kept as a clip.")] = "",
+    keep_megabytes: Annotated[float, Option(help="The most that this folder may hold.")] = 200,
 ) -> None:
     """Find and print the commands in audio files, or in a live stream.
 
@@ -80,13 +65,24 @@ def main(
     Example:
       recognize --json exp/robust cab.wav
       recognize exp/hybrid scp:data/test/wav.scp
-      recognize --mic --wake=computer exp/hybrid
+      recognize --mic --wake=computer --urgent=stop exp/hybrid
       arecord -q -t raw -f S16_LE -r 16000 --buffer-time=100000 | recognize --raw-rate=16000 exp/robust -
     """
     if bool(audio) == (mic or bool(device)):
         raise InputError("give audio files, or - for standard input, or else --mic")
     stdin = cast(io.BufferedReader, sys.stdin.buffer)
-    recognizer = Recognizer(model, grammar, channel, thresholds=thresholds, rejected=rejected, **listening.given)
+    recognizer = Recognizer(
+        model,
+        grammar,
+        channel,
+        thresholds=thresholds,
+        rejected=rejected,
+        urgent=urgent or (),
+        wake_events=wake_events,
+        keep=keep,
+        keep_megabytes=keep_megabytes,
+        **listening.given,
+    )
     if not audio:
         with contextlib.suppress(KeyboardInterrupt):
             for command in _live.commands(recognizer.stream, *record(device, channel)):

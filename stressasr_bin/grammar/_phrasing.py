@@ -25,7 +25,10 @@ POLITE_WEIGHT = -math.pi  # log, of each polite phrase. No grammar gives this ve
 _NUMBER = re.compile(r"(-)?([0-9]{1,3}(?:,[0-9]{3})+|[0-9]+)(?:\.([0-9]+))?(%)?")
 _MOST_NUMERALS = 5000  # arcs that are written out. A longer list of figures would make the search slow to build
 
-_MOST_SAID, _FORMS = 20_000, (100, 6, 3, 1)  # word models for numbers outside English, and the forms of each that are tried
+_MOST_SAID, _FORMS = (
+    20_000,
+    (100, 6, 3, 1),
+)  # word models for numbers outside English, and the forms of each that are tried
 _MOST_SKIPPED = 8000  # arcs for the polite phrases inside sentences
 
 

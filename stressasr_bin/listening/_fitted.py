@@ -4,19 +4,19 @@ The core gathers their evidence and runs them. Here they are stored, and handed 
 """
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from stressasr_bin._core import binding
-from stressasr_bin._core.table import Arrays, pack, within
+from stressasr_bin._core.table import Arrays, ints, pack, within
 from stressasr_bin.acoustics.base import Hmms
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder._graphs import GraphBuilder, Runnable
 from stressasr_bin.grammar._phrasing import ARTICLES
 from stressasr_bin.grammar.inventory import Inventory
 from stressasr_bin.listening._reader import Reader
-from stressasr_bin.listening._shipped import Scout
+from stressasr_bin.listening._shipped import Scout, urgent_networks
 from stressasr_bin.listening._sounds import FIRST_STATE, Comparison, RecordedSounds, Sounds, TypedSounds
 from stressasr_bin.listening._verifier import REACH, BaseVerifier, Hypothesis, Scores
 
@@ -30,10 +30,11 @@ class Scorer(Runnable):
     def __init__(self, sounds: Sounds, voice: tuple[Floats, ...] = ()) -> None:
         self._sounds, self._voice = sounds, voice
         self.detail = FIRST_STATE + sounds.num_sets * sounds.num_states  # the column at which that starts
-        self.width = self.detail + sounds.detail
+        self.has_effort = bool(voice) and voice[1].shape[1:] == (2,)  # which is then the last column
+        self.width = self.detail + sounds.detail + self.has_effort
 
     def _odds_of_voice(self, graph: GraphBuilder) -> str:
-        """The layers hear the encoder's own frame `in_context`. That frame comes after any phones."""
+        """And of full effort, if it tells that. The layers hear the encoder's frame `in_context`, after any phones."""
         if not self._voice:
             return graph.affine(graph.columns("frames", 0, 1), np.array([[0], [_SURELY_A_VOICE]]))
         (hidden, output), span = self._voice, 2 * REACH + 1
@@ -42,12 +43,13 @@ class Scorer(Runnable):
         sums = graph.node("CumSum", graph.node("Pad", mapped, [REACH + 1, 0, REACH, 0], mode="edge"), 0)
         context = graph.node("Sub", graph.rows(sums, span), graph.rows(sums, 0, -span))
         own = graph.affine(frames, np.vstack([hidden[:width], hidden[-1]]))
-        return graph.affine(graph.node("Relu", graph.node("Add", own, context)), output.reshape(len(output), -1)[:, :1])
+        return graph.affine(graph.node("Relu", graph.node("Add", own, context)), output.reshape(len(output), -1))
 
     def _graph(self) -> bytes:
         heard = self._sounds.heard(graph := GraphBuilder({}, 1), "frames")
-        columns = heard.speech, heard.pause, heard.talk, self._odds_of_voice(graph), *heard.states, *heard.detail
-        return graph.finish(["frames"], graph.beside(*columns))
+        voice = self._odds_of_voice(graph)
+        columns = heard.speech, heard.pause, heard.talk, graph.columns(voice, 0, 1), *heard.states, *heard.detail
+        return graph.finish(["frames"], graph.beside(*columns, *([graph.columns(voice, 1)] if self.has_effort else [])))
 
     def __call__(self, frames: Floats) -> Floats:
         if not len(frames):
@@ -65,6 +67,7 @@ class FittedVerifier(BaseVerifier):
 
     The parts are `words` and `gaps`. The stages are `plain`, and `read` for evidence that includes the reader's.
     Two more of the stage `stream` add to their odds where there is a background.
+    The part `urgent` adds to the odds of a word of an urgent command.
     `overload`, if it is there, holds the log odds that heavily clipped speech is allowed.
     """
 
@@ -73,6 +76,7 @@ class FittedVerifier(BaseVerifier):
     reader: Reader | None = None
     offset: float = 0.0  # log odds
     scout: Scout | None = None
+    urgent_threshold: float = field(default=0.5, metadata={"since": 5})
 
     def _for_model(self, model: Hmms) -> "FittedVerifier":
         """A `Model` calls this, so that its verifier always has its HMM sets."""
@@ -110,7 +114,18 @@ class FittedVerifier(BaseVerifier):
         for number, (source, own) in enumerate(zip(sources, self._weighers, strict=True)):
             networks = {name: np.asarray(matrix, np.float32) for name, matrix in own.networks.items()}
             arrays |= within(f"source.{number}", source | networks | {"offset": own.offset})
-        return arrays | {"is_mixed": len(sources) > 1}
+        return arrays | {
+            "is_mixed": len(sources) > 1,
+            "effort": ints([self._scorer.width - 1] * self._scorer.has_effort),
+        }
+
+    def _urgent_arrays(self) -> Arrays:
+        """A model of an earlier release has no networks for urgent commands, and borrows those that are in use."""
+        arrays: Arrays = {}
+        for number, own in enumerate(self._weighers):
+            if "plain.urgent.output" not in own.networks:
+                arrays |= within(f"source.{number}", urgent_networks("recorded" if own.comparison else "typed"))
+        return arrays
 
     def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:
         """From the frames alone. With no audio there is no reading, and the level is guessed from who speaks.

@@ -126,11 +126,8 @@ def foreign_reader(
 
 def tokens_for(language: str) -> list[int]:
     """As `foreign_reader` takes them. There are none for a language that a reader does not help."""
-    return (
-        arrays("readers", f"{language.partition('-')[0]}.").get("tokens", np.zeros(0)).tolist()
-        if has("readers")
-        else []
-    )
+    known = arrays("foreign", "tokens.") if has("foreign") else {}
+    return known.get(language.partition("-")[0], np.zeros(0)).tolist()
 
 
 def make_reader(words: Mapping[str, Sequence[Phones]], language: str = "") -> Reader | None:

@@ -61,14 +61,18 @@ def parts(width: int) -> Parts:
     return Parts(arrays("comparer")["comparer"], background["speech"], background["pauses"], voice(), scout, {})
 
 
+def urgent_networks(kind: str) -> dict[str, Floats]:
+    return arrays("urgent", f"{kind}.") if has("urgent") else {}
+
+
 def networks(kind: str, odds: float = 0.0) -> dict[str, Floats]:
     """For `typed`, `foreign` or `recorded` commands, with so many log odds more for each word that is not read."""
     if kind == "foreign":  # a build has none until it has tried the English ones
-        return networks("typed") | (arrays("foreign") if has("foreign") else {})
+        return networks("typed") | (arrays("foreign", "verifier.") if has("foreign") else {})
     found = arrays("verifier", f"{kind}.")
     found["plain.words.output"][-1] += odds
     for_streams = arrays("verifier", "stream.") if kind == "typed" else {}
-    return found | {f"stream.{name}": matrix for name, matrix in for_streams.items()}
+    return found | {f"stream.{name}": matrix for name, matrix in for_streams.items()} | urgent_networks(kind)
 
 
 def true_odds(kind: str, stage: str) -> tuple[Floats, Floats]:

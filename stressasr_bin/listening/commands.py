@@ -27,20 +27,27 @@ class Command:
         level: float | None = None  # dB under full scale. It is None only if no `Recognizer` gave the command
         intent: str | None = None  # the public rule that it matched, if the grammar has rules
         slots: dict[str, str | int | float] = field(default_factory=dict)  # from that rule's tags
+        effort: float | None = None  # of the voice, from 0 for a soft one to 1 for a full shout, if the model can tell
+        is_urgent: bool = False  # it is one of the recognizer's urgent commands
+        is_wake: bool = False  # it is the wake phrase, and no command. Only `wake_events=True` gives such
     else:
         rejected: InitVar = None
         level: InitVar = None
         intent: InitVar = None
         slots: InitVar = None
+        effort: InitVar = None
+        is_urgent: InitVar = False
+        is_wake: InitVar = False
 
-        def __post_init__(self, rejected: str | None, level: float | None, intent: str | None, slots: dict) -> None:
-            vars(self).update(rejected=rejected, level=level, intent=intent, slots=slots or {})
+        def __post_init__(self, *values: object) -> None:
+            names = "rejected", "level", "intent", "slots", "effort", "is_urgent", "is_wake"
+            vars(self).update(zip(names, values, strict=True), slots=values[3] or {})
 
     _is_guess: ClassVar[bool] = False  # the search found no word in its sound
 
     def __repr__(self) -> str:
         shown = {name: value for name, value in vars(self).items() if name[0] != "_" and value not in (None, {})}
-        return f"Command({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
+        return f"Command({', '.join(f'{name}={value!r}' for name, value in shown.items() if value is not False)})"
 
     def _with(self, **more: object) -> "Command":
         vars(copy := copy_of(self)).update(more)

@@ -27,11 +27,14 @@ class Gate:
     ) -> None:
         self._core = binding.Gate(pack(_arrays({}, thresholds, wake)), threshold, seconds)
         self._core.set_wake_alone(alone)
+        self._reports_waking = False
 
     def _marked(self, commands: Iterable[Command]) -> Iterator[Command]:
         """Also those that are turned away, each with its cause."""
         for one in commands:
-            woken, cause = self._core.admit(one.words, one.confidence, one.level, one.intent)
+            woken, has_woken, cause = self._core.admit(one.words, one.confidence, one.level, one.intent)
+            if has_woken and self._reports_waking:
+                yield one._with(words=one.words[:woken], intent=None, slots={}, is_wake=True)
             if self._core.was_unsure:
                 log.info_once("rejecting sounds that fit no command well; --rejected shows them")
             if woken < len(one.words):

@@ -46,6 +46,9 @@ class Listening(Options):
     )
     wearer_level: float = option(0.0, "The wearer's level, as --json shows it; 0 learns it.", low=-120, high=0)
     scout: bool = option(True, "In long talk, let the model's scout choose what the encoder hears.")
+    urgent_confidence: float = option(
+        -1.0, "The threshold of urgent commands; -1 leaves it to the model.", low=-1, high=1
+    )
 
 
 class _Decision(NamedTuple):

@@ -15,6 +15,7 @@ from stressasr_bin import log
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.audio import AUDIO_SUFFIXES
+from stressasr_bin.takes._field import LINES, lines_of
 
 # Formats that may be unreadable count as takes too, so that each is named and not passed over.
 _SUFFIXES = (*AUDIO_SUFFIXES, ".opus", ".oga", ".caf", ".m4a", ".aac", ".amr", ".wma", ".webm", ".3gp")
@@ -58,7 +59,22 @@ def recordings_in(folder: Path) -> Iterator[Path]:
     return (path for path in _walk(folder) if _is_audio(path.name))
 
 
+def _from_record(folder: Path) -> list[Take]:
+    """Those of its clips in which something was said."""
+    lines = ((place, line) for place, line in lines_of(folder) if line["text"].strip())
+    if not (
+        takes := [
+            Take(folder / line["file"], place, line["text"], line.get("style", ""), line.get("speaker", ""))
+            for place, line in lines
+        ]
+    ):
+        raise InputError(f'no line of {folder / LINES} has a "text": write there what was said')
+    return takes
+
+
 def from_folder(folder: Path) -> list[Take]:
+    if (folder / LINES).is_file():
+        return _from_record(folder)
     takes, loose = [], []
     for path in recordings_in(folder):
         if names := path.parent.relative_to(folder).parts:

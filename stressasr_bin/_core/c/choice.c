@@ -65,6 +65,22 @@ static Cause cause_of(Judge *j, const Candidate *c, int weakest, double lead) {
                                                                                            : UNCLEAR_WORD;
 }
 
+/* By the loud frames of the words that are aligned, since the vowels tell it and noise hides the rest. */
+static double effort_of(const Evidence *e) {
+    const Verifier *v = e->verifier;
+    double top_db = -INFINITY, sum = 0, count = 0;
+    if (v->effort == NONE) return NAN;
+    for (const Stay *stay = e->stays; stay < e->stays + e->count; stay++)
+        for (int t = stay->start; t < stay->start + stay->length; t++) top_db = MAX(top_db, e->loudness_db[t]);
+    for (const Stay *stay = e->stays; stay < e->stays + e->count; stay++)
+        for (int t = stay->start; t < stay->start + stay->length; t++) {
+            if (e->loudness_db[t] < top_db - EFFORT_DB) continue;
+            sum += ROW(e->heard, t, v->width)[v->effort];
+            count++;
+        }
+    return nearbyint(1000 / (1 + exp(-sum / count))) / 1000;
+}
+
 static bool differs_only_in_articles(const Candidate *a, const Candidate *b) {
     bool is_alike = a->path.count == b->path.count;
     for (int i = 0; is_alike && i < a->path.count; i++)
@@ -111,4 +127,5 @@ void ssr_choose(Judge *j, Verdict *verdict) {
         if (c->words[i] < c->words[verdict->weakest]) verdict->weakest = i;
     }
     verdict->cause = cause_of(j, c, verdict->weakest, lead);
+    verdict->effort = effort_of(&j->evidence);
 }

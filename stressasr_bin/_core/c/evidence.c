@@ -241,6 +241,7 @@ static double weighed(Evidence *e, const View *v, const Source *s, int part, int
     int stage = v->candidate->is_read;
     float *row = e->surroundings[part][number];
     double odds = s->offset + run(&s->networks[stage][part], ssr_evidence_width(s, stage, part), e->rows[part][number]);
+    if (e->is_urgent) odds += run(s->urgent + stage, ssr_evidence_width(s, stage, part), e->rows[part][number]);
     ZERO(row, SURROUNDINGS);
     row[0] = (float)odds;
     if (!isnan(e->background.loud_db)) describe_surroundings(v, span, odds, row);
@@ -318,7 +319,9 @@ void ssr_weigh(Evidence *e, Candidate *c) {
     double floor_db = ssr_select(e->spare, v.last - v.first, (v.last - v.first) / 10);
     v.own_db = v.command_db + MAX(RUN_DB, RUN_SHARE * (floor_db - v.command_db));
     c->inhuman = fmax(SURE_VOICE_ODDS - mean_over(e->stays, e->count, e->heard + VOICE, v.stride), 0);
-    c->gap_count = 0;
+    c->gap_count = e->is_urgent;
+    c->gaps[0] = -RULED_OUT;
+    c->is_trailed = false;
     for (int source = 0, trait_count; source < verifier->source_count; source++) {
         const Source *s = verifier->sources + source;
         if (!share_fits(e, source, traits, &trait_count)) continue;

@@ -55,6 +55,7 @@ typedef struct {
     const float *heard, *levels; /* for each frame of the stretch, the scorer's row and the dB */
     const float *loudness_db;    /* the same in the band of speech */
     Background background;
+    bool is_urgent; /* the gaps do not count */
     int length, set;
     int offset; /* the frame at which paths start */
 

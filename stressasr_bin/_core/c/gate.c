@@ -65,7 +65,7 @@ void ssr_thresholds_open(Thresholds *t, const Table *table) {
 void ssr_gate_reset(Gate *g) {
     g->recent_count = 0;
     g->last = 0;
-    g->was_unsure = false;
+    g->was_unsure = g->is_held_awake = false;
     ssr_gate_restart(g, 0);
 }
 
@@ -74,16 +74,18 @@ void ssr_gate_set_wake_alone(Gate *g, bool is_wake_alone) {
     g->is_wake_alone = is_wake_alone;
 }
 
+bool ssr_gate_is_awake(const Gate *g, double seconds) {
+    return g->is_held_awake || seconds <= g->awake_until;
+}
+
 void ssr_gate_restart(Gate *g, double seconds) {
     g->last -= seconds, g->awake_until = -1, g->front_end = -INFINITY, g->front_level = SILENCE;
 }
 
 static bool is_text_of(const char *text, const ssr_word *words, int count) {
-    for (int i = 0; text && i < count; i++) {
-        size_t length = strlen(words[i].text);
-        text = (!i || *text++ == ' ') && !strncmp(text, words[i].text, length) ? text + length : NULL;
-    }
-    return text && !*text;
+    const char *texts[MOST_WORDS];
+    for (int i = 0; i < MIN(count, MOST_WORDS); i++) texts[i] = words[i].text;
+    return count <= MOST_WORDS && ssr_is_text_of(text, texts, count);
 }
 
 /* How well a threshold's name fits: by the command's text as it is written, as the model spells it, by its intent in
@@ -138,6 +140,7 @@ static void take_wake_phrase(Gate *g, Arrival *a, Strings wake) {
     phrase.intent = NULL;
     if (is_sure(g, &phrase) && !is_too_faint(g, &phrase)) {
         g->awake_until = a->words[wake.count - 1].end + g->options.wake_seconds;
+        a->has_woken = true;
         note_wearer(g, &phrase);
     }
     a->words += wake.count;
@@ -146,12 +149,16 @@ static void take_wake_phrase(Gate *g, Arrival *a, Strings wake) {
 }
 
 Cause ssr_gate_admit(Gate *g, Arrival *a) {
-    bool needs_waking = g->thresholds->wake.count && !g->is_wake_alone;
-    if (needs_waking) take_wake_phrase(g, a, g->thresholds->wake);
+    bool needs_waking = g->wake.count && !g->is_wake_alone;
+    if (a->is_urgent) {
+        g->awake_until = -1;
+        return PASSED;
+    }
+    if (needs_waking) take_wake_phrase(g, a, g->wake);
     if (!a->count) return NO_COMMAND;
     if (!is_sure(g, a)) return a->doubt;
     if (is_too_faint(g, a)) return TOO_FAINT;
-    if (needs_waking && a->words[0].start > g->awake_until) return NOT_WOKEN;
+    if (needs_waking && !ssr_gate_is_awake(g, a->words[0].start)) return NOT_WOKEN;
     g->awake_until = -1;
     note_wearer(g, a);
     return PASSED;

@@ -36,8 +36,10 @@ enum { RECENT = 5 }; /* commands whose median level is the wearer's, so that one
 typedef struct {
     const Thresholds *thresholds;
     ssr_options options;
+    Strings wake;       /* the phrase that holds now */
     bool is_wake_alone; /* there is no other command, so the wake phrase is passed on */
-    bool was_unsure;    /* of anything so far */
+    bool is_held_awake;
+    bool was_unsure; /* of anything so far */
     double awake_until;
     float recent[RECENT];
     int recent_count;
@@ -47,6 +49,9 @@ typedef struct {
 
 void ssr_gate_reset(Gate *gate);
 void ssr_gate_set_wake_alone(Gate *gate, bool is_wake_alone);
+
+/* Whether a command that starts at this time needs no wake phrase before it, because one has come or is waived. */
+bool ssr_gate_is_awake(const Gate *gate, double seconds);
 
 /* After so long, the stream counts its times from zero again. Only the wearer's level is kept. */
 void ssr_gate_restart(Gate *gate, double seconds);
@@ -59,6 +64,8 @@ typedef struct {
     bool is_barred; /* it is turned away at any threshold */
     Cause doubt;
     const ssr_word *usual; /* the same words as the model spells them, or NULL */
+    bool is_urgent;        /* it needs no waking, and may be as faint as it likes */
+    bool has_woken;        /* the gate sets this if it has obeyed a wake phrase at its start */
 } Arrival;
 
 /* Takes any wake phrase off the start of its words, which may leave none, and says what becomes of the rest. */

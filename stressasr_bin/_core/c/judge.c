@@ -59,7 +59,8 @@ static void fill_scores(Judge *j, int count) {
         const float *heard = ROW(j->stretch->rows, j->stretch->core + t, v->width);
         const float *states = heard + STATES + j->evidence.set * v->states;
         bool is_background = ssr_is_background(j->loudness_db[j->stretch->core + t], top_db, j->stretch->background);
-        float filler = MAX(heard[PAUSE], heard[SPEECH] - (is_background ? 0 : (float)SPEECH_COST));
+        float filler =
+            MAX(heard[PAUSE], heard[SPEECH] - (is_background || j->grammar->is_urgent ? 0 : (float)SPEECH_COST));
         float *row = ROW(j->scores, t, v->states);
         for (int i = 0; i < v->states; i++)
             row[i] = i >= count ? RULED_OUT : v->is_speech.at[i] ? states[i] : MAX(states[i], filler);
@@ -88,6 +89,7 @@ static void take_up(Judge *j, const Stretch *stretch) {
     e->levels = j->levels;
     e->loudness_db = j->loudness_db;
     e->background = stretch->background;
+    e->is_urgent = j->grammar->is_urgent;
     e->length = stretch->length;
     e->offset = stretch->core;
     e->set = best_set(j);
@@ -138,7 +140,7 @@ static void admit(Judge *j) {
             offered = ssr_list(g->said.words, ssr_list(g->said.words, state).count ? state : 0).count;
             state = ssr_follow_on(&g->said, state, word);
         }
-        c->choices[i] = log10(MAX(offered, 1));
+        c->choices[i] = g->is_urgent ? 0 : log10(MAX(offered, 1));
         c->is_article[i] = g->is_article.at[word];
     }
     c->pause_frames = MAX(ssr_pause_frames(g, c->path.words, c->path.count), g->pause_frames);
@@ -234,7 +236,8 @@ static bool ask_reader(Judge *j, ssr_request *request) {
         if (sizes[i]) start = MIN(start, path->words[0].start), end = MAX(end, path->words[path->count - 1].end);
     }
     Floats audio = j->stretch->audio;
-    int64_t first = j->stretch->core + start - MARGIN_FRAMES, last = j->stretch->core + end + MARGIN_FRAMES;
+    int margin = j->grammar->is_urgent ? TIGHT_FRAMES : MARGIN_FRAMES;
+    int64_t first = j->stretch->core + start - margin, last = j->stretch->core + end + margin;
     first = CLIP(first * m->rate / FRAME_RATE, 0, audio.count);
     last = MIN(last * m->rate / FRAME_RATE, audio.count);
     ssr_reading_ask(&j->reading, request, (Floats){audio.at + first, (int)(last - first)}, j->candidates, j->count);
@@ -255,6 +258,7 @@ bool ssr_judge(Judge *j, ssr_request *request, const Stretch *stretch, Verdict *
     j->stretch = stretch;
     j->verdict = verdict;
     verdict->is_found = verdict->is_trailed = false;
+    verdict->effort = NAN;
     if (core_of(j) <= 0 || ssr_is_constant(stretch->audio.at, stretch->audio.count)) FINISH(j->place);
     if (!m->verifier.source_count) {
         *request = (ssr_request){.network = ASK_VERDICT};
@@ -268,7 +272,7 @@ bool ssr_judge(Judge *j, ssr_request *request, const Stretch *stretch, Verdict *
         if (m->reader.tokens.count && is_worth_reading(j)) {
             j->reading.spellings = j->grammar->spellings;
             *request = (ssr_request){.network = ASK_SPELLINGS};
-            if (j->asks_spellings) ASK(j->place);
+            if (j->asks_spellings && !j->grammar->is_urgent) ASK(j->place);
             if (ask_reader(j, request)) {
                 ASK(j->place);
                 take_reading(j);

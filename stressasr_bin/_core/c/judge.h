@@ -40,7 +40,8 @@ typedef struct {
     double ending; /* the log odds that nothing follows it */
     bool is_trailed;
     double choices;
-    Cause cause; /* of the doubt, however slight */
+    double effort; /* from 0 to 1, or NAN if the model cannot tell */
+    Cause cause;   /* of the doubt, however slight */
 } Verdict;
 
 static inline double ssr_verdict_odds(const Verdict *verdict) {

@@ -42,7 +42,7 @@ static Frame oldest_needed(const Listener *l) {
     return l->is_waiting ? l->sentence.start - MARGIN_FRAMES : l->end - UNFINISHED_FRAMES;
 }
 
-void ssr_listener_init(Listener *l, Pool *pool, const Model *m, const Grammar *g) {
+void ssr_listener_init(Listener *l, Pool *pool, const Model *m, const Grammar *g, const Grammar *urgent) {
     ZERO(l, 1);
     l->model = m;
     l->grammar = g;
@@ -52,6 +52,7 @@ void ssr_listener_init(Listener *l, Pool *pool, const Model *m, const Grammar *g
     ssr_scout_init(&l->scout, pool, m);
     ssr_encoder_init(&l->encoder, pool, m);
     ssr_judge_init(&l->judge, pool, m);
+    ssr_watch_init(&l->watch, pool, m, urgent);
     TAKE(pool, l->ratios, m->verifier.states);
 }
 
@@ -61,6 +62,7 @@ void ssr_listener_reset(Listener *l) {
     l->working = l->taking = l->deciding = l->verifying = l->encoder.place = l->judge.place = l->judge.inner = 0;
     l->has_found = l->is_ending = l->is_last = false;
     ssr_segmenter_reset(&l->segmenter);
+    ssr_watch_reset(l);
     ssr_scout_reset(&l->scout);
     skip_to(l, 0);
     ssr_listener_switch(l, l->grammar);
@@ -235,10 +237,19 @@ static bool decide(Listener *l) {
     END(l->deciding);
 }
 
+static bool is_watch_due(const Listener *l) {
+    return l->segmenter.now == l->segmenter.alarm;
+}
+
 /* False if there is none. At the end of the stream there is always one more, though it may be empty. */
 static bool next_piece(Listener *l) {
     if (!ssr_segmenter_next(&l->segmenter, &l->audio, l->is_ending, &l->piece)) {
-        if (!l->is_ending || l->is_last) return false;
+        if (!l->is_ending || l->is_last || is_watch_due(l)) return false;
+        if (l->watch.grammar && !l->watch.is_last) {
+            l->watch.is_last = true;
+            l->segmenter.alarm = l->segmenter.now;
+            return false;
+        }
         if (!ssr_segmenter_last(&l->segmenter, &l->piece)) l->piece = (Piece){.start = l->end, .end = l->end};
         l->is_last = true;
     }
@@ -250,15 +261,17 @@ static bool work(Listener *l) {
     BEGIN(l->working);
     for (l->command.count = 0; !l->command.count;) {
         if (l->has_news) AWAIT(l->working, decide(l));
+        else if (is_watch_due(l)) AWAIT(l->working, ssr_watch(l));
         else if (next_piece(l)) AWAIT(l->working, take(l));
-        else break;
+        else if (!is_watch_due(l)) break;
     }
     END(l->working);
 }
 
 void ssr_listener_add(Listener *l, const float *samples, int count) {
     Frame scouted = l->scout.start < l->scout.end ? l->scout.start : l->end - BEHIND_FRAMES;
-    ssr_audio_add(&l->audio, samples, count, MIN(l->first, scouted) - BEHIND_FRAMES);
+    Frame watched = l->watch.grammar ? l->segmenter.now - WATCHED_FRAMES : l->first;
+    ssr_audio_add(&l->audio, samples, count, MIN(MIN(l->first, scouted) - BEHIND_FRAMES, watched));
 }
 
 ssr_event ssr_listener_next(Listener *l) {

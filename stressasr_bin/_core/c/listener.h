@@ -11,6 +11,7 @@
 
 #include "judge.h"
 #include "scout.h"
+#include "urgent.h"
 
 typedef struct {
     int word; /* as it is written in the grammar */
@@ -18,8 +19,9 @@ typedef struct {
 } Word;
 
 typedef struct {
-    int count; /* of its words; 0 stands for no command */
-    double confidence;
+    int count;              /* of its words; 0 stands for no command */
+    const Grammar *grammar; /* the listener's, or that of the urgent commands */
+    double confidence, effort;
     int set, weakest;
     Cause cause;
     Frame end;     /* of all its words, with any polite ones */
@@ -45,6 +47,7 @@ typedef struct {
     Scout scout;
     Encoder encoder;
     Judge judge;
+    Watch watch;
     bool gives_last_resort; /* a stream that ends with no command at all gives the best guess for its sounds */
 
     /* The workspace, which is sized by the largest grammar so far. */
@@ -82,7 +85,8 @@ typedef struct {
     Command command;
 } Listener;
 
-void ssr_listener_init(Listener *listener, Pool *pool, const Model *model, const Grammar *grammar);
+void ssr_listener_init(Listener *listener, Pool *pool, const Model *model, const Grammar *grammar,
+                       const Grammar *urgent);
 void ssr_listener_reset(Listener *listener);
 
 /* Makes the workspace large enough for these sizes too. If there is no memory for that, it stays as it was. */
@@ -110,6 +114,16 @@ Frame ssr_onset(const Listener *listener, Frame end);
 /* In verifying.c: the best command for that sentence, as `command`. It has no words if there is none, or if the
  * decision is put off until the frame `due`. */
 bool ssr_verify(Listener *listener);
+
+/* Its words and what else the verdict tells, but not its confidence. The verdict's path starts at the frame `offset`.
+ */
+void ssr_make_command(Command *command, const Grammar *grammar, const Verdict *verdict, Frame offset);
+
+/* In urgent.c. The last is one look at the stream, which is due when the segmenter stands at its alarm. It may leave a
+ * command. */
+void ssr_watch_init(Watch *watch, Pool *pool, const Model *model, const Grammar *urgent);
+void ssr_watch_reset(Listener *listener);
+bool ssr_watch(Listener *listener);
 
 /* The log odds of that command by the rows as they are, with no rival and no reading. */
 double ssr_glance(Listener *listener);

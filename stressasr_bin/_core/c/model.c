@@ -32,6 +32,7 @@ static void open_source(Source *s, const Table *table, const Verifier *v, int st
         Table own = ssr_within(table, stage == READ ? "read" : "plain", NONE);
         open_perceptron(&s->networks[stage][OF_WORDS], &own, "words", ssr_evidence_width(s, stage, OF_WORDS), false);
         open_perceptron(&s->networks[stage][OF_GAPS], &own, "gaps", ssr_evidence_width(s, stage, OF_GAPS), false);
+        open_perceptron(s->urgent + stage, &own, "urgent", ssr_evidence_width(s, stage, OF_WORDS), true);
     }
 }
 
@@ -43,6 +44,7 @@ void ssr_verifier_open(Verifier *v, const Table *table) {
     v->states = ssr_int(table, "states", 1, MOST_STATES);
     v->sets = ssr_int(table, "sets", 1, MOST_COLUMNS / v->states);
     v->width = ssr_int(table, "width", STATES + v->sets * v->states, 2 * MOST_COLUMNS);
+    v->effort = ssr_optional(table, "effort", 0, v->width - 1, NONE);
     v->is_speech = ssr_ints(table, "is_speech", v->states + 1, 0, 2);
     v->stays = ssr_floats(table, "stays", (int64_t)v->sets * v->states);
     v->pause_bonus = ssr_real(table, "pause_bonus", -LARGEST, LARGEST);
@@ -180,6 +182,9 @@ void ssr_core_grammar_open(Grammar *g, const Table *table, const Model *model) {
     g->spellings = ssr_lists(table, "spellings", words, model->reader.tokens.count);
     g->pause_frames = ssr_int(table, "pause", 1, 100);
     g->is_waker = ssr_int(table, "is_waker", 0, 1);
+    g->has_own_wake = ssr_optional(table, "has_own_wake", 0, 1, false);
+    g->own_wake = ssr_strings(table, "own_wake", ANY);
+    ssr_require(table, g->own_wake.count <= MOST_WORDS);
     g->scouting_beam = ssr_real(table, "quarry_beam", 0, LARGEST);
     Table own = ssr_within(table, "said", NONE);
     ssr_automaton_open(&g->said, &own, words);

@@ -36,11 +36,13 @@ typedef struct {
     Floats takes;       /* for each own set and state, the mean vector of its takes */
     Floats agreement;   /* for each state, how well those takes agree */
     Perceptron networks[2][2]; /* by stage, for words and for gaps */
+    Perceptron urgent[2];      /* by stage, what is added to the odds of an urgent word. They may be absent */
     double offset;             /* log odds */
 } Source;
 
 typedef struct {
     int states, sets, width;
+    int effort;               /* the column of the log odds of full effort, or NONE */
     Ints is_speech;           /* for each state, and for one more that is the scout's */
     Floats stays;             /* the self-loop probabilities of each set */
     double pause_bonus;       /* that a pause gains when commands are looked for */
@@ -117,6 +119,9 @@ typedef struct {
     int pause_frames;   /* that end a command */
     bool is_wake_alone; /* there is no command but the wake phrase, which is then passed on */
     bool is_waker;      /* every sentence is a wake phrase, which is given as it ends, whatever follows it */
+    bool is_urgent;     /* its sentences are judged on their own sounds, whatever lies round them */
+    bool has_own_wake;  /* or else the model's wake phrase holds for it */
+    Strings own_wake;
 } Grammar;
 
 void ssr_core_grammar_open(Grammar *grammar, const Table *table, const Model *model);

@@ -49,6 +49,13 @@ static void open_all(ssr_model *m, const Table *table, bool is_hosted) {
     m->options = (ssr_options){ssr_real(&own, "min_confidence", 0, 1), ssr_real(&own, "wake_seconds", 0, INFINITY),
                                ssr_real(&own, "ignore_fainter", 0, 90), ssr_real(&own, "wearer_level", -120, 0), false};
     m->styles = ssr_strings(table, "styles", m->core.verifier.sets);
+    own = ssr_within(table, "urgent", NONE);
+    if (ssr_strings(&own, "words", ANY).count && ssr_require(table, m->core.verifier.source_count)) {
+        ssr_core_grammar_open(&m->urgent, &own, &m->core);
+        m->urgent.is_urgent = true;
+        m->urgent_confidence = ssr_real(&own, "confidence", 0, 1);
+        m->core.pool.has_failed |= m->urgent.pool.has_failed;
+    }
     Strings names = ssr_strings(table, "grammars", ANY);
     ssr_require(table, m->core.verifier.source_count || is_hosted);
     if (!ssr_require(table, names.count && names.count <= MOST_GRAMMARS)) return;
@@ -92,6 +99,7 @@ void ssr_model_free(ssr_model *m) {
     if (!m) return;
     free(m->own_bytes);
     for (int i = 0; i < m->names.count; i++) ssr_release(&m->grammars[i].pool);
+    ssr_release(&m->urgent.pool);
     ssr_release(&m->core.pool);
 }
 

@@ -34,7 +34,8 @@ void ssr_segmenter_init(Segmenter *s, Pool *pool, int rate, int pause_frames) {
 
 void ssr_segmenter_reset(Segmenter *s) {
     s->measured = s->now = s->given = s->loudest = s->low_frames = s->fallen_frames = 0;
-    s->due = NONE;
+    s->due = s->alarm = NONE;
+    s->sounded = 2 * LEAD_FRAMES;
     s->loudest_db = -INFINITY;
     s->peak_db = INFINITY; /* a stream may start inside a word, when nothing is known of the floor */
 }
@@ -70,6 +71,7 @@ static Frame soonest(const Segmenter *s) {
     Frame held = s->now - s->given;
     Frame found = MIN(s->pause_frames - s->low_frames, s->longest_frames + FORCED_EDGE_FRAMES - held);
     found = MIN(found, FALL_FRAMES - s->fallen_frames % FALL_FRAMES);
+    if (s->alarm != NONE) found = MIN(found, s->alarm - s->now);
     if (s->due != NONE) return MIN(found, s->due - s->now);
     return s->peak_db > 0 ? found : MIN(found, LEAD_FRAMES + STEP_FRAMES - held);
 }
@@ -121,7 +123,10 @@ static bool has_fallen(Segmenter *s, double loudness_db) {
 
 static bool has_paused(Segmenter *s, double height_db) {
     if (s->peak_db == INFINITY && s->now == 2 * LEAD_FRAMES) s->peak_db = SOUND_DB;
-    if (height_db >= SOUND_DB) s->peak_db = MAX(s->peak_db, height_db);
+    if (height_db >= SOUND_DB) {
+        s->peak_db = MAX(s->peak_db, height_db);
+        s->sounded = MAX(s->sounded, s->now);
+    }
     bool is_low = 0 < s->peak_db && s->peak_db < INFINITY && height_db < MAX(SOUND_DB, PAUSE_SHARE * s->peak_db);
     s->low_frames = is_low ? s->low_frames + 1 : 0;
     if (s->low_frames < s->pause_frames) return false;
@@ -131,7 +136,7 @@ static bool has_paused(Segmenter *s, double height_db) {
 }
 
 bool ssr_segmenter_next(Segmenter *s, const Audio *audio, bool has_ended, Piece *piece) {
-    while (s->now < s->measured || measure(s, audio, has_ended)) {
+    while (s->now != s->alarm && (s->now < s->measured || measure(s, audio, has_ended))) {
         Frame frame = s->now++, held = s->now - s->given;
         bool is_falling = has_fallen(s, ssr_loudness_db(s, frame));
         if (has_paused(s, s->heights_db[frame % LANES]) || s->now == s->due) return cut(s, EDGE_FRAMES, piece);

@@ -35,7 +35,9 @@ typedef struct {
     bool cuts_at_falls; /* or else only at pauses and by force */
 
     Frame measured, now, given;
-    Frame due; /* of the cut that was asked for, or NONE */
+    Frame due;     /* of the cut that was asked for, or NONE */
+    Frame alarm;   /* at which it stops until that is moved on, or NONE */
+    Frame sounded; /* the end of the latest frame that stood over the floor */
     double powers[SMOOTHING_FRAMES][MOST_EDGES], smooth[MOST_EDGES][FLOOR_FRAMES];
     double heights_db[LANES];             /* over the floor, of the frames from `now` up to `measured` */
     float loudness_db[REMEMBERED_FRAMES]; /* of the latest frames, in the band of speech */

@@ -8,6 +8,8 @@
 struct ssr_model {
     Model core;
     Grammar *grammars;
+    Grammar urgent; /* it has no words if nothing is urgent */
+    double urgent_confidence;
     Strings names, styles;
     Rules rules;
     Thresholds thresholds;
@@ -31,6 +33,7 @@ struct ssr_stream {
     Meter meter;
     Gate gate;
     bool has_ended, is_flushing, is_idle;
+    bool reports_waking;
 
     Resampler resampler;
     float *pending, *resampled; /* samples from number `first` on, that the resampler still needs */
@@ -38,6 +41,7 @@ struct ssr_stream {
     int count, block;
 
     ssr_command command;
+    ssr_command following; /* that was heard in one sentence with a wake phrase, and comes next. Else it has no words */
     ssr_word words[MOST_WORDS], usual[MOST_WORDS];
     char text[MOST_TEXT];
 };

@@ -117,6 +117,9 @@ typedef struct {
     const ssr_word *words;
     const ssr_slot *slots;
     int word_count, slot_count;
+    double effort;  /* of the voice, from 0 for a soft one to 1 for a full shout; NAN if the model cannot tell */
+    bool is_urgent; /* it is one of the commands that were exported as urgent */
+    bool is_wake;   /* it is the wake phrase, and no command. See ssr_stream_report_waking */
 } ssr_command;
 
 /* ---- Streams ---- */
@@ -135,6 +138,19 @@ ssr_status ssr_stream_set_grammar(ssr_stream *stream, const ssr_grammar *grammar
 
 /* Whether the wake phrase has been heard, and a command may still begin. */
 bool ssr_stream_is_awake(const ssr_stream *stream);
+
+/* As if the wake phrase had just been heard. A command may begin within so many seconds, or if that is negative,
+ * within the option's. */
+void ssr_stream_wake(ssr_stream *stream, double seconds);
+
+/* While it is held awake, no command needs the wake phrase. Only this and ssr_stream_reset end that. */
+void ssr_stream_hold_awake(ssr_stream *stream, bool is_held);
+
+/* Has it give the wake phrase too, as soon as that is heard, with `is_wake` set. */
+void ssr_stream_report_waking(ssr_stream *stream, bool is_reported);
+
+/* The threshold of the urgent commands, from 0 to 1, in place of the one with which they were exported. */
+ssr_status ssr_stream_set_urgent_confidence(ssr_stream *stream, double confidence);
 
 /* Forgets all the audio so far, and counts times from zero again. The grammar stays. */
 void ssr_stream_reset(ssr_stream *stream);

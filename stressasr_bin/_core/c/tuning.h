@@ -40,6 +40,13 @@
 #define RUN_SHARE 0.35          /* of the way down to the floor, if that is less far, as it is in a loud crowd */
 #define RUN_FRAMES 4            /* of such speech in a command's pause, which make it a part of a longer run */
 
+/* ---- Urgent commands ---- */
+#define GLANCE_FRAMES 13        /* between two looks at the stream. With the edge, that bounds the delay */
+#define GLANCED_FRAMES 42       /* that the encoder hears in each */
+#define ALERT_FRAMES 5          /* between two looks while such a command may be ending */
+#define SETTLED_FRAMES 7        /* after its end, with which it is judged for the last time */
+#define TIGHT_FRAMES 4          /* on each side of it that the reader hears, which leaves out the words round it */
+
 /* ---- Judging ---- */
 #define MARGIN_FRAMES 15        /* on each side of a sentence in which its words may lie, and which the reader hears */
 #define WIDE_FRAMES 70          /* on each side of a doubtful sentence in which it is judged once more */
@@ -57,6 +64,7 @@
 #define SURE_VOICE_ODDS 2.0     /* of being a voice, which more than four in five short commands reach */
 #define WORST_PHONE (-12.0)     /* log probability */
 #define MOST_STATE_LEAD 15.0    /* log likelihood a frame. It also stands for the lead when there is no other word */
+#define EFFORT_DB 10.0          /* under the command's loudest frame, within which frames tell its effort */
 #define LEVEL_RANGE_DB 50.0     /* under the command's loudest frame, below which all is silence */
 #define BYSTANDER_DB (-25.0)    /* against the command, under which other talk is a bystander's */
 #define OWN_VOICE_DB (-8.0)     /* and over which it is the speaker's own */

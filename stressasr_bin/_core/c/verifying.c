@@ -47,28 +47,30 @@ static bool is_wider_better(const Listener *l) {
     return is_same && wide->alone > MIN(narrow->alone, 0);
 }
 
-/* All but its confidence. It says whether the command is a wake phrase, after which more is expected. */
-static bool make_command(Listener *l) {
-    const Grammar *g = l->grammar;
-    const Verdict *verdict = l->verdict;
+void ssr_make_command(Command *c, const Grammar *g, const Verdict *verdict, Frame offset) {
     const Span *said = verdict->path.words;
-    Command *c = &l->command;
     Span parts[MOST_WORDS];
-    Frame offset = l->stretch->start + l->stretch->core;
+    c->grammar = g;
     c->count = ssr_written(g, said, verdict->path.count, parts, NULL);
     c->set = verdict->set;
     c->cause = verdict->cause;
+    c->effort = verdict->effort;
     c->weakest = 0;
     c->end = offset + ssr_end_of(&verdict->path);
-    bool is_wake = c->count == g->wake.count;
     for (int i = 0; i < c->count; i++) {
         double start = (double)(offset + said[parts[i].start].start);
         double end = (double)(offset + said[parts[i].end - 1].end);
         c->words[i] = (Word){parts[i].word, start / FRAME_RATE, end / FRAME_RATE};
         if (parts[i].end <= verdict->weakest) c->weakest = MIN(i + 1, c->count - 1);
-        is_wake = is_wake && parts[i].word == g->wake.at[i];
     }
-    return is_wake || g->is_waker;
+}
+
+/* More is expected after a wake phrase. */
+static bool is_wake_phrase(const Command *c) {
+    Ints wake = c->grammar->wake;
+    bool is_wake = c->count == wake.count;
+    for (int i = 0; is_wake && i < c->count; i++) is_wake = c->words[i].word == wake.at[i];
+    return is_wake || c->grammar->is_waker;
 }
 
 /* The log odds that the speech since the command is the start of what this graph offers, from the frame `start` on. */
@@ -109,8 +111,10 @@ static bool goes_on(Listener *l) {
     double joined = odds_of_joiner(l, &is_bare);
     if (is_bare) more = fmax(more, joined);
     else next = fmax(next, joined);
+    bool may_go_on = l->end < end + WIDE_FRAMES && !l->is_silent;
+    if (l->watch.grammar && may_go_on) more = fmax(more, next); /* the run may end in an urgent command */
     if (next > more) verdict->ending = fmax(verdict->ending, next);
-    return more > fmax(verdict->ending, MORE_ODDS) && l->end < end + WIDE_FRAMES && !l->is_silent;
+    return more > fmax(verdict->ending, MORE_ODDS) && may_go_on;
 }
 
 /* The frame to which the decision is put off, or 0 if it stands. Only more of the same sentence takes it past its
@@ -131,7 +135,8 @@ static Frame put_off_to(Listener *l, bool is_wake) {
 static void conclude(Listener *l) {
     const Sentence *s = &l->sentence;
     Command *c = &l->command;
-    bool is_wake = l->verdict->is_found && make_command(l);
+    if (l->verdict->is_found) ssr_make_command(c, l->grammar, l->verdict, l->stretch->start + l->stretch->core);
+    bool is_wake = l->verdict->is_found && is_wake_phrase(c);
     l->due = put_off_to(l, is_wake);
     l->put_off_end = c->count && l->verdict->alone >= 0 ? MAX(s->end, c->end) : s->end;
     if (l->due) c->count = 0;

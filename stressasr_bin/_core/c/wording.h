@@ -25,7 +25,7 @@ typedef struct {
     Lists polite;
     Lists joiners;     /* phrases that may come before a sentence that follows another */
     bool skips_inside; /* the polite phrases may also stand inside it */
-    int longest; /* words in a reading */
+    int longest;       /* words in a reading */
 } Transcriber;
 
 void ssr_transcriber_open(Transcriber *transcriber, const Table *table, int words);

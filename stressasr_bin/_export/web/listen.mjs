@@ -17,19 +17,26 @@ A WAV file gets one line of JSON. The name - stands for a live stream on standar
   --min-confidence=X    reject what is less sure, from 0 to 1
   --wake-seconds=X      how soon after the wake phrase a command must start
   --ignore-fainter=DB   ignore commands so far under the wearer's
-  --wearer-level=DB     the wearer's level; 0 learns it`;
-const VALUES = ["model", "grammar", "raw-rate", "channel", "min-confidence", "wake-seconds", "ignore-fainter", "wearer-level"];
+  --wearer-level=DB     the wearer's level; 0 learns it
+  --urgent-confidence=X the threshold of the urgent commands
+  --wake-events         also print the wake phrase, as soon as it is heard`;
+const VALUES = ["model", "grammar", "raw-rate", "channel", "min-confidence", "wake-seconds", "ignore-fainter", "wearer-level", "urgent-confidence"];
 const USUAL_RATE = 16000;
 
-const described = ({ text, start, end, confidence, intent, slots, level }) => ({ text, start, end, confidence, intent, slots, level });
+const marks = (commands) => ({ is_urgent: commands.some((one) => one.isUrgent) || undefined, is_wake: commands.some((one) => one.isWake) || undefined });
+
+function described(command) {
+  const { text, start, end, confidence, intent, slots, level, effort } = command;
+  return { text, start, end, confidence, intent, slots, level, effort, ...marks([command]) };
+}
 
 function show(file, heard, withRejected) {
   const commands = heard.filter((command) => !command.rejected);
   const byConfidence = commands.toSorted((a, b) => b.confidence - a.confidence);
-  const { style = null, intent = null, slots = {}, level = null } = byConfidence[0] ?? {};
+  const { style = null, intent = null, slots = {}, level = null, effort = null } = byConfidence[0] ?? {};
   const words = commands.flatMap(({ words, confidence, style }) => words.map((word) => ({ ...word, confidence, style })));
   const [text, start, end] = [commands.map((command) => command.text).join(" "), words[0]?.start ?? null, words.at(-1)?.end ?? null];
-  const line = { file, text, start, end, confidence: byConfidence.at(-1)?.confidence ?? 0, style, words, intent, slots, level };
+  const line = { file, text, start, end, confidence: byConfidence.at(-1)?.confidence ?? 0, style, words, intent, slots, level, effort, ...marks(commands) };
   if (commands.length > 1 && commands.some((command) => command.intent)) line.commands = commands.map(described);
   if (withRejected) line.rejected = heard.filter((one) => one.rejected).map((one) => ({ ...described(one), cause: one.rejected }));
   console.log(JSON.stringify(line));
@@ -60,20 +67,20 @@ async function listenTo(name, model, options, { grammar, rawRate, channel }) {
 }
 
 async function main() {
-  const kinds = [...VALUES.map((name) => [name, { type: "string" }]), ...["rejected", "json", "help"].map((name) => [name, { type: "boolean" }])];
+  const kinds = [...VALUES.map((name) => [name, { type: "string" }]), ...["rejected", "wake-events", "json", "help"].map((name) => [name, { type: "boolean" }])];
   const { values, positionals } = parseArgs({ options: Object.fromEntries(kinds), allowPositionals: true });
   const number = (name) => {
     if (name in values && Number.isNaN(Number(values[name] || Number.NaN))) throw new Error(`--${name}: the value is no number`);
     return name in values ? Number(values[name]) : undefined;
   };
-  const [rawRate = 0, channel = -1, minConfidence, wakeSeconds, ignoreFainter, wearerLevel] = VALUES.slice(2).map(number);
+  const [rawRate = 0, channel = -1, minConfidence, wakeSeconds, ignoreFainter, wearerLevel, urgentConfidence] = VALUES.slice(2).map(number);
   if (values.help || !(positionals.length || rawRate)) {
     (values.help ? console.log : console.error)(USAGE);
     return values.help;
   }
   const [model, grammar] = [await Model.load({ model: values.model }), values.grammar];
   if (grammar && !model.grammars.includes(grammar)) throw new Error(`there is no grammar ${grammar}. The model has: ${model.grammars.join(" ")}`);
-  const options = { minConfidence, wakeSeconds, ignoreFainter, wearerLevel, rejected: values.rejected };
+  const options = { minConfidence, wakeSeconds, ignoreFainter, wearerLevel, urgentConfidence, rejected: values.rejected, wakeEvents: values["wake-events"] };
   let done = 0;
   for (const name of positionals.length ? positionals : ["-"]) {
     try {

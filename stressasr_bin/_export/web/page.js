@@ -9,7 +9,7 @@ const REFUSALS = {
 const $ = (id) => document.getElementById(id);
 const worker = new Worker("worker.js", { type: "module" });
 let microphone = null;
-let about = { wake: "", examples: {} };
+let about = { wakes: {}, examples: {} };
 let [isAwake, isOpening, hasFailed] = [false, false, false];
 
 function make(tag, properties, ...children) {
@@ -33,7 +33,8 @@ function show({ text, intent, slots, confidence, rejected }) {
 
 /** A grammar that holds only the wake phrase needs no waking. */
 const examples = () => about.examples[$("grammar").value] ?? [];
-const wake = () => (examples().every((text) => text === about.wake) ? "" : about.wake);
+const phrase = () => about.wakes[$("grammar").value] ?? "";
+const wake = () => (examples().every((text) => text === phrase()) ? "" : phrase());
 
 function showExamples() {
   const quoted = examples().flatMap((text, i) => [i ? ", “" : " “", make("bdi", {}, [wake(), text].filter(Boolean).join(" … ")), "”"]);

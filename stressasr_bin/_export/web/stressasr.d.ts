@@ -13,6 +13,8 @@ export interface Command {
   confidence: number;
   /** In dB under full scale. */
   level: number;
+  /** Of the voice, from 0 for a soft one to 1 for a full shout. It is null if the model cannot tell. */
+  effort: number | null;
   /** The style of speaking, which is "neutral" unless the model was adapted. */
   style: string;
   /** The public rule that it matched, if the grammar has rules. */
@@ -21,6 +23,10 @@ export interface Command {
   /** Why it was turned away, or null if it is to be obeyed. */
   rejected: string | null;
   words: Word[];
+  /** It is one of the commands that were exported as urgent. */
+  isUrgent: boolean;
+  /** It is the wake phrase, and no command. Only the option `wakeEvents` gives such. */
+  isWake: boolean;
 }
 
 /** Each is the option of `recognize` that has the same name. One that is left out stays as it was exported. */
@@ -31,6 +37,9 @@ export interface Options {
   wearerLevel?: number;
   /** Also give what was turned away, with the cause. */
   rejected?: boolean;
+  urgentConfidence?: number;
+  /** Also give the wake phrase, as soon as it is heard. */
+  wakeEvents?: boolean;
 }
 
 export interface Sources {
@@ -65,6 +74,10 @@ export interface Stream {
   push(samples: Float32Array | Int16Array): Promise<Command[]>;
   /** Whether the wake phrase has been heard, and a command may still begin. */
   readonly isAwake: boolean;
+  /** As if the wake phrase had just been heard. A command may begin within so long; by default, `wakeSeconds`. */
+  wake(seconds?: number): Promise<void>;
+  /** While it is held awake, no command needs the wake phrase. Only this and `reset` end that. */
+  holdAwake(isHeld?: boolean): Promise<void>;
   /** Says that the audio has ended, and gives the commands that were still waiting. Time then starts again. */
   flush(): Promise<Command[]>;
   /** Listens for another of the exported grammars. No command of the old one comes out afterwards. */

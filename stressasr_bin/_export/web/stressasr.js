@@ -120,7 +120,9 @@ class Core {
     const [text, style, intent, rejected] = [0, 40, 44, 48].map((offset) => textAt(at + offset));
     const words = items(52, 60).map((word) => ({ word: textAt(word), start: this.double(word + 8), end: this.double(word + 16) }));
     const slots = items(56, 64).map((slot) => [textAt(slot), SLOT_KINDS[this.int(slot + 4)](textAt(slot + 8))]);
-    return { text, start, end, confidence, level, style, intent, slots: Object.fromEntries(slots), rejected, words };
+    const effort = Number.isNaN(this.double(at + 72)) ? null : this.double(at + 72);
+    const [isUrgent, isWake] = Array.from(this.bytes(at + 80, 2), Boolean);
+    return { text, start, end, confidence, level, effort, style, intent, slots: Object.fromEntries(slots), rejected, words, isUrgent, isWake };
   }
 }
 
@@ -180,6 +182,17 @@ class Stream {
 
   get isAwake() {
     return Boolean(this.#address && this.#core.c.ssr_stream_is_awake(this.#address));
+  }
+
+  wake(seconds) {
+    return this.#call((c, stream) => {
+      if (seconds !== undefined && !(seconds >= 0)) throw new RangeError(`A stream cannot be woken for ${seconds} seconds.`);
+      c.ssr_stream_wake(stream, seconds ?? -1);
+    });
+  }
+
+  holdAwake(isHeld = true) {
+    return this.#call((c, stream) => c.ssr_stream_hold_awake(stream, isHeld ? 1 : 0));
   }
 
   flush() {
@@ -259,7 +272,7 @@ export class Model {
     values.set(result.data);
   }
 
-  stream(rate, { rejected = false, ...given } = {}) {
+  stream(rate, { rejected = false, wakeEvents = false, urgentConfidence, ...given } = {}) {
     const [core, options] = [this.#core, this.#core.scratch + 8];
     core.c.ssr_model_options(options, this.#address);
     for (const [name, value] of Object.entries(given)) {
@@ -268,7 +281,12 @@ export class Model {
     }
     core.view().setUint8(options + 32, rejected ? 1 : 0);
     core.check(core.c.ssr_stream_new(this.#address, Math.round(rate), options, core.scratch));
-    return new Stream(core, core.int(core.scratch), (request) => this.#run(request));
+    const stream = core.int(core.scratch);
+    core.c.ssr_stream_report_waking(stream, wakeEvents ? 1 : 0);
+    const status = urgentConfidence === undefined ? 0 : core.c.ssr_stream_set_urgent_confidence(stream, urgentConfidence);
+    if (status) core.c.ssr_stream_free(stream);
+    core.check(status);
+    return new Stream(core, stream, (request) => this.#run(request));
   }
 
   /** Each model has a core of its own, whose memory goes with it. */

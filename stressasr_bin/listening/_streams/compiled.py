@@ -4,6 +4,7 @@ import functools
 import graphlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from stressasr_bin.search.trellis import Trellis
 
 _BONUS_FRAMES = 3  # of a state that gain the verifier's bonus. If all did, a word would stretch over the noise after it
 _PENALTY_SCALE = 0.5  # on --word-penalty, whose default suits the scores of robust
+_URGENT_PENALTY = 24.0  # in its place for urgent commands, which must be proposed even when they are screamed
 # A stream's workspace allows for the longest sentence, said slowly, with pauses between its words and polite ones too.
 _STATE_FRAMES, _PAUSE_FRAMES, _POLITE_WORDS = 8, 125, 5
 _MOST_MEASURED_ARCS = 1000  # A larger grammar simply gets the largest workspace
@@ -93,6 +95,16 @@ class Compiled:
     def spellings(self, words: set[str]) -> Arrays:
         return self.spoken.spellings({word: self.model.verifier.reader.spelled(word) for word in words})
 
+    def spelled(self) -> Arrays:
+        """Its arrays, for a core that cannot ask for the spellings."""
+        has_reader = Request.READER in self.runtime.networks
+        return self.arrays | self.spellings(set(self.spoken.numbers) if has_reader else set())
+
+    def with_own_wake(self) -> "Compiled":
+        """Its wake phrase, or its lack of one, then takes the place of the model's."""
+        self.arrays |= strings("own_wake", self.options.wake.split()) | {"has_own_wake": ints([True])}
+        return self
+
     @functools.cached_property
     def decoder(self) -> Decoder:
         return Decoder(self.model, SearchOptions(self.word_penalty, np.inf), self.grammar)
@@ -103,8 +115,19 @@ class Compiled:
         return pack(arrays | {"identity": self.runtime.identity}, is_summed=True)
 
 
+def compiled_as_urgent(runtime: Runtime, model: Model, grammar: Grammar) -> Compiled:
+    """It has no polite words, since anything may be said round it."""
+    phrasing = model._phrasing and replace(model._phrasing, polite=(), joiners=())
+    options = Listening(word_penalty=_URGENT_PENALTY, scout=False)
+    return Compiled(runtime, replace(model, _phrasing=phrasing), options, grammar, is_waker=True)
+
+
 def model_arrays(
-    runtime: Runtime, grammars: Mapping[str, tuple[Arrays, bool]], options: Listening, gate: Arrays
+    runtime: Runtime,
+    grammars: Mapping[str, tuple[Arrays, bool]],
+    options: Listening,
+    gate: Arrays,
+    urgent: Compiled | None = None,
 ) -> Arrays:
     """All of model.bin but its networks. Each grammar has its arrays, and whether it is the wake phrase alone."""
     names = ("min_confidence", "wake_seconds", "ignore_fainter", "wearer_level")
@@ -114,4 +137,7 @@ def model_arrays(
     arrays |= strings("grammars", grammars) | {"is_wake_alone": ints(alone for _, alone in grammars.values())}
     for number, (own, _) in enumerate(grammars.values()):
         arrays |= within(f"grammar.{number}", own)
+    if urgent:
+        least = options.urgent_confidence if options.urgent_confidence >= 0 else runtime.model.verifier.urgent_threshold
+        arrays |= within("urgent", urgent.spelled() | {"confidence": least}) | runtime.model.verifier._urgent_arrays()
     return arrays

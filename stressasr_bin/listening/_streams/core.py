@@ -20,9 +20,11 @@ from stressasr_bin.search.graph import Graph
 from stressasr_bin.search.path import Path
 
 
-def opened(compiled: Compiled, is_wake_alone: bool, options: Listening, gate: Arrays) -> binding.Model:
+def opened(
+    compiled: Compiled, is_wake_alone: bool, options: Listening, gate: Arrays, urgent: Compiled | None = None
+) -> binding.Model:
     """The model, with this as its first grammar."""
-    arrays = model_arrays(compiled.runtime, {"": (compiled.arrays, is_wake_alone)}, options, gate)
+    arrays = model_arrays(compiled.runtime, {"": (compiled.arrays, is_wake_alone)}, options, gate, urgent)
     try:
         return binding.Model(pack(arrays))
     except ValueError as problem:
@@ -51,6 +53,19 @@ class CoreStream:
 
     def reset(self) -> None:
         self.core.reset()
+
+    @property
+    def is_awake(self) -> bool:
+        return self.core.is_awake
+
+    def wake(self, seconds: float) -> None:
+        self.core.wake(seconds)
+
+    def hold_awake(self, is_held: bool) -> None:
+        self.core.hold_awake(is_held)
+
+    def report_waking(self) -> None:
+        self.core.report_waking(True)
 
     @property
     def holds_words(self) -> bool:

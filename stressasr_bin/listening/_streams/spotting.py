@@ -42,6 +42,19 @@ class SpottingStream:
         self._gate._core.reset()
         self._start_again()
 
+    @property
+    def is_awake(self) -> bool:
+        return self._gate._core.is_awake(self._meter.seconds)
+
+    def wake(self, seconds: float) -> None:
+        self._gate._core.wake(self._meter.seconds, seconds)
+
+    def hold_awake(self, is_held: bool) -> None:
+        self._gate._core.hold_awake(is_held)
+
+    def report_waking(self) -> None:
+        self._gate._reports_waking = True
+
     def _passed(self, heard: Iterable[Command]) -> Iterator[Command]:
         for command in heard:
             whole = self._understand(command)._with(level=self._meter.level(command.start, command.end))

@@ -1,5 +1,6 @@
 #include "line.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -46,12 +47,20 @@ static void put_meaning(Text *t, const ssr_command *c) {
         else put(t, ": "), put(t, slot->text);
     }
     put_number(t, "}, \"level\": ", c->level);
+    if (isnan(c->effort)) put(t, ", \"effort\": null");
+    else put_number(t, ", \"effort\": ", c->effort);
+}
+
+static void put_marks(Text *t, bool is_urgent, bool is_wake) {
+    put(t, is_urgent ? ", \"is_urgent\": true" : "");
+    put(t, is_wake ? ", \"is_wake\": true" : "");
 }
 
 static void put_command(Text *t, const ssr_command *c) {
     put_string(t, t->length ? ", {\"text\": " : "{\"text\": ", c->text);
     put_number(t, ", \"start\": ", c->start), put_number(t, ", \"end\": ", c->end);
     put_number(t, ", \"confidence\": ", c->confidence), put_meaning(t, c);
+    put_marks(t, c->is_urgent, c->is_wake);
     if (c->rejected) put_string(t, ", \"cause\": ", c->rejected);
     put(t, "}");
 }
@@ -73,6 +82,8 @@ void line_add(Line *l, const ssr_command *c) {
     if (!l->count || c->confidence < l->least) l->least = c->confidence;
     if (!l->count++) l->start = c->start;
     l->end = c->end, l->has_intent |= c->intent != NULL;
+    l->has_urgent |= c->is_urgent;
+    l->has_wake |= c->is_wake;
 }
 
 static void put_list(Text *t, const char *before, const Text *items) {
@@ -87,7 +98,8 @@ void line_print(const Line *l, const char *name, bool with_rejected) {
     put_number(&t, ", \"confidence\": ", l->least);
     put_string(&t, ", \"style\": ", l->count ? text_of(&l->style) : NULL);
     put_list(&t, ", \"words\": ", &l->words);
-    put(&t, l->count ? text_of(&l->meaning) : ", \"intent\": null, \"slots\": {}, \"level\": null");
+    put(&t, l->count ? text_of(&l->meaning) : ", \"intent\": null, \"slots\": {}, \"level\": null, \"effort\": null");
+    put_marks(&t, l->has_urgent, l->has_wake);
     if (l->count > 1 && l->has_intent) put_list(&t, ", \"commands\": ", &l->commands);
     if (with_rejected) put_list(&t, ", \"rejected\": ", &l->rejected);
     printf("%s}\n", t.bytes);

@@ -14,7 +14,7 @@ typedef struct {
     Text style, meaning; /* of the surest command */
     double start, end, least, most;
     int count;
-    bool has_intent;
+    bool has_intent, has_urgent, has_wake;
 } Line;
 
 void line_add(Line *line, const ssr_command *command);

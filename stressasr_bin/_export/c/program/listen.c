@@ -30,7 +30,9 @@ static const char USAGE[] =
     "  --min-confidence=X    reject what is less sure, from 0 to 1\n"
     "  --wake-seconds=X      how soon after the wake phrase a command must start\n"
     "  --ignore-fainter=DB   ignore commands so far under the wearer's\n"
-    "  --wearer-level=DB     the wearer's level; 0 learns it\n";
+    "  --wearer-level=DB     the wearer's level; 0 learns it\n"
+    "  --urgent-confidence=X the threshold of the urgent commands\n"
+    "  --wake-events         also print the wake phrase, as soon as it is heard\n";
 
 enum { BLOCK = 4096, USUAL_RATE = 16000 };
 
@@ -38,6 +40,8 @@ typedef struct {
     const char *path, *grammar;
     double raw_rate, channel;
     ssr_options options; /* NAN stands for the model's */
+    double urgent_confidence;
+    bool has_wake_events;
     ssr_model *model;
     ssr_runner *runner;
     ssr_stream *stream;
@@ -65,7 +69,8 @@ static int parse(Program *p, int count, char **words) {
                  {"--min-confidence", NULL, &o->min_confidence, 0, 1},
                  {"--wake-seconds", NULL, &o->wake_seconds, 0, INFINITY},
                  {"--ignore-fainter", NULL, &o->ignore_fainter, 0, 90},
-                 {"--wearer-level", NULL, &o->wearer_level, -120, 0}};
+                 {"--wearer-level", NULL, &o->wearer_level, -120, 0},
+                 {"--urgent-confidence", NULL, &p->urgent_confidence, 0, 1}};
     const size_t options = sizeof known / sizeof *known;
     int files = 0;
     for (int i = 0, has_ended = 0; i < count; i++) {
@@ -76,6 +81,7 @@ static int parse(Program *p, int count, char **words) {
         else if (!strcmp(word, "--")) has_ended = 1;
         else if (!strcmp(word, "--help")) fputs(USAGE, stdout), exit(0);
         else if (!strcmp(word, "--rejected")) o->rejected = true;
+        else if (!strcmp(word, "--wake-events")) p->has_wake_events = true;
         else if (!strcmp(word, "--json")) continue;
         else if (k == options) return complain("ERROR", word, "there is no such option; see --help") - 1;
         else if (!word[length] && i + 1 == count) return complain("ERROR", word, "it needs a value") - 1;
@@ -146,6 +152,9 @@ static const char *hear(Program *p, FILE *file) {
         ssr_stream_free(p->stream);
         status = ssr_stream_new(p->model, p->rate = p->wav.rate, &p->options, &p->stream);
         if (status == SSR_OK && p->grammar) status = ssr_stream_use(p->stream, p->grammar);
+        if (status == SSR_OK) ssr_stream_report_waking(p->stream, p->has_wake_events);
+        if (status == SSR_OK && !isnan(p->urgent_confidence))
+            status = ssr_stream_set_urgent_confidence(p->stream, p->urgent_confidence);
     }
     float samples[BLOCK];
     size_t most = p->is_live && p->rate / 50 < BLOCK ? (size_t)p->rate / 50 : BLOCK, count; /* 20 ms, if it is live */
@@ -170,7 +179,7 @@ static bool listen_to(Program *p, const char *name) {
 }
 
 int main(int count, char **words) {
-    static Program p = {.channel = -1};
+    static Program p = {.channel = -1, .urgent_confidence = NAN};
     char beside[FILENAME_MAX];
     int done = 0;
     find_model(beside, sizeof beside, count ? words[0] : "");
