@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Tests a model on your own labelled recordings, as `recognize` would hear them. <takes> is a folder or CSV as for
-# egs/custom, or a data directory. <out-dir> gets report.html, RESULTS.md and results.json.
+# egs/custom, a data directory, or a folder from `recognize --keep`.
+# <out-dir> gets report.html, RESULTS.md and results.json.
 #
 # Usage: steps/evaluate.sh [options] <model-dir> <takes> <out-dir>
 # Example: steps/evaluate.sh --other an_hour_in_the_cab.wav exp/cab my_takes exp/cab/test
@@ -10,6 +11,7 @@
 other=             # A recording or a folder with no command in it, to count false alarms
 grammar=           # Another grammar than the model's own
 wake=              # A wake phrase, which must then come before each command
+urgent=            # Urgent commands or <rules>, parted by commas. They are also reported apart, with their delays
 min_confidence=-1  # The threshold; -1 leaves it to the model
 thresholds=        # File with lines of a command or intent, and its least confidence
 config=            # File of further --name=value lines, as for recognize
@@ -21,4 +23,4 @@ dir=$(absolute "${args[2]}") options=()
 
 withdraw_on_failure "$dir/results.json"
 evaluate --config="$config" --other="$other" --channel="$channel" ${grammar:+"--grammar=$grammar"} ${wake:+"--wake=$wake"} \
-  ${thresholds:+"--thresholds=$thresholds"} "${options[@]}" "$model" "$(absolute "${args[1]}")" "$dir"
+  ${urgent:+"--urgent=$urgent"} ${thresholds:+"--thresholds=$thresholds"} "${options[@]}" "$model" "$(absolute "${args[1]}")" "$dir"

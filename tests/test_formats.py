@@ -41,7 +41,7 @@ def test_a_stored_model_still_recognises(name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 4"),
+        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 5"),
         (lambda data: data.replace(b'"vts"', b'"os.system"', 1), "does not know"),
         (lambda data: data.replace(b"model 1", b"codebook 1", 1), "holds a codebook, not a model"),
         (lambda data: data[:-1], "damaged"),
@@ -54,7 +54,9 @@ def test_other_files_are_refused(change, message):
         storage.loads(change((FORMATS / "model-vts-1").read_bytes()), "model", "file")
 
 
-@pytest.mark.parametrize("name", ["model-vts-1", "model-hybrid-2", "model-fitted-3", "model-credited-4"])
+@pytest.mark.parametrize(
+    "name", ["model-vts-1", "model-hybrid-2", "model-fitted-3", "model-credited-4", "model-joined-5"]
+)
 def test_a_file_gets_the_lowest_version_that_holds_it(name):
     version = int(name[-1])
     data = storage.dumps(read_object(FORMATS / name, "model"))
@@ -102,6 +104,13 @@ def test_a_stored_model_keeps_its_takes_and_its_phrasing():
     assert (model._phrasing.polite, model._phrasing.lexicon) == ((("oh",),), {"hi": (("AY",),)})
     (command,) = Recognizer(model, min_confidence=0).recognize(tone(2000), 8000)
     assert (command.text, command.confidence) == ("high", pytest.approx(0.452, abs=0.003))
+
+
+def test_a_stored_model_keeps_its_joiners_its_numerals_and_its_urgent_threshold():
+    model = read_object(FORMATS / "model-joined-5", "model")
+    assert (model._phrasing.joiners, model._phrasing.skips_inside) == ((("oh",),), True)
+    assert (model._phrasing.readings("7"), model.verifier.urgent_threshold) == ([("high", "low")], 0.375)
+    assert [command.text for command in Recognizer(model, min_confidence=0).recognize(tone(2000), 8000)] == ["high"]
 
 
 def test_a_stored_scout_gives_the_same_losses():

@@ -7,7 +7,7 @@
 here=$STRESSASR_ROOT/egs/cab local=$STRESSASR_ROOT/local
 
 set="test"  # The streams: test, or dev for those on which settings are chosen
-systems="typed recorded mixed small_typed small_recorded pocketsphinx"  # What to compare
+systems="typed recorded mixed small_typed small_recorded pocketsphinx urgent"  # What to compare
 music=    # The folder of the set's music, which Debian packages; by default $STRESSASR_CORPORA/music or other_music
 crema=    # For dev, a copy of CREMA-D; by default $STRESSASR_CORPORA/crema
 recipe_options 3
@@ -21,7 +21,7 @@ case $set in
   *) die "--set takes test or dev" ;;
 esac
 for system in $systems; do
-  [[ $system =~ ^((small_)?(typed|recorded)|mixed|pocketsphinx)$ ]] || die "no system is named '$system'; see --help"
+  [[ $system =~ ^((small_)?(typed|recorded)|mixed|pocketsphinx|urgent)$ ]] || die "no system is named '$system'; see --help"
 done
 
 # prepare CORPUS... makes their data directories, as their own recipes do.
@@ -39,9 +39,17 @@ supplied() { find_corpus "$1" "$work" "$3" || die "this recipe takes the folder 
 systems_for() {
   for system in $systems; do
     case $1:$system in
+      *:urgent) ;;
       words:* | *:typed | orders:small_typed | orders:pocketsphinx) echo "$system" ;;
       sentences:small_typed | sentences:pocketsphinx | digits:small_typed | digits:pocketsphinx) echo "$system" ;;
     esac
+  done
+}
+
+# on_each_part TASK SYSTEM SCRIPT ARGUMENT... Only urgent commands with no other option hear the five hours of talk.
+on_each_part() {
+  for part in "$data/$1"/*/; do
+    [[ $part = */more_talk/ && $2 != urgent ]] || side_by_side "$nj" stressasr python "${@:3}" "$part" "$exp/$1/$2/$(basename "$part")"
   done
 }
 
@@ -51,8 +59,9 @@ if stage 0 "Prepare the streams"; then
     music=$(supplied music --music "$music")
     machines=$(find_corpus esc10 "$work")
     cries=$(find_corpus emospeech "$work")
+    talk=$(find_corpus libri_test_clean "$work")
     prepare speech_commands barista librispeech
-    stressasr python "$local/cab/_prepare_test.py" "$machines" "$music" "$cries" "$work/data"
+    stressasr python "$local/cab/_prepare_test.py" "$machines" "$music" "$cries" "$talk" "$work/data"
   else
     music=$(supplied other_music --music "$music")
     crema=$(supplied crema --crema "$crema")
@@ -82,11 +91,18 @@ if stage 2 "Listen"; then
     for system in $(systems_for "$task"); do
       model=$exp/$task/$system listener=$local/cab/_listen.py
       [ "$system" != pocketsphinx ] || listener=$local/cab/_peer.py
-      for part in "$data/$task"/*/; do
-        side_by_side "$nj" stressasr python "$listener" "$model" "$part" "$model/$(basename "$part")"
-      done
+      on_each_part "$task" "$system" "$listener" "$model"
     done
   done
+  if [[ $set$systems = test*urgent* ]]; then
+    compile.sh "$data/stop/grammar" "$exp/stop/urgent"
+    on_each_part stop urgent "$local/cab/_listen.py" --urgent=-1 "$exp/stop/urgent"
+    on_each_part stop urgent_eager "$local/cab/_listen.py" --urgent=0.35 "$exp/stop/urgent"
+    if [[ $systems = *pocketsphinx* ]]; then
+      on_each_part stop pocketsphinx_keywords "$local/cab/_keywords.py" --exponent=0
+      on_each_part stop pocketsphinx_eager "$local/cab/_keywords.py" --exponent=-10
+    fi
+  fi
   wait_for_all
 fi
 if stage 3 "Report"; then

@@ -15,12 +15,13 @@ tiny=false  # Try the whole build in a few minutes, on synthetic speech and with
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
 steps=3600  # Pairs of steps of tuning. Each step is on 80 s of sound, in two processes
 soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
-hours=32    # Hours of examples on which the phone model is finished
+hours=16    # Hours of examples on which the English phone model is finished. With --further, 0 keeps it as it is
 synthetic=40  # Rounds of synthetic speech, each of which takes a few minutes
 voices=     # The folder `voices` of the npm package kokoro-js; by default npm fetches it
-recipe_options 14
+recipe_options 16
 parse_options 0 "$@"
 [[ $scale =~ ^[0-9]*\.?[0-9]+$ ]] || die "--scale takes a number, such as 0.1"
+[[ $hours =~ ^[1-9][0-9]*$ || $hours$further = 0true ]] || die "--hours takes a whole number, which may be 0 only with --further"
 work=$(absolute "$work") soundfonts=$(absolute "$soundfonts") teacher=(openai/whisper-small 6)
 data=$work/data exp=$work/exp recorded=$work/data/surroundings.npz
 IFS=: read -ra own_speech <<<"$speech"
@@ -71,7 +72,7 @@ if stage 4 "Train the network for voice and effort"; then
   step voice --networks=tuning --input="$data"/{train,crema/train} "${sounds[@]}" --output="$exp/voice.npz" --checkpoint="$exp/voice.checkpoint" -- \
     "${python[@]}" "$local/voice.py" --examples="$(scaled 10000 60)" --acted="$data/crema/train" "$data/train" "$soundfonts"/FluidR3_G{M,S}.sf2 "$exp/voice.npz"
 fi
-if stage 5 "Compute the tuned encoder's frames of English"; then
+if ((hours > 0)) && stage 5 "Compute the tuned encoder's frames of English"; then
   step examples --networks=tuning "${labelled[@]/#/--input=}" "${places[@]}" --output="$exp/examples" -- \
     "${launcher[@]}" JOB=1:2 "$exp/log/examples.JOB.log" "${python[@]}" "$local/phone_examples.py" \
     --seed=JOB --minutes="$(scaled $((30 * hours)) 4)" --recorded="$recorded" "${labelled[@]}" "$soundfonts" "$exp/examples"
@@ -79,8 +80,8 @@ fi
 if stage 6 "Finish the phone model on those frames, and train that for other languages"; then
   start=(--input="$exp/tuned.npz") from=$exp/tuned.npz
   if $further; then start=(--starts=in_use/phones) from=$exp/steps/phones/phones.npz; fi
-  step phones "${start[@]}" --input="$exp/examples" --output="$exp/phones.npz" -- \
-    "${python[@]}" "$local/phone_head.py" --start="$from" --epochs=3 "$exp/examples" "$exp/phones.npz"
+  ((hours == 0)) || step phones "${start[@]}" --input="$exp/examples" --output="$exp/phones.npz" -- \
+    "${python[@]}" "$local/phone_head.py" --start="$from" "$exp/examples" "$exp/phones.npz"
   step languages --networks=tuning --starts=phones --input="$data/languages/train" "${places[@]}" --output="$exp/languages.npz" --checkpoint="$exp/languages" -- \
     "${python[@]}" "$local/_languages.py" --minutes="$(scaled 480)" --steps="$(scaled 4000)" "$data/languages/train" "$soundfonts" "$recorded" "$exp"/languages{,.npz}
 fi
@@ -122,4 +123,18 @@ if stage 13 "Fit the scout's thresholds"; then
   step scout --listens --networks="$heads verifier" --starts=drafts/scout --input="$data"/{train,accents/held_out,arabic,mandarin,speech_commands} \
     --output="$exp/scout.npz" --checkpoint="$exp/scout_tasks" -- "${python[@]}" "$local/_scout_thresholds.py" "$data" "$exp"/scout{_tasks,.npz}
 fi
-if stage 14 "Write the folder"; then "${python[@]}" "$local/_assemble.py" "$exp" "$(absolute "${networks:-$exp/networks}")"; fi
+if stage 14 "Fit the verifier for other languages, and find those that a reader helps"; then
+  step tokens --input="$data/languages/train" --output="$exp/drafts/foreign.npz" -- \
+    "${python[@]}" "$verifier/_foreign_tokens.py" --sentences="$(scaled 30 2)" "$data/languages/train" "$exp/drafts/foreign.npz"
+  step foreign_episodes --networks="$heads languages verifier drafts/foreign" "${scenes[@]}" --input="$data/languages" --output="$exp/episodes/foreign" -- \
+    "${launcher[@]}" "JOB=1:$nj" "$exp/log/foreign.JOB.log" "${python[@]}" "$verifier/_foreign.py" --job=JOB --nj="$nj" "$work" "$(scaled 50 8)"
+  step foreign --networks="verifier drafts/foreign" --input="$exp/episodes/foreign" --output="$exp/foreign.npz" -- \
+    "${python[@]}" "$verifier/_fit_foreign.py" "$here/conf/languages.md" "$work" "$exp/foreign.npz"
+fi
+if stage 15 "Fit the verifier for urgent commands"; then
+  step urgent_episodes --networks="$heads verifier" "${scenes[@]}" "${sounds[@]}" --output="$exp/episodes/urgent" -- \
+    "${launcher[@]}" "JOB=1:$nj" "$exp/log/urgent.JOB.log" "${python[@]}" "$verifier/_urgent.py" --job=JOB --nj="$nj" "$work" "$soundfonts" "$(scaled 1800 12)" "$(scaled 480 6)"
+  step urgent --networks=verifier --input="$exp/episodes/urgent" --output="$exp/urgent.npz" -- \
+    "${python[@]}" "$verifier/_fit_urgent.py" "$here/conf/urgent.md" "$work" "$exp/urgent.npz"
+fi
+if stage 16 "Write the folder"; then "${python[@]}" "$local/_assemble.py" "$exp" "$(absolute "${networks:-$exp/networks}")"; fi

@@ -10,6 +10,7 @@ from _blocks import play
 from _heard import Given, Hearing
 from _scoring import figures_of, outcomes_of
 from _sounds import RATE
+from _words import ALARMS
 
 from stressasr_bin import Command, Recognizer
 from stressasr_bin.kaldi.audio import open_audio
@@ -38,9 +39,12 @@ def hear(recognizer: Recognizer, data: Path) -> Hearing:
 
 
 @tool
-def main(model: Path, data: Path, folder: Path, details: bool = False) -> None:
-    """Write into FOLDER what was heard. With --details, print the figures, and each clip with its rejections too."""
-    hearing = hear(Recognizer(model, rejected=details), data)
+def main(model: Path, data: Path, folder: Path, details: bool = False, urgent: float = 0) -> None:
+    """Write into FOLDER what was heard. With --details, print the figures, and each clip with its rejections too.
+
+    --urgent makes the alarms urgent, with that threshold. -1 leaves it to the model.
+    """
+    hearing = hear(Recognizer(model, rejected=details, urgent=ALARMS * bool(urgent), urgent_confidence=urgent), data)
     hearing.write(folder)
     if not details:
         return

@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 from _sounds import MARGIN, RATE, energies, load, sample_of, transcripts, trimmed, unbroken
 from _streams import Background, Clip, quiet, write_mixed, write_stream, write_task
-from _words import WORDS, as_grammar, short_words, takes_of
+from _words import ALARMS, WORDS, as_grammar, short_words, takes_of
 
 from stressasr_bin.arrays import Floats
 from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text, write_text
 from stressasr_bin.kaldi.datadir import from_rows
+from stressasr_bin.kaldi.maps import read_map
 
 _ORDERS, _STOPS, _CRIES = 40, 40, 200
 _CRIED = ("help", "stop", "no", "go", "yes")
-_ALARMS = ("stop", "help")
 _MOODS = {"calm": "safe-calm", "angry_or_afraid": "safe-(angry|fearful)", "among_screams": "scream-[^-]*"}
 _DISTRESS = "(scream-[^-]*|[^-]*-(angry|fearful))"
 _SECONDS, _MUSIC_SECONDS = 200, 400  # of each background
@@ -79,7 +79,7 @@ def _inside_talk(stop: Clip, talk: Path) -> Clip:
 def _write_stops(words: Path, talk: dict[Path, str], backgrounds: dict[str, Background], folder: Path) -> None:
     """The word in each background, its odd forms in quiet, and talk in which nobody says it or calls for help."""
     stops = takes_of(words, "stop", _STOPS, depth_db=30)
-    harmless = [path for path, text in talk.items() if not any(word in text for word in _ALARMS)]
+    harmless = [path for path, text in talk.items() if not any(word in text for word in ALARMS)]
     harmless.sort(key=lambda path: (int(path.name.split("-")[0]), path.name))
     write_task(folder, as_grammar([*WORDS, "help"]), stops, backgrounds)
     forms = {
@@ -94,8 +94,17 @@ def _write_stops(words: Path, talk: dict[Path, str], backgrounds: dict[str, Back
     write_stream(folder / "talk", np.concatenate([clip.samples for clip in utterances]), utterances, starts)
 
 
+def _write_harmless(librispeech: Path, folder: Path) -> None:
+    rows = {
+        key: {"wav.scp": str(table.absolute().with_name(f"{key}.flac")), "text": text.lower()}
+        for table in librispeech.rglob("[!.]*.trans.txt")
+        for key, text in read_map(table).items()
+    }
+    from_rows({key: row for key, row in rows.items() if not any(word in row["text"] for word in ALARMS)}).write(folder)
+
+
 @tool
-def main(esc10: Path, music: Path, emospeech: Path, data: Path) -> None:
+def main(esc10: Path, music: Path, emospeech: Path, more_talk: Path, data: Path) -> None:
     """Write DATA/test/<task>/<part>. DATA holds speech_commands, barista and librispeech, from their recipes."""
     test, words, talk = data / "test", data / "speech_commands/test", transcripts(data / "librispeech/test")
     backgrounds = _backgrounds(esc10, music, list(talk))
@@ -106,7 +115,8 @@ def main(esc10: Path, music: Path, emospeech: Path, data: Path) -> None:
     for name, manner in _MOODS.items():
         _write_cries(emospeech, _CRIED, manner, test / "cries" / name)
     _write_stops(words, talk, backgrounds, test / "stop")
-    _write_cries(emospeech, _ALARMS, _DISTRESS, test / "stop/cries")
+    _write_cries(emospeech, ALARMS, _DISTRESS, test / "stop/cries")
+    _write_harmless(more_talk, test / "stop/more_talk")
 
 
 if __name__ == "__main__":

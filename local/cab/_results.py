@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from _heard import Hearing
 from _scoring import Figures, figures_of, outcomes_of
+from _words import ALARMS
 
 from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
@@ -19,9 +20,13 @@ _TASKS = {
     "sentences": "Sentences",
     "digits": "Strings of digits",
     "cries": "Real cries",
-    "stop": "Stop, as an ordinary command",
+    "stop": "Stop",
 }
-_SYSTEMS = ("typed", "recorded", "mixed", "small_typed", "small_recorded", "pocketsphinx")
+_SYSTEMS: tuple[str, ...] = ("typed", "recorded", "mixed", "small_typed", "small_recorded", "pocketsphinx")
+_SYSTEMS += ("urgent", "pocketsphinx_keywords")
+_THRESHOLDS = (0.35, 0.42, 0.5, 0.6, 0.7, 0.8)
+_FORMS = ("three_times", "drawn_out", "inside_talk", "cries")
+_TALK = {"talk": "Unbroken talk", "more_talk": "LibriSpeech's test-clean"}
 _LOUD = {
     "helicopter": "A helicopter, 5 dB lower",
     "chainsaw": "A chainsaw, 5 dB lower",
@@ -42,7 +47,6 @@ _OTHER_PARTS = {
     "inside_talk": "Spliced into talk",
     "cries": "Real cries of “stop” and “help”",
 }
-_ALARMS = ("stop", "help")
 
 
 def _cell(figures: Figures) -> str:
@@ -73,17 +77,39 @@ def _commands(data: Path, runs: Sequence[Path]) -> Table:
 def _cpu_time(data: Path, runs: Sequence[Path]) -> Table:
     rows: list[list[Cell]] = [
         [title, *(Hearing.read(run / part).cpu_percent for run in runs)]
-        for part, title in _BACKGROUNDS.items()
+        for part, title in (_BACKGROUNDS | {"talk": _TALK["talk"]}).items()
         if (data / part).is_dir()
     ]
     return Table(_header("Background", runs), rows, "CPU time, in percent of one core.")
 
 
-def _false_alarms(runs: Sequence[Path]) -> Table:
-    hearings = [Hearing.read(run / "talk") for run in runs if (run / "talk").is_dir()]
-    counts = [sum(command.text in _ALARMS for command in hearing.commands) for hearing in hearings]
-    rows: list[list[Cell]] = [[f"{hearings[0].seconds / 60:.0f} minutes", *counts]] if hearings else []
-    return Table(_header("Talk", runs), rows, "How often “stop” or “help” was given, in talk that has neither.")
+def _point(name: str, data: Path, run: Path, least: float) -> list[Cell]:
+    """What is less sure than `least` is left out."""
+
+    def heard(part: str) -> Hearing:
+        hearing = Hearing.read(run / part)
+        return hearing._replace(commands=[one for one in hearing.commands if one.confidence >= least])
+
+    def caught(part: str) -> float:
+        return figures_of(outcomes_of(data / part, heard(part).commands)).kept
+
+    def alarms(part: str) -> Cell:
+        count, hours = sum(one.text in ALARMS for one in heard(part).commands), heard(part).seconds / 3600
+        return f"{count / hours:.1f} ({count} in {hours:.1f} h)"
+
+    loud = float(np.mean([caught(part) for part in _LOUD if (data / part).is_dir()]))
+    return [name, loud, *map(caught, _FORMS), *(alarms(part) if (run / part).is_dir() else None for part in _TALK)]
+
+
+def _curve(data: Path, exp: Path) -> Table:
+    points = [(f"urgent, at {least:g}", "urgent" if least >= 0.5 else "urgent_eager", least) for least in _THRESHOLDS]
+    points += [("pocketsphinx, at 1e-10", "pocketsphinx_eager", 0), ("pocketsphinx, at 1", "pocketsphinx_keywords", 0)]
+    every = [*points, ("an ordinary command", "typed", 0)]
+    rows = [_point(name, data, exp / run, least) for name, run, least in every if (exp / run / "talk").is_dir()]
+    header = ["Listener", "Loud", "Three times", "Drawn out", "In talk", "Real cries", *_TALK.values()]
+    return Table(
+        header, rows, "Percent caught, and false alarms of “stop” or “help” an hour, in talk that has neither."
+    )
 
 
 @tool
@@ -92,7 +118,7 @@ def main(intro: Path, data: Path, exp: Path, folder: Path) -> None:
     tables = {}
     for task, title in _TASKS.items():
         if runs := [exp / task / system for system in _SYSTEMS if any((exp / task / system).glob("*/heard.jsonl"))]:
-            every = _commands(data / task, runs), _cpu_time(data / task, runs), _false_alarms(runs)
+            every = _commands(data / task, runs), _cpu_time(data / task, runs), _curve(data / task, exp / task)
             tables[title] = [table for table in every if table.rows]
     if not tables:
         raise InputError(f"{exp} holds nothing that was heard: run stage 2 first")

@@ -7,6 +7,7 @@ from _sounds import load, sample_of, transcripts, trimmed
 from _streams import Clip
 
 WORDS = ("yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go")
+ALARMS = ("stop", "help")
 _ROUNDS = 10
 
 

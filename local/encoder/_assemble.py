@@ -7,7 +7,18 @@ from _records import Build, write_folder
 from stressasr_bin import log
 from stressasr_bin.cli import tool
 
-_NETWORKS = ("tuning", "background", "voice", "phones", "languages", "comparer", "verifier", "scout")
+_NETWORKS = (
+    "tuning",
+    "background",
+    "voice",
+    "phones",
+    "languages",
+    "comparer",
+    "verifier",
+    "scout",
+    "foreign",
+    "urgent",
+)
 
 
 @tool

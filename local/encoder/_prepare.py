@@ -35,7 +35,7 @@ def _named(corpus: str, rows: Rows, *tables: str) -> Rows:
     }
 
 
-def _languages(corpus: Path, data: Path) -> Rows:
+def split_languages(corpus: Path, data: Path) -> Rows:
     """Writes a folder for each language into `train`, `held_out` and perhaps `test`, and gives all of the first."""
     every: Rows = {}
     for table in sorted(corpus.rglob("validated.tsv")):
@@ -63,7 +63,7 @@ def main(languages: Path, emodb: Path, data: Path, own: Path | None = None) -> N
 
     DATA holds `train`, `books`, `voices`, `accents/train`, `crema` and `lists` already. --own is from _own_speech.py.
     """
-    tuning, english = _languages(languages, data / "languages"), Rows()
+    tuning, english = split_languages(languages, data / "languages"), Rows()
     for key, row in _rows(data / "lists").items():
         english |= _named("kokoro" if "_" in row["utt2spk"] else "piper", {key: row}, "text")
     for path in find_audio(emodb.absolute()):

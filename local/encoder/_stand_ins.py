@@ -75,7 +75,7 @@ def _corpora(folder: Path) -> None:
         _soundfont(folder / f"soundfonts/FluidR3_{name}.sf2")
     for language, texts in _FOREIGN.items():
         lines, own = ["client_id\tpath\tsentence"], folder / "languages" / language
-        for number, (text, voice) in enumerate(itertools.product(texts, _VOICES[:3])):
+        for number, (text, voice) in enumerate(itertools.product(texts, _VOICES[:5])):
             _say(own / "clips" / (name := f"{language[:2]}{number}.wav"), text, voice, language_named(language))
             lines.append(f"{voice}\t{name}\t{text}")
         write_text(own / "validated.tsv", "\n".join(lines) + "\n")

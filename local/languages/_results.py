@@ -1,5 +1,6 @@
 """Writes the report of the recipe for typed commands in other languages."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -13,6 +14,14 @@ from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import framed_page
 
 _LANGUAGES = ("arabic", "mandarin")
+_NAMES = {
+    "emodb": "German in anger and fear, in noise",
+    "de": "German",
+    "fr": "French",
+    "es": "Spanish",
+    "it": "Italian",
+}
+_NAMES |= {"nl": "Dutch", "pt": "Portuguese", "pl": "Polish", "ru": "Russian"}
 _SYSTEMS = {"typed": "typed", "takes": "with five takes by one voice"}
 _CONDITIONS = ("clean", "noise", "room")
 
@@ -30,6 +39,15 @@ def _others(data: Path, exp: Path, talk: Path) -> list[Cell]:
     return [100 * taken, f"{len(listened.accepted)} in {listened.seconds / 60:.0f} minutes"]
 
 
+def _sentences(path: Path) -> list[Cell]:
+    found, cells = json.loads(read_text(path)), list[Cell]()
+    for own in found.values():
+        cells += [100 * np.mean(np.array(own[part]) >= 0.5) for part in ("commands", "others")]
+    commands, others = (np.array(found["read"][part]) for part in ("commands", "others"))
+    oracle = 100 * np.mean(commands > np.percentile(others, 95, method="higher"))
+    return [_NAMES[path.stem], f"{len(commands)} / {len(others)}", *cells, oracle]
+
+
 @tool
 def main(intro: Path, work: Path) -> None:
     """Write RESULTS.md and report.html into WORK."""
@@ -41,7 +59,10 @@ def main(intro: Path, work: Path) -> None:
             rows.append([name.capitalize(), label, *shares])
     header = ["Language", "Model", *(f"{kind}, {name}" for kind in ("decode", "Kept") for name in _CONDITIONS)]
     others = [[name.capitalize(), *_others(data / name, exp / name, data / "talk/test")] for name in _LANGUAGES]
+    sentences = [_sentences(exp / f"sentences/{name}.json") for name in _NAMES]
+    columns = ["Kept", "Taken", "Kept, no reader", "Taken, no reader", "Kept at 5% taken (oracle)"]
     tables = {
+        "One word off": Table(["Sentences", "Commands / others", *columns], sentences, "In percent."),
         "Strangers": Table(header, rows, "Words that are right, in percent."),
         "Other speech": Table(["Language", "Other words taken (%)", "False alarms in talk"], others, "With no takes."),
     }

@@ -91,17 +91,22 @@ def _train(
     return networks
 
 
-def fit(
-    proposals: Sequence[Proposal], weights: Floats, stage: str, members: Sequence[int], start: Mapping[str, Floats]
+def additions(
+    proposals: Sequence[Proposal],
+    weights: Floats,
+    stage: str,
+    members: Sequence[int],
+    start: Mapping[str, Floats],
+    names: Sequence[str] = _PARTS,
 ) -> dict[str, Floats]:
     """The mean of members with so many hidden units each, as one wider network. The keys are `FittedVerifier`'s.
 
     If there are networks to `start` from, the members learn what to add to their odds.
     """
-    parts, found = [_Rows.of(proposals, stage, part, start) for part in _PARTS], {}
+    parts, found = [_Rows.of(proposals, stage, part, start) for part in names], {}
     truth, counts = (torch.tensor(x, dtype=torch.float32) for x in ([one.is_right for one in proposals], weights))
     trained = [_train(parts, truth, counts, hidden, seed) for seed, hidden in enumerate(members)]
-    for name, part, networks in zip(_PARTS, parts, zip(*trained, strict=True), strict=True):
+    for name, part, networks in zip(names, parts, zip(*trained, strict=True), strict=True):
         layers, outputs, bias = list[Floats](), list[float](), 0.0
         for hidden, network in zip(members, networks, strict=True):
             inner, inner_bias, outer, outer_bias = (p.detach().numpy().T.astype(float) for p in network.parameters())
@@ -109,10 +114,18 @@ def fit(
             inner, scale = inner / part.deviation[:, None], 1 if hidden else 1e-2  # tanh is straight near zero
             layers.append(scale * np.vstack([inner, inner_bias - part.mean @ inner]))
             outputs, bias = [*outputs, *outer[:, 0] / scale], bias + outer_bias[0]
-        hidden_key, output_key = f"{stage}.{name}.hidden", f"{stage}.{name}.output"
-        output = np.array([*outputs, bias]) * (_GAIN / len(members))
-        if start:
-            layers.insert(0, start[hidden_key])
-            output = np.r_[start[output_key][:-1], output[:-1], start[output_key][-1] + output[-1]]
-        found |= {hidden_key: np.hstack(layers).astype(np.float32), output_key: output.astype(np.float32)}
+        found[f"{stage}.{name}.hidden"] = np.hstack(layers).astype(np.float32)
+        found[f"{stage}.{name}.output"] = np.array([*outputs, bias], np.float32) * (_GAIN / len(members))
+    return found
+
+
+def fit(
+    proposals: Sequence[Proposal], weights: Floats, stage: str, members: Sequence[int], start: Mapping[str, Floats]
+) -> dict[str, Floats]:
+    """The `additions`, joined to the networks from which they started."""
+    found = additions(proposals, weights, stage, members, start)
+    for part in _PARTS if start else ():
+        hidden, output = f"{stage}.{part}.hidden", f"{stage}.{part}.output"
+        found[hidden] = np.hstack([start[hidden], found[hidden]])
+        found[output] = np.r_[start[output][:-1], found[output][:-1], start[output][-1:] + found[output][-1:]]
     return found

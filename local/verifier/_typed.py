@@ -25,6 +25,8 @@ _NAMES = 1500  # rare words of the dictionary that may fill a slot
 
 
 class TypedEpisodes:
+    _numbers: Sequence[str] = _NUMBERS
+
     def __init__(self, work: Path, scenes: Scenes, on_streams: bool = False) -> None:
         data, self._scenes = work / "data", scenes
         self._vocabulary = Vocabulary(read_transcripts(data / "train/text").values())
@@ -64,12 +66,17 @@ class TypedEpisodes:
 
     def _slot(self, word: str, random: np.random.Generator, most: int = 40) -> list[str]:
         """Words that could stand in its place, and do not sound the same."""
-        kind = _NUMBERS if word in _NUMBERS else self._names if random.random() < 0.15 else self._vocabulary.common
+        kind = (
+            self._numbers
+            if word in self._numbers
+            else self._names
+            if random.random() < 0.15
+            else self._vocabulary.common
+        )
         count = round(np.exp(random.uniform(0, np.log(most if random.random() < 0.95 else 250))))
         return sorted({other for other in (pick(kind, random) for _ in range(count)) if self._differ(word, other)})
 
-    @staticmethod
-    def _differ(word: str, other: str) -> bool:
+    def _differ(self, word: str, other: str) -> bool:
         return set(look_up(word)).isdisjoint(look_up(other))
 
     def _near(self, word: str, random: np.random.Generator) -> list[str]:
@@ -94,14 +101,16 @@ class TypedEpisodes:
         if case == "changed":
             # A short word is the likeliest to be squeezed in where it was not said.
             short = [
-                word for word in pick([self._short, self._tiny, _NUMBERS[:10]], random) if self._differ(words[at], word)
+                word
+                for word in pick([self._short, self._tiny, self._numbers[:10]], random)
+                if self._differ(words[at], word)
             ]
             near = pick([self._near(words[at], random)] * 2 + [short, short, []], random)
             pattern[at][0] = pick(near or self._slot(words[at], random) or self._names, random)
         elif case == "missing":
             word = pick(
                 [
-                    pick(_NUMBERS, random),
+                    pick(self._numbers, random),
                     pick(pick([self._short, self._tiny], random), random),
                     pick(self._vocabulary.common, random),
                 ],
@@ -120,9 +129,12 @@ class TypedEpisodes:
     def _others(self, count: int, random: np.random.Generator) -> list[Pattern]:
         return [[[word] for word in pick(self._speech["spoken"], random).words] for _ in range(count)]
 
+    def _drawn(self, random: np.random.Generator) -> Said:
+        return pick(self._speech[random.choice(list(_SHARES), p=self._shares)], random)
+
     def commands(self, random: np.random.Generator) -> Iterator[Episode]:
         """One utterance, heard as a command and as a near miss. Both classes thus have the very same voices."""
-        said = pick(self._speech[random.choice(list(_SHARES), p=self._shares)], random)
+        said = self._drawn(random)
         words, samples = said.words, said.samples()
         if len(words) == 1 and random.random() < 0.35:
             other = pick(self._by_speaker[said.corpus + said.speaker], random)

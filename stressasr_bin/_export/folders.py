@@ -15,9 +15,9 @@ from pathlib import Path
 from stressasr_bin import _core, log
 from stressasr_bin._core.table import MAGIC
 from stressasr_bin._folders import write_files
-from stressasr_bin._networks.folder import SHIPPED
-from stressasr_bin._networks.manifest import Manifest, Sources
+from stressasr_bin._networks.manifest import Sources
 from stressasr_bin.errors import InputError
+from stressasr_bin.files import read_text
 
 TARGETS = ("c", "web")
 CORE, _HERE = Path(_core.__file__).with_name("c"), Path(__file__).parent
@@ -62,9 +62,9 @@ def _wasm() -> bytes:
 
 
 def _notice(sources: Sources) -> bytes:
-    """A model of format 3 names no sources. Its networks are those that the package still has."""
-    cells = ([cell.replace("|", "/") for cell in source] for source in sources or Manifest.read(SHIPPED).sources)
-    rows = "".join(f"| {' | '.join(row)} |\n" for row in cells)
+    """A model of format 3 names no sources. All such models had the same networks."""
+    cells = ([cell.replace("|", "/") for cell in source] for source in sources)
+    rows = "".join(f"| {' | '.join(row)} |\n" for row in cells) or read_text(_HERE / "format-3-sources.txt")
     return (_HERE / "NOTICE.md").read_bytes().replace(b"{sources}\n", rows.encode())
 
 

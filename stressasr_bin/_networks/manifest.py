@@ -18,9 +18,7 @@ class Entry(NamedTuple):
     sha256: str
     made_from: dict[str, str]  # the digest of each other file that this one was fitted to
     data: list[str]  # keys of the manifest's `data`
-    started_from: dict[
-        str, str
-    ]  # the same for a file that was only its start or its teacher, and that it does not need
+    started_from: dict[str, str]  # the same for one that was only its start or its teacher, and is not needed
 
 
 class Source(NamedTuple):

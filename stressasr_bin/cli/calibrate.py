@@ -18,6 +18,9 @@ def main(
     others: Annotated[list[str] | None, Argument(help="Audio files, folders or tables that hold no command.")] = None,
     thresholds: Annotated[str, Option(help="As for recognize; the new model stores them.")] = "",
     channel: Channel = -1,
+    urgent: Annotated[
+        list[str] | None, Option(help="Set only the threshold of these urgent commands; may repeat.")
+    ] = None,
 ) -> None:
     """Teach a model what is no command, and set its threshold for a rate of false alarms.
 
@@ -34,5 +37,6 @@ def main(
         thresholds=thresholds,
         channel=channel,
         max_loss=options.max_loss,
+        urgent=urgent or (),
     )
     write_object(new_model / MODEL_FILE, result)

@@ -35,12 +35,15 @@ def main(
     if trained.verifier:
         for command, threshold in {"(any command)": trained.verifier.threshold, **trained.verifier.thresholds}.items():
             print("threshold", command, f"{threshold:.3g}")
+        if hasattr(trained.verifier, "urgent_threshold"):
+            print("urgent-threshold", f"{trained.verifier.urgent_threshold:.3g}")
         if reader := getattr(trained.verifier, "reader", None):
             count = len(reader.spellings.keys() & inventory.words)
             print("reader", f"for {count} of the {len(inventory.words)} words")
     if phrasing := trained._phrasing:
         print("language", phrasing.language or "en")
         print("polite", ", ".join(map(" ".join, phrasing.polite)) or "(none)")
+        print("joiners", ", ".join(map(" ".join, phrasing.joiners)) or "(none)")
         for recorded in getattr(trained.hmm_sets[0].acoustics, "recorded", ()):
             print("recorded", *recorded.inventory.words)
     if trained.frontend:

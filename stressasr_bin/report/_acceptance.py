@@ -19,12 +19,14 @@ _THRESHOLDS = np.arange(1, 20) / 20
 _WEAK = 0.15  # the share of a word's takes that it may spoil before it should be recorded
 _OFTEN = 2  # confusions or false alarms from which a word should be renamed
 
+_EFFORTS = {0.2: "soft", 0.45: "normal", 0.7: "raised", 1.01: "shouted"}  # by the effort under which they lie
+
 Json = dict[str, Any]
 
 
 def passes(command: Command, threshold: float | None = None) -> bool:
     """As it was deployed, or else at this threshold."""
-    if threshold is None:
+    if threshold is None or command.is_urgent:
         return not command.rejected
     is_gated = command._is_guess or command.rejected in (_causes.NOT_WOKEN, _causes.TOO_FAINT)
     return command.confidence >= threshold and not is_gated
@@ -42,6 +44,8 @@ class Trial:
     slots: Mapping[str, object]
     heard: Sequence[Command]  # with those that were turned away
     fold: Callable[[Sequence[str]], Sequence[str]]  # gives the same for two ways to say the same words
+    urgent: str = ""  # the first urgent command that it says
+    delays: Sequence[float] = ()  # of the urgent commands that a live stream gave for it, in seconds
 
     def given(self, threshold: float | None = None) -> list[Command]:
         return [command for command in self.heard if passes(command, threshold)]
@@ -122,8 +126,33 @@ def _advice(trials: Sequence[Trial], alarms: Sequence[Command]) -> Json:
 
 
 def _described(command: Command | None) -> Json:
-    names = "text", "start", "end", "confidence", "intent", "slots", "rejected"
+    names = "text", "start", "end", "confidence", "intent", "slots", "rejected", "effort"
     return {name: getattr(command, name) for name in names} if command else {}
+
+
+def _effort(trial: Trial) -> str:
+    effort = trial.nearest and trial.nearest.effort
+    return "" if effort is None else next(name for top, name in _EFFORTS.items() if effort < top)
+
+
+def _urgent(trials: Sequence[Trial]) -> Json:
+    """For each urgent command, how often it was caught at all, and how long the first took."""
+    found = {}
+    for name, own in grouped((trial for trial in trials if trial.urgent), lambda trial: trial.urgent).items():
+        caught = [trial for trial in own if any(one.is_urgent and one.text == name for one in trial.given())]
+        firsts = [trial.delays[0] for trial in caught if trial.delays]
+        delays = np.percentile(firsts, [50, 95, 100]).round(3).tolist() if firsts else [None] * 3
+        share = {
+            "count": len(caught),
+            "percent": round(100 * len(caught) / len(own), 2),
+            "interval": wilson(len(caught), len(own)),
+        }
+        found[name] = {
+            "takes": len(own),
+            "caught": share,
+            "delay": dict(zip(("median", "95th", "longest"), delays, strict=True)),
+        }
+    return found
 
 
 def figures(every: Sequence[Trial], other: Sequence[tuple[str, Command]], hours: float, threshold: float) -> Json:
@@ -142,6 +171,9 @@ def figures(every: Sequence[Trial], other: Sequence[tuple[str, Command]], hours:
         "commands": _by(trials, lambda trial: trial.name),
         "slots": {name: _shares(trial.slot_outcome(name) for trial in trials if name in trial.slots) for name in slots},
         "speakers": _by(trials, lambda trial: trial.speaker),
+        "efforts": _by(list(filter(_effort, trials)), _effort),
+        "urgent": _urgent(trials),
+        "false_urgent": _rate(sum(command.is_urgent for _, command in alarms), hours) if hours else None,
         "no_commands": {"takes": len(every) - len(trials), "taken": sum(bool(t.given()) for t in every if not t.words)},
         "false_alarms": _rate(len(alarms), hours) if hours else None,
         "curve": [point(least) for least in _THRESHOLDS.tolist()],

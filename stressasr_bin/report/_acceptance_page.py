@@ -15,7 +15,8 @@ _MOST_ROWS, _MOST_WORDS = 60, 12
 _METHOD = """Each take was heard as `recognize` hears a file. It is *right* if its command came out and nothing else,
 *missed* if nothing did, and otherwise *wrong*. Case, punctuation, articles and the way that a number is said do not
 count. The ranges are 95% intervals. They hold for new takes by the same speakers in the same place, and only if the
-model has not learnt from these takes."""
+model has not learnt from these takes. A take's voice is soft if its effort is under 0.2, normal under 0.45, raised
+under 0.7, and otherwise shouted. A take in which nothing at all was heard has no effort."""
 
 
 def _share(share: Json) -> str:
@@ -28,6 +29,9 @@ def summary(figures: Json) -> str:
     text += "{:.1f}% and {:.1f}%.".format(*figures["right"]["interval"])
     if (others := figures["no_commands"])["takes"]:
         text += f" Of {others['takes']} takes that say no command, {others['taken']} were taken for one."
+    for name, own in figures["urgent"].items():
+        text += f" The urgent “{name}” was caught in {own['caught']['count']} of {own['takes']} takes"
+        text += f", after {own['delay']['longest']:.2f} s at most." if own["delay"]["longest"] is not None else "."
     if not (alarms := figures["false_alarms"]):
         return f"{text} False alarms were not measured: give --other some sound that has no command."
     rate = "{:.1f} an hour ({:.1f}–{:.1f})".format(alarms["per_hour"], *alarms["interval"])
@@ -39,6 +43,23 @@ def _table(title: str, groups: Json) -> list[Block]:
     rows = [[name, groups[name]["takes"], *(_share(groups[name][outcome]) for outcome in OUTCOMES)] for name in worst]
     caption = "Percent, the worst first." + f" results.json has all {len(groups)}." * (len(groups) > _MOST_ROWS)
     return [Table([title, "Takes", "Right", "Missed", "Wrong"], rows, caption)] if rows else []
+
+
+def _urgent(figures: Json) -> list[Block]:
+    rows = [
+        [name, own["takes"], _share(own["caught"]), *(delay and f"{delay:.2f}" for delay in own["delay"].values())]
+        for name, own in figures["urgent"].items()
+    ]
+    caption = (
+        "Percent caught. A delay runs from the command's end to the block of 20 ms that gives it, without computing."
+    )
+    if alarms := figures["false_urgent"]:
+        caption += f" The other sound gave {alarms['count']} false urgent commands."
+    return (
+        [Table(["Command", "Takes", "Caught", "Median delay (s)", "95th percentile", "Longest"], rows, caption)]
+        if rows
+        else []
+    )
 
 
 def _advice(figures: Json, is_typed: bool) -> list[Block]:
@@ -84,10 +105,12 @@ def page(figures: Json, is_typed: bool, mistakes: Sequence[Clip], alarms: Sequen
         "Acceptance test",
         [
             Section("", [Text(summary(figures))]),
+            Section("Urgent commands", _urgent(figures)),
             Section("What to record or rename", _advice(figures, is_typed)),
             Section("Commands", _table("Command", figures["commands"])),
             Section("Slots", _table("Slot", figures["slots"])),
             Section("Speakers", _table("Speaker", figures["speakers"])),
+            Section("Vocal effort", _table("Voice", figures["efforts"])),
             Section("Thresholds", _curves(figures)),
             Section("The worst mistakes", mistakes),
             Section("Nearest to false alarms", alarms),

@@ -77,7 +77,9 @@ class Studio:
     def _exported(self, target: str) -> bytes:
         """The folder of `export-model`, as a zip archive."""
         check_target(target)
-        return zipped(f"listener-{target}", exported(target, read_object(self.model, "model"), Contents(named_grammars([]))))
+        return zipped(
+            f"listener-{target}", exported(target, read_object(self.model, "model"), Contents(named_grammars([])))
+        )
 
     def change(self, action: str, given: dict[str, str], body: bytes) -> Json:
         """Does one thing to the folder, and gives the new state. Audio comes as 16-bit mono samples."""

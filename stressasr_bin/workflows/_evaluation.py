@@ -5,6 +5,7 @@ import functools
 import itertools
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from stressasr_bin.arrays import Floats
 from stressasr_bin.english import numbers
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.grammar._phrasing import ARTICLES, NUMBER_WORDS, Phrasing, Transcriber, Words, readings_in
+from stressasr_bin.kaldi.audio import Wave, read_audio
 from stressasr_bin.listening.commands import Command, Word
 from stressasr_bin.options import Value
 from stressasr_bin.recognition.model import Model
@@ -25,7 +27,9 @@ from stressasr_bin.report import _acceptance_page
 from stressasr_bin.report._acceptance import RIGHT, Json, Trial, badness, figures
 from stressasr_bin.report.clips import clip
 from stressasr_bin.report.page import Clip
+from stressasr_bin.takes._field import lines_of
 from stressasr_bin.workflows._takes import plain
+from stressasr_bin.workflows._urgent import delays, urgent_in
 from stressasr_bin.workflows.corpus import Takes, read_corpus
 from stressasr_bin.workflows.counter_examples import _recordings
 
@@ -68,6 +72,8 @@ class _Labels:
     def __call__(self, transcript: Words) -> list[Command]:
         ways = itertools.islice(itertools.product(*map(self._ways, transcript)), _MOST_READINGS)
         sentences = next(filter(None, (self._sentences(sum(way, ())) for way in ways)), [])
+        urgent = urgent_in(self._recognizer, transcript)
+        sentences = urgent if urgent and not set(urgent) <= set(sentences) else sentences  # which cancel the rest
         commands = (Command(tuple(Word(word, 0, 0) for word in words), 1, "") for words in sentences)
         return [self._recognizer._with_meaning(command, self._grammar) for command in commands]
 
@@ -88,17 +94,36 @@ def _note(command: Command | None) -> str:
     return f"heard as “{command.text}” with confidence {command.confidence:.2f}{fate}"
 
 
+def _without_commands(takes: Takes) -> dict[str, Path]:
+    """The clips of a record from the field in which nothing was said."""
+    lines = lines_of(Path(takes)) if isinstance(takes, str | Path) else ()
+    return {line["file"]: Path(str(takes), line["file"]) for _, line in lines if not line["text"].strip()}
+
+
+def _waves(paths: Mapping[str, Path], channel: int) -> Iterator[tuple[str, Wave]]:
+    for key, path in paths.items():
+        try:
+            yield key, read_audio(path, channel)
+        except UtteranceError as problem:
+            log.skipped(key, problem)
+
+
 def _trials(recognizer: Recognizer, takes: Takes, channel: int) -> tuple[list[Trial], list[Clip]]:
     corpus, labels = read_corpus(takes, channel, None, "", _is_typed=True), functools.cache(_Labels(recognizer))
     if not any(map(labels, corpus.transcripts.values())):
         example = " ".join(next(iter(corpus.transcripts.values()), ()))
         raise InputError(f"no transcript is a command of the grammar; the first is {example!r}")
     trials, worst = list[Trial](), list[tuple[Trial, Floats, int]]()
-    for key, (samples, rate) in log.progress(corpus.waves(), "Takes", len(corpus.transcripts)):
-        if key not in corpus.transcripts:
+    unsaid = _without_commands(takes)
+    transcripts, waves = (
+        corpus.transcripts | dict.fromkeys(unsaid, ()),
+        itertools.chain(corpus.waves(), _waves(unsaid, channel)),
+    )
+    for key, (samples, rate) in log.progress(waves, "Takes", len(transcripts)):
+        if key not in transcripts:
             log.skipped(key, "it has no transcript")
             continue
-        wanted, text = labels(corpus.transcripts[key]), " ".join(corpus.transcripts[key])
+        wanted, text = labels(transcripts[key]), " ".join(transcripts[key])
         words = tuple(word.word for command in wanted for word in command.words)
         name = ", ".join(f"<{command.intent}>" if command.slots else command.text for command in wanted)
         slots = {name: value for command in wanted for name, value in command.slots.items()}
@@ -107,9 +132,10 @@ def _trials(recognizer: Recognizer, takes: Takes, channel: int) -> tuple[list[Tr
         except UtteranceError as problem:
             log.skipped(key, problem)
             continue
-        trials.append(
-            trial := Trial(key, corpus.speakers.get(key, "speaker"), text, words, name, slots, heard, _folded)
-        )
+        trial = Trial(key, corpus.speakers.get(key, "speaker"), text, words, name, slots, heard, _folded)
+        if urgent := urgent_in(recognizer, transcripts[key]):
+            trial = replace(trial, urgent=" ".join(urgent[0]), delays=delays(recognizer, samples, rate))
+        trials.append(trial)
         if trial.outcome() != RIGHT:
             worst = sorted([*worst, (trial, samples, rate)], key=lambda one: badness(one[0]), reverse=True)[:_CLIPS]
     if not any(trial.words for trial in trials):

@@ -1,7 +1,7 @@
 """Calibrating a model on the user's recordings of what is no command."""
 
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,6 +20,7 @@ from stressasr_bin.kaldi.vocabulary import read_thresholds
 from stressasr_bin.listening._thresholds import names_something
 from stressasr_bin.listening.counter_examples import Calibrator, _Named
 from stressasr_bin.recognition.model import Model
+from stressasr_bin.workflows._urgent import with_threshold
 
 
 def _until_damage(name: str, blocks: Iterable[Floats], rate: int) -> Iterator[Floats]:
@@ -63,6 +64,7 @@ def calibrate(
     thresholds: Mapping[str, float] | str | Path = "",
     channel: int = -1,
     max_loss: float = Calibrator.max_loss,
+    urgent: str | Sequence[str] = (),
 ) -> Model:
     """A new model that has learned from sounds that are no command, and allows so many false alarms an hour in them.
 
@@ -70,6 +72,7 @@ def calibrate(
     of such. `thresholds` gives single commands or intents a least confidence of their own, which the model stores.
     A sound that only a threshold costing over `max_loss` percent of real commands could stop is probably a real
     command. One or two such sounds are left out with a warning; more raise `InputError`.
+    If commands are named as `urgent`, it sets the threshold of urgent commands, and leaves the general one alone.
     """
     trained = model if isinstance(model, Model) else Model.load(model)
     if trained.verifier is None or trained.frontend is None:
@@ -79,5 +82,6 @@ def calibrate(
     if not others and not thresholds:
         raise InputError("there is nothing to calibrate with: give counter-examples, or thresholds")
     if others:
-        trained = Calibrator(false_alarms, max_loss)(trained, _recordings(others, trained.frontend.rate, channel))
+        calibrator, sounds = Calibrator(false_alarms, max_loss), _recordings(others, trained.frontend.rate, channel)
+        trained = with_threshold(trained, urgent, sounds, false_alarms) if urgent else calibrator(trained, sounds)
     return replace(trained, verifier=replace(trained.verifier, thresholds=own))

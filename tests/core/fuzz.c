@@ -96,6 +96,9 @@ static void play(Script *s, const ssr_model *model) {
         if (step % 16 == 8) s->mood = amount;
         if (step % 16 == 9) ssr_stream_use(stream, ssr_model_grammar(model, amount % 4));
         if (step == 10) ssr_stream_reset(stream);
+        if (step % 16 == 12) ssr_stream_wake(stream, amount - 100), ssr_stream_report_waking(stream, amount & 1);
+        if (step % 16 == 13) ssr_stream_hold_awake(stream, amount & 1);
+        if (step % 16 == 14) ssr_stream_set_urgent_confidence(stream, (amount - 20) / 200.0);
         if (step % 16 == 11) ssr_stream_end(stream), drain(s, model, stream);
         if (step % 16 >= 8) continue;
         fill(s, samples, count, step % 8, rate);

@@ -15,7 +15,7 @@ import numpy as np
 from stressasr_bin import Model, compile_grammar
 from stressasr_bin._core.table import pack
 from stressasr_bin._export.folders import CORE
-from stressasr_bin._export.model_file import model_file
+from stressasr_bin._export.model_file import Contents, model_file
 
 HERE = Path(__file__).parent
 SANITIZERS = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
@@ -41,12 +41,15 @@ def toy(name):
 
 def seeds():
     """They trust most of what they hear, and have no networks, so that the fuzzer soon gets far."""
-    for model, grammars, options in (
-        (toy("model-fitted-3"), {"a": "loop", "b": "public <a> = high low* {x};"}, {"wake": "low"}),
-        (toy("model-mixed-3"), {"a": "loop", "b": "public <a> = high;"}, {}),
-        (compile_grammar(NUMBERS, small=True, polite=["oh"]), {"a": ""}, {}),
+    two = {"a": "loop", "b": "public <a> = high low* {x};"}
+    for model, contents, options in (
+        (toy("model-fitted-3"), Contents(two, wakes={"b": "high"}), {"wake": "low"}),
+        (toy("model-mixed-3"), Contents({"a": "loop", "b": "public <a> = high;"}), {}),
+        (numbers := compile_grammar(NUMBERS, small=True, polite=["oh"]), Contents({"a": ""}), {}),
+        (numbers, Contents({"a": "<b>"}, urgent=["go", "up on"]), {"urgent_confidence": 0.1}),
     ):
-        arrays = unpacked(model_file(replace(model, verifier=replace(model.verifier, offset=5.0)), grammars, **options))
+        trusting = replace(model, verifier=replace(model.verifier, offset=5.0))
+        arrays = unpacked(model_file(trusting, contents, **options)[0])
         arrays |= {name: b"x" for name in arrays if name.startswith("network.")}
         same = {}
         yield pack({n: same.setdefault((str(getattr(a, "dtype", "")), bytes(a)), a) for n, a in arrays.items()}, True)

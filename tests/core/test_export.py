@@ -27,7 +27,7 @@ STRICT = "-Wall -Wextra -Wpedantic -Werror"
 GRAMMAR = "public <dial> = (1..9) {n} [(five {pace=slow} | six) {more}]; public <halt> = zero;"
 CODINGS = [(8000, "PCM_16"), (16000, "PCM_24"), (44100, "FLOAT"), (48000, "PCM_32"), (8000, "ULAW"), (8000, "ALAW")]
 KINDS = {"typed": [], "hybrid": ["--grammar=loop"], "mixed": ["--min-confidence=0.3"], "small": ["--wake=zero"]}
-LEADING = ("intent", "slots", "level")  # of a file that has several commands
+LEADING = ("intent", "slots", "level", "effort")  # of a file that has several commands
 STORED = ROOT / "tests/formats/export-1"
 
 
@@ -178,6 +178,21 @@ def test_a_stream_gets_a_line_for_each_command_and_bad_files_are_skipped(listen,
         assert "(listen)" in run(*command, flag, files[0], ok=False).err
 
 
+def test_urgent_commands_and_waking_work_as_in_python(listen, exported, work, say, tmp_path):
+    exported("typed")
+    if not (model := work / "urgent/model.bin").exists():
+        grammars = ["--grammar=model=", "--grammar=<dial>", "--grammar-wake=dial="]
+        run("export-model", "--wake=nine", "--urgent=seven", *grammars, work / "typed", model.parent)
+    raw = (32768 * np.r_[say(4), say(2, 7, 3), say(9), say(4)]).astype("<i2").tobytes()
+    live = ["--wake-events", "--raw-rate=8000", "-"]
+    wanted = lines(run("recognize", "--json", "--wake=nine", "--urgent=seven", work / "typed", *live, stdin=raw).out)
+    assert lines(run(*listen, f"--model={model}", *live, stdin=raw).out) == near(wanted)
+    marks = [(line["text"], "is_urgent" in line, "is_wake" in line) for line in wanted]
+    assert marks == [("seven", True, False), ("nine", False, True), ("four", False, False)]
+    unwoken = run(*listen, f"--model={model}", "--grammar=dial", "--urgent-confidence=1", *live, stdin=raw)
+    assert [line["text"] for line in lines(unwoken.out)] == ["four", "nine", "four"]
+
+
 def test_24_bits_in_four_bytes_are_read_as_arecord_writes_them(listen, exported, say, tmp_path):
     data = ((say(9) * 2**23).astype("<i4") & 0xFFFFFF).repeat(2).tobytes()
     form = struct.pack("<4sIHHIIHH4sI", b"fmt ", 16, 1, 2, 8000, 64000, 8, 24, b"data", len(data))
@@ -322,6 +337,8 @@ def test_each_folder_has_a_notice_and_nothing_that_it_may_not_hold(web, exported
         ("model-fitted-3", ["--grammar=a=loop", "--grammar=a=word"], "two grammars are named 'a'"),
         ("model-fitted-3", ["--grammar=missing.jsgf"], "missing.jsgf"),
         ("model-fitted-3", ["--wake=hello"], "hello"),
+        ("model-fitted-3", ["--urgent=hello"], "--urgent: "),
+        ("model-fitted-3", ["--grammar-wake=other=low"], "one of the names: model"),
     ],
 )
 def test_a_refusal_gives_its_reason_and_writes_nothing(model, flags, message, tmp_path):

@@ -13,7 +13,7 @@ from support import needs, run
 from stressasr_bin import compile_grammar
 from stressasr_bin._core import table
 from stressasr_bin._export.folders import CORE
-from stressasr_bin._export.model_file import model_file
+from stressasr_bin._export.model_file import Contents, model_file
 
 SOURCES, STRICT = sorted(CORE.glob("*.c")), ["-std=c11", "-Wall", "-Wextra", "-Wpedantic", "-Werror"]
 
@@ -57,7 +57,7 @@ def test_a_stream_of_three_words_takes_under_8_mb_and_no_more_for_twenty_grammar
     run("gcc", "-Dmalloc=counted_malloc", f"-I{CORE}", fuzzing.HERE / "memory.c", *SOURCES, "-lm", cwd=tmp_path)
     model = compile_grammar(["stop", "left", "right"])
     for count in (1, 20):
-        (tmp_path / str(count)).write_bytes(model_file(model, {f"g{i}": "word" for i in range(count)}))
+        (tmp_path / str(count)).write_bytes(model_file(model, Contents({f"g{i}": "word" for i in range(count)}))[0])
     one, twenty = map(int, run(tmp_path / "a.out", tmp_path / "1", tmp_path / "20").out.split())
     assert one == twenty < 8e6
 

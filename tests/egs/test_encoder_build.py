@@ -107,4 +107,4 @@ def test_only_what_is_stale_is_redone_and_files_of_two_builds_are_refused(built)
     (work / "exp/languages.npz").unlink()
     assert re.findall(r"Running (\S+)", recipe()) == ["languages"]
     (work / "exp/tuning.npz").write_bytes((SHIPPED / "tuning.npz").read_bytes())
-    assert "was made from another tuning.npz" in recipe("--stage", 14, ok=False)
+    assert "was made from another tuning.npz" in recipe("--stage", 16, ok=False)

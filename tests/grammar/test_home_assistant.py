@@ -1,8 +1,13 @@
-"""Compiles Home Assistant's own sentences in each language, and tries sentences that hassil draws from them."""
+"""Compiles Home Assistant's own sentences in some languages, and tries sentences that hassil draws from them.
+
+With STRESSASR_EVERY_LANGUAGE=1 it tries them all, which takes about ten minutes.
+"""
 
 import json
+import os
 import random
 import re
+import shutil
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -10,17 +15,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import home_assistant_intents
+import pytest
 from hassil import Intents
 from hassil import expression as parts
 from hassil.intents import IntentData, RangeSlotList, TextSlotList
 from hassil.sample import sample_expression
 from hassil.util import check_excluded_context, check_required_context
-from joblib import Parallel, delayed
+from support import needs
 
-from stressasr_bin import log
-from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
-from stressasr_bin.files import write_text
 from stressasr_bin.grammar import _espeak
 from stressasr_bin.kaldi._templates import read_templates
 from stressasr_bin.listening._spoken import Spoken
@@ -28,9 +31,11 @@ from stressasr_bin.recognition.model import Model
 from stressasr_bin.workflows.typed import _compile
 
 DATA = Path(home_assistant_intents.__file__).with_name("data")
+EVERY = sorted(path.stem for path in DATA.glob("*.json"))
+LANGUAGES = EVERY if os.environ.get("STRESSASR_EVERY_LANGUAGE") else ["de", "fr", "hu", "sv", "zh-CN"]
 _DOMAINS = "light fan cover lock switch climate media_player vacuum lawn_mower valve scene script sensor binary_sensor"
 _MORE_DOMAINS = "todo weather person input_boolean"
-_SOUND_ALIKE = str.maketrans("壹贰貳叁參叄肆伍陆陸柒捌玖拾佰仟〇兩", "一二二三三三四五六六七八九十百千零两")  # the numerals of a cheque
+_CHEQUE_NUMERALS = str.maketrans("壹贰貳叁參叄肆伍陆陸柒捌玖拾佰仟〇兩", "一二二三三三四五六六七八九十百千零两")
 
 
 class _Undrawable(Exception):
@@ -99,8 +104,10 @@ def sentences(intents: Intents, count: int) -> Iterator[str]:
 
 
 def _letters(text: str) -> str:
-    text = text.translate(_SOUND_ALIKE)
-    return "".join(sign for sign in unicodedata.normalize("NFKC", text).casefold() if unicodedata.category(sign)[0] in "LMN")
+    text = text.translate(_CHEQUE_NUMERALS)
+    return "".join(
+        sign for sign in unicodedata.normalize("NFKC", text).casefold() if unicodedata.category(sign)[0] in "LMN"
+    )
 
 
 def acceptor(model: Model) -> Callable[[str], bool]:
@@ -122,33 +129,22 @@ def acceptor(model: Model) -> Callable[[str], bool]:
     return accepts
 
 
-def tried(path: Path, count: int = 300) -> dict[str, object]:
+def _is_readable(language):
     try:
-        if _espeak.language_named(path.stem) in _espeak.MISREAD:
-            return {}
+        return _espeak.language_named(language) not in _espeak.MISREAD
     except InputError:
-        return {}
-    names = names_for(path)
-    try:
-        model, _, left_out = _compile(path, reader=False, names=names)
-    except InputError as problem:
-        return {"error": str(problem).removeprefix(f"{path}: ")}
-    templates, accepts = read_templates(path, names), acceptor(model)
-    assert templates
-    drawn = list(sentences(Intents.from_dict(templates.content), count))
-    if _espeak.is_english(path.stem):  # whose grammar has its numbers in words
+        return False
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_it_compiles_and_holds_the_sentences_that_hassil_draws(language, encoder):
+    needs(shutil.which("espeak-ng"), "espeak-ng")
+    if not _is_readable(language):
+        pytest.skip("eSpeak NG cannot read it")
+    names = names_for(path := DATA / f"{language}.json")
+    accepts = acceptor(_compile(path, reader=False, names=names)[0])
+    drawn = list(sentences(Intents.from_dict(read_templates(path, names).content), 300))
+    if _espeak.is_english(language):  # whose grammar has its numbers in words
         drawn = [sentence for sentence in drawn if not re.search(r"\d", sentence)]
-    return {"drawn": len(drawn), "lost": [text for text in drawn if not accepts(text)], "left_out": len(left_out)}
-
-
-@tool
-def main(results: Path, nj: int = 1) -> None:
-    """Write RESULTS as JSON, for each language that eSpeak NG has."""
-    paths = sorted(DATA.glob("*.json"))
-    found = Parallel(nj, return_as="generator")(delayed(tried)(path) for path in paths)
-    pairs = zip(paths, log.progress(found, "Languages", len(paths)), strict=True)
-    write_text(results, json.dumps({path.stem: own for path, own in pairs if own}, ensure_ascii=False, indent=1))
-
-
-if __name__ == "__main__":
-    main()
+    lost = [text for text in drawn if not accepts(text)]
+    assert len(lost) <= 0.05 * len(drawn) > 0, lost

@@ -2,6 +2,7 @@
 
 import collections
 import random
+import re
 from pathlib import Path
 
 import hassil
@@ -81,12 +82,23 @@ def test_a_folder_of_ones_own_templates_and_a_file_of_names(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "line"),
     [
         ("<dim> [the]", "<dimm> [the]", r"t\.yaml:6: .*<dimm> is not defined"),
+        ("lamp[s]", "чай", r"t\.yaml:10: .*'чай'"),
+    ],
+)
+def test_a_template_that_cannot_be_said_is_left_out_with_its_line_and_its_cause(tmp_path, old, new, line):
+    (tmp_path / "t.yaml").write_text(OWN.replace(old, new))
+    assert (templates := read_templates(tmp_path / "t.yaml", NAMES)).compile(English({})).arcs
+    assert any(re.search(line, text) for text in templates.left_out), templates.left_out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
         ("[the] {name}", "[the {name}", r"t\.yaml:6: "),
         ("(dim|bright[en])", "(dim|<dim>)", "refers to itself"),
-        ("lamp[s]", "чай", r"t\.yaml:10: .*'чай'"),
         ("        slots:", "      slots: [", r"t\.yaml:\d+: this is not YAML"),
         ("    data:", "    datum:", "'data' is missing"),
         ("intents:", "others:", "holds no `intents`"),

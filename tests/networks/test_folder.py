@@ -31,7 +31,7 @@ def rewrite(own, name, **changes):
 
 def test_the_shipped_manifest_names_each_file_and_the_licences_of_its_data():
     manifest = Manifest.read(folder.SHIPPED)
-    assert len(NAMES) == 8 and [folder.path_of(name).name for name in NAMES] == list(manifest.files)
+    assert len(NAMES) == 10 and [folder.path_of(name).name for name in NAMES] == sorted(manifest.files)
     assert {key for entry in manifest.files.values() for key in entry.data} == set(manifest.data)
     assert all(all(source) for source in manifest.sources)
 
@@ -44,13 +44,13 @@ def test_a_file_from_elsewhere_is_refused(own):
 
 def test_a_file_that_was_made_from_another_is_refused(own):
     rewrite(own, "phones", note=np.ones(1))
-    with pytest.raises(InputError, match=r"languages.npz was made from another phones.npz"):
+    with pytest.raises(InputError, match=r"npz was made from another phones.npz"):
         folder.arrays("voice")
 
 
 @pytest.mark.parametrize(
     ("contents", "message"),
-    [(None, "there is no manifest.json"), ("[]", "damaged"), ('{"ver', "damaged"), ('{"version": 2}', "upgrade")],
+    [(None, "there is no manifest.json"), ("[]", "damaged"), ('{"ver', "damaged"), ('{"version": 3}', "upgrade")],
 )
 def test_a_bad_manifest_is_named(own, contents, message):
     (own / "manifest.json").unlink() if contents is None else (own / "manifest.json").write_text(contents)
@@ -58,9 +58,11 @@ def test_a_bad_manifest_is_named(own, contents, message):
         folder.arrays("voice")
 
 
-def test_the_first_version_of_the_manifest_opens(tmp_path):
-    shutil.copy(ROOT / "tests/formats/manifest-1", tmp_path / "manifest.json")
+@pytest.mark.parametrize(("version", "starts"), [(1, []), (2, ["voice.npz"])])
+def test_each_version_of_the_manifest_opens(tmp_path, version, starts):
+    shutil.copy(ROOT / f"tests/formats/manifest-{version}", tmp_path / "manifest.json")
     manifest = Manifest.read(tmp_path)
+    assert list(manifest.files["voice.npz"].started_from) == starts
     assert manifest.files["voice.npz"].made_from == {"tuning.npz": manifest.files["tuning.npz"].sha256}
     assert manifest.sources == (("Two tones", "The tests", "CC0"),)
 

@@ -1,12 +1,15 @@
 """Typed commands outside English."""
 
+import itertools
 import shutil
 
+import numpy as np
 import pytest
 from support import needs, run, texts
 
 from stressasr_bin import InputError, Recognizer, compile_grammar
 from stressasr_bin.grammar import _espeak
+from stressasr_bin.grammar._numerals import numerals_of
 from stressasr_bin.grammar._pronouncing import English, Foreign
 from stressasr_bin.grammar.jsgf import parse_commands, parse_jsgf
 from stressasr_bin.grammar.meanings import meaning_of
@@ -39,6 +42,7 @@ def test_german_sentences_with_a_slot_that_changes(encoder, corpus, tmp_path):
     [
         ("zh", "北京", "p e3 i3 ʨ i1 ŋ1"),
         ("cmn", "银行", "j i2 n2 x a2 ŋ2"),
+        ("cmn", "调高", "tʰ j a2 u2 k a1 u1"),
         ("ar", "خمسة", "x a m s a"),
         ("ru", "в", "f"),
     ],
@@ -46,6 +50,48 @@ def test_german_sentences_with_a_slot_that_changes(encoder, corpus, tmp_path):
 def test_what_espeak_alone_gets_wrong(code, word, phones):
     (words := Foreign(_espeak.language_named(code), {}))._complete(parse_commands(word, "g", words))
     assert phones in [" ".join(way).replace("v", "f") for way in words.found[word]]
+
+
+@pytest.mark.parametrize(
+    ("language", "number", "ways"),
+    [
+        ("de", "1", ["eins", "ein", "eine", "einer"]),
+        ("de", "100", ["ein hundert", "hundert"]),
+        ("de", "20.5", ["zwanzig Komma fünf", "zwanzig einhalb"]),
+        ("fr-fr", "26.5", ["vingt-six virgule cinq"]),
+        ("pl", "20.5", ["dwadzieścia przecinek pięć"]),
+        ("cmn", "20.5", ["二 十 点 五"]),
+        ("cmn", "50%", ["百分之 五 十"]),
+        ("ru", "2", ["два", "две", "двух"]),
+        ("es", "-3°", ["menos tres grados"]),
+    ],
+)
+def test_numbers_are_said_as_people_say_them(language, number, ways):
+    assert set(ways) <= {" ".join(way) for way in numerals_of(language)(number)}
+
+
+def test_a_number_in_parts_is_said_as_the_whole_one_is_and_keeps_its_value():
+    said, words = numerals_of("de"), Foreign("de", {})
+    rules = parse_jsgf("public <a> = Tor (0..99999) {n} | Wert <numbers.decimal> {n};", "g", words).rules
+    for value in np.random.default_rng(0).integers(1001, 100_000, 30).tolist():
+        parts = [str(value // 1000 * 1000), *[f"+{value % 1000:03}"] * bool(value % 1000)]
+        ways = {sum(way, ()) for way in itertools.product(*map(said, parts))}
+        assert said(str(value))[0] in ways and meaning_of(rules, ["Tor", *parts]).slots == {"n": value}
+    assert meaning_of(rules, ["Wert", "minus", "20", ".5"]).slots == {"n": -20.5}
+
+
+def test_a_german_model_has_a_reader_of_its_own_that_turns_away_another_word(encoder, corpus, tmp_path):
+    compile_grammar(["Das will sie am Montag abgeben", "Der Lappen liegt auf dem Eisschrank"], language="de").save(
+        tmp_path
+    )
+    assert "reader for 12 of the 12 words" in run("model-info", tmp_path).out
+    assert (tmp_path / "final.mdl").stat().st_size < 33e6
+    recognizer, paths = (
+        Recognizer(tmp_path),
+        (sorted(corpus("emodb").rglob(f"*{text}W*.flac")) for text in ("a01", "a02")),
+    )
+    kept, taken = (np.mean([bool(recognizer.recognize_file(path)) for path in own]) for own in paths)
+    assert kept > 0.8 and taken < 0.3
 
 
 def test_many_words_at_once_are_read_as_each_alone():
@@ -64,7 +110,6 @@ def test_a_code_keeps_its_zeros_and_a_lexicon_wins():
     [
         (["an"], "xx", "eSpeak NG has no language 'xx'"),
         (["とまれ", "東京"], "ja", "the grammar:2: the word '東京' .* write it in kana"),
-        ("public <a> = Tor\n<numbers.digit>;", "de", "the grammar:2: <numbers.digit> is English: use a range"),
     ],
 )
 def test_bad_input(grammar, language, message):
