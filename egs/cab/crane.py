@@ -28,7 +28,7 @@ asked: Command | None = None  # the move that waits to be confirmed
 for block in soundfile.blocks(recording[0], 320) if recording else microphone():
     for command in stream.push(block):
         if command.is_urgent:  # at any time, and with no wake phrase
-            print("STOP, shouted" if (command.effort or 0) > 0.7 else "STOP", flush=True)
+            print("STOP, shouted" if (command.effort or 0) > 0.6 else "STOP", flush=True)
         elif command.is_wake:
             print("Listening.", flush=True)
         elif command.intent == "move":

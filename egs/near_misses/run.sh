@@ -26,14 +26,14 @@ among_others() {
 }
 
 if stage 0 "Prepare the commands, their near misses and the grammars"; then
-  for script in {barista,tess,mandarin,fsdd,librispeech}/prepare.py accents/_prepare.py; do
+  for script in {barista,tess,mandarin,fsdd,librispeech,esc10}/prepare.py accents/_prepare.py; do
     corpus=$(find_corpus "${script%/*}" "$work")
     stressasr python "$local/$script" "$corpus" "$data/${script%/*}"
   done
   stressasr python "$local/near_misses/_prepare.py" "$data"
 fi
 if stage 1 "Typed commands, with the reader and without"; then
-  for set in orders tess digits accents; do
+  for set in orders tess noisy digits accents; do
     compile.sh "$data/sets/$set/grammar" "$exp/$set/typed"
     compile.sh --reader false "$data/sets/$set/grammar" "$exp/$set/small"
     for system in typed small; do try $set $system listen "$exp/$set/$system"; done

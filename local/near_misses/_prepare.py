@@ -9,15 +9,18 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin.cli import tool
+from stressasr_bin.dsp.noise import Mixer, generator
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.files import read_text, write_text
 from stressasr_bin.kaldi.audio import Wave, read_audio, write_audio
 from stressasr_bin.kaldi.datadir import DataDir, from_rows, read_data_dir
+from stressasr_bin.kaldi.noises import load_noise
 
 _OFF_THE_MENU = ("mocha", "iced mocha", "latte", "twelve ounce")
 _LONGEST_SENTENCE = 5  # words
 _PAIRS, _GAP = 20, 0.075  # pairs of digits for each speaker, and the seconds between the two
 _BYSTANDER, _SECOND_SPEAKER = 20, 30  # dB under the pair
+_SNR = 5  # dB
 
 
 def _part(data: DataDir, is_command: Callable[[str], bool], folder: Path) -> None:
@@ -29,6 +32,17 @@ def _every_other(data: DataDir, folder: Path) -> None:
     typed = sorted(set(data.tables["text"].values()))[::2]
     write_text(folder / "grammar", "".join(f"{text}\n" for text in typed))
     _part(data, set(typed).__contains__, folder)
+
+
+def _in_noise(data: DataDir, noises: Path, folder: Path) -> DataDir:
+    """A helicopter and a chainsaw take turns."""
+    sources, rows = [load_noise(f"scp:{noises / name}.scp") for name in ("helicopter", "chainsaw")], {}
+    for number, (key, source) in enumerate(data.tables["wav.scp"].items()):
+        samples, rate = read_audio(source)
+        noisy = Mixer()(samples, rate, sources[number % 2], _SNR, generator(key, 0))
+        write_audio(path := folder.absolute() / "wav" / f"{key}.wav", Wave(noisy, rate))
+        rows[key] = {"wav.scp": str(path), "text": data.tables["text"][key]}
+    return from_rows(rows)
 
 
 def _orders(barista: Path, folder: Path) -> None:
@@ -99,7 +113,8 @@ def _check_digits(fsdd: Path, talk: Path, folder: Path) -> None:
 def main(data: Path) -> None:
     """Write DATA/sets/<protocol>, from what each corpus's own recipe prepares in DATA/<corpus>."""
     _orders(data / "barista", data / "sets/orders")
-    _every_other(read_data_dir(data / "tess/test"), data / "sets/tess")
+    _every_other(tess := read_data_dir(data / "tess/test"), data / "sets/tess")
+    _every_other(_in_noise(tess, data / "esc10", data / "sets/noisy"), data / "sets/noisy")
     _mandarin(data / "mandarin", data / "sets/mandarin")
     _check_digits(data / "fsdd", data / "librispeech/test", data / "sets/digits")
     accents = read_data_dir(data / "accents/test")

@@ -21,6 +21,7 @@ from stressasr_bin.report.scoring import grouped, interval, score
 _SETS = {
     "orders": "Orders, with some off the menu",
     "tess": "Stressed speech, one word off",
+    "noisy": "The same, in noise at 5 dB",
     "digits": "Check digits, the second wrong",
     "accents": "Learners' sentences",
     "mandarin": "Mandarin minimal pairs",

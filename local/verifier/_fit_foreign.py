@@ -1,7 +1,8 @@
 """Fits the verifier for typed commands outside English, and finds the languages that a reader helps."""
 
+import pickle
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
@@ -9,7 +10,8 @@ from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 # isort: split
 import numpy as np
 import torch
-from _fit import _fitted, _Given, _held_out, _weight, folds_of, read_episodes
+from _fit import _fitted, _Given, _held_out, _weight, folds_of
+from _recording import Episode
 
 from stressasr_bin._networks.folder import arrays
 from stressasr_bin.files import atomic_open, read_text
@@ -17,8 +19,15 @@ from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import framed_page
 
 _MEMBERS = (0, 8)
-_LEAST_GAIN = 0.1  # of the loss, for which a reader is worth its 21 MB
+_LEAST_GAIN = 0.05  # of the loss, for which a reader is worth its 21 MB
 _STAGES = ("plain", "read")
+
+
+def _episodes(work: Path) -> Iterator[Episode]:
+    """Talk counts for the language that was listened for, which is that of the first episode in its file."""
+    for path in sorted((work / "exp/episodes/foreign").glob("*.pickle")):
+        own = pickle.loads(path.read_bytes())
+        yield from (episode._replace(corpus=own[0].corpus) for episode in own)
 
 
 def _loss(given: Sequence[_Given]) -> float:
@@ -37,7 +46,7 @@ def _shares(given: Sequence[_Given]) -> list[Cell]:
 def main(intro: Path, work: Path, foreign: Path) -> None:
     """Write FOREIGN: the networks, and those of the tokens in use that help. Write a report into WORK/languages."""
     torch.set_num_threads(1)
-    every, start, tokens = read_episodes(work, "foreign"), arrays("verifier", "typed."), arrays("foreign", "tokens.")
+    every, start, tokens = list(_episodes(work)), arrays("verifier", "typed."), arrays("foreign", "tokens.")
     family = {episode.corpus: episode.corpus.partition("-")[0] for episode in every}
     given = {stage: defaultdict[str, list[_Given]](list) for stage in _STAGES}
     for stage, episodes in zip(_STAGES, (every, [one for one in every if family[one.corpus] in tokens]), strict=True):

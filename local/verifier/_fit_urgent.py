@@ -23,7 +23,9 @@ from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import framed_page
 
 _MEMBERS = {"typed": (0, 12, 12), "recorded": (0,)}
-_FALSE_ALARMS, _LEAST_PHONES = 1.0, 4  # an hour of unbroken talk, for each word of so many phones or more
+# An hour of unbroken talk, for each word of so many phones or more. A word that is listened for alone gives about four
+# times as many, since it has no rivals, and is also heard inside longer words.
+_FALSE_ALARMS, _LEAST_PHONES = 0.25, 4
 _CASES = ("alone", "cried", "among talk", "in a sentence", "near miss")
 _USUAL_SIZE = 12  # words. The false alarms of each grammar count as if it had so many
 
@@ -100,7 +102,7 @@ def main(intro: Path, work: Path, urgent: Path) -> None:
     with atomic_open(urgent) as stream:
         np.savez(stream, **shipped)  # type: ignore[arg-type]
     header = ["Model", "Verifier", "Episodes", *(case.capitalize() for case in _CASES)]
-    table = Table(header, rows, "Percent that pass, on held-out speakers, at one false alarm an hour for each word.")
+    table = Table(header, rows, "Percent that pass, on held-out speakers, at the default threshold.")
     framed_page(read_text(intro), [Section("Results", [table])]).write(work / "urgent")
     print(table.text())
 

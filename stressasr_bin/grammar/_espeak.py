@@ -17,6 +17,7 @@ _INSTALL = "install it with `sudo apt install espeak-ng`, `sudo dnf install espe
 _ALIASES = {"zh": MANDARIN, "zh-cmn": MANDARIN, "cmn": MANDARIN, "zh-hk": "yue"}
 _TONES = {"55": "1", "35": "2", "21": "3", "214": "3", "51": "4", "53": "4"}  # by their contours; others are neutral
 _MOST_READINGS = 8  # of a word that has several polyphones
+_SHORTER_BEFORE_CONSONANTS = re.compile(r"\b(six|dix|huit)$", re.IGNORECASE)  # in French, as in "dix minutes"
 _LEAST_SHARE, _LEAST_PHRASES = 0.04, 3  # of the phrases with a character that must read it so, for a reading to count
 _FATHA = "\u064e"  # the mark of a short a in Arabic
 
@@ -144,6 +145,8 @@ def readings_of(words: Sequence[str], language: str) -> list[list[Sounds]]:
     for letter in letters:
         found[letter].append(next(sounds)[:1])
     for word, ways in found.items():
+        if language.startswith("fr") and _SHORTER_BEFORE_CONSONANTS.search(word):
+            ways.append([*ways[0][:-1], ways[0][-1][:-1]])
         if _is_english(ways[0]) and not re.search("[A-Za-z]", word):
             ways.clear()
         elif _is_english(ways[0]) and (elided := re.fullmatch(r"(\w{1,6})['’](\w.+)", word)):

@@ -19,7 +19,7 @@ _THRESHOLDS = np.arange(1, 20) / 20
 _WEAK = 0.15  # the share of a word's takes that it may spoil before it should be recorded
 _OFTEN = 2  # confusions or false alarms from which a word should be renamed
 
-_EFFORTS = {0.2: "soft", 0.45: "normal", 0.7: "raised", 1.01: "shouted"}  # by the effort under which they lie
+_EFFORTS = {0.4: "normal", 0.6: "raised", 1.01: "shouted"}  # by the effort under which they lie
 
 Json = dict[str, Any]
 

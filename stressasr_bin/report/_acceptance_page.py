@@ -15,8 +15,8 @@ _MOST_ROWS, _MOST_WORDS = 60, 12
 _METHOD = """Each take was heard as `recognize` hears a file. It is *right* if its command came out and nothing else,
 *missed* if nothing did, and otherwise *wrong*. Case, punctuation, articles and the way that a number is said do not
 count. The ranges are 95% intervals. They hold for new takes by the same speakers in the same place, and only if the
-model has not learnt from these takes. A take's voice is soft if its effort is under 0.2, normal under 0.45, raised
-under 0.7, and otherwise shouted. A take in which nothing at all was heard has no effort."""
+model has not learnt from these takes. A take's voice is normal if its effort is under 0.4, raised under 0.6,
+and otherwise shouted. A take in which nothing at all was heard has no effort."""
 
 
 def _share(share: Json) -> str:

@@ -32,9 +32,12 @@ class Service:
         maker, spoken = Attribution("stressasr", ""), list(languages)
         models = [AsrModel(name, maker, True, name, None, spoken)]
         phrases = [WakeModel(phrase, maker, True, phrase, None, spoken, phrase) for phrase in wake]
+        raw = {"prefers_auto_gain_enabled": False, "prefers_noise_reduction_enabled": False}  # which cost commands
         self.info = Info(
             asr=[
-                AsrProgram("stressasr", maker, True, "Voice commands", __version__, models, requires_external_vad=False)
+                AsrProgram(
+                    "stressasr", maker, True, "Voice commands", __version__, models, requires_external_vad=False, **raw
+                )
             ],
             wake=[WakeProgram("stressasr", maker, True, "Wake words", __version__, phrases)] if wake else [],
         )

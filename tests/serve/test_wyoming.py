@@ -75,6 +75,7 @@ def test_the_description(uri):
     info = Info.from_event(asyncio.run(exchange(uri, Describe())))
     assert [(m.installed, m.languages) for m in info.asr[0].models] == [(True, ["en-GB"])] and info.asr[0].installed
     assert not info.asr[0].requires_external_vad
+    assert not (info.asr[0].prefers_auto_gain_enabled or info.asr[0].prefers_noise_reduction_enabled)
     assert [(m.name, m.phrase) for m in info.wake[0].models] == [("seven", "seven")]
 
 

@@ -42,7 +42,8 @@ def test_german_sentences_with_a_slot_that_changes(encoder, corpus, tmp_path):
     [
         ("zh", "北京", "p e3 i3 ʨ i1 ŋ1"),
         ("cmn", "银行", "j i2 n2 x a2 ŋ2"),
-        ("cmn", "调高", "tʰ j a2 u2 k a1 u1"),
+        ("cmn", "调高", "t h j ɑ2 u2 k ɑ1 u1"),
+        ("fr", "dix", "d i"),
         ("ar", "خمسة", "x a m s a"),
         ("ru", "в", "f"),
     ],

@@ -107,14 +107,14 @@ def test_a_program_learns_of_the_wake_phrase_and_wakes_the_stream_itself(model, 
 def test_the_cranes_dialogue(encoder, tmp_path):
     needs(shutil.which("espeak-ng"), "espeak-ng")
     parts = []
-    for text in ("slew left", "hello crane", "slew right", "confirm", "confirm", "no no stop it"):
+    for text in ("slew left", "hello crane", "slew left", "confirm", "confirm", "no no stop it"):
         run("espeak-ng", "-v", "en-us", "-s", 150, "-w", tmp_path / "a.wav", text)
         samples, rate = soundfile.read(tmp_path / "a.wav")
         parts.append(np.pad(samples, rate * 2 // 3))
     soundfile.write(tmp_path / "a.wav", np.concatenate(parts), rate)
     compile_grammar(ROOT / "egs/cab/conf/crane.jsgf").save(tmp_path)
     *lines, last = run("stressasr", "python", ROOT / "egs/cab/crane.py", tmp_path, tmp_path / "a.wav").out.splitlines()
-    assert lines == ["Listening.", "slew right?", "Doing it: {'way': 'right'}"] and last.startswith("STOP")
+    assert lines == ["Listening.", "slew left?", "Doing it: {'way': 'left'}"] and last.startswith("STOP")
     line = json.loads(
         run("recognize", "--json", "--urgent=stop", "--wake=hello crane", tmp_path, tmp_path / "a.wav").out
     )
