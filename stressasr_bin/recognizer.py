@@ -114,7 +114,7 @@ class Recognizer:
 
     @functools.cached_property
     def _watched(self) -> Compiled | None:
-        return self._urgent and compiled_as_urgent(self._runtime, self._urgent.model, self._urgent.grammar)
+        return compiled_as_urgent(self._runtime, self._urgent.model, self._urgent.grammar) if self._urgent else None
 
     def _as_waker(self) -> "Recognizer":
         """Makes it give each of its commands as soon as that ends, whatever follows."""

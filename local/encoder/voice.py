@@ -41,7 +41,7 @@ class _Example(NamedTuple):
 
 
 def _read(speech: Sequence[Floats], random: np.random.Generator) -> tuple[Floats, float]:
-    voice, draw = cut(speech[random.integers(len(speech))].astype(np.float32), random), random.random()
+    voice, draw = cut(speech[int(random.integers(len(speech)))].astype(np.float32), random), random.random()
     if draw > _MADE_UP_SHOUTS + _MADE_UP_EFFORT:
         return voice, _NEUTRAL
     f0 = f0_of(voice)
@@ -53,7 +53,7 @@ def _read(speech: Sequence[Floats], random: np.random.Generator) -> tuple[Floats
 
 def _acted(data: Path) -> list[tuple[Floats, float]]:
     """The loudest second of each sentence. Its effort goes by its level over the same actor's neutral speech."""
-    tables, found, neutral = read_data_dir(data).tables, [], defaultdict(list)
+    tables, found, neutral = read_data_dir(data).tables, [], defaultdict[str, list[float]](list)
     for key, (samples, _) in read_waves(f"data:{data}"):
         if samples.any():
             sums, level = (

@@ -76,7 +76,7 @@ def _shares(judged: Sequence[tuple[Watched, Mapping[tuple[str, int, bool], float
 def main(intro: Path, work: Path, urgent: Path) -> None:
     """Write URGENT, and a report into WORK/urgent, from WORK/exp/episodes/urgent."""
     torch.set_num_threads(1)
-    shipped, rows = {}, list[list[Cell]]()
+    shipped, rows = dict[str, Floats](), list[list[Cell]]()
     for kind, stage in ((kind, stage) for kind in _MEMBERS for stage in ("plain", "read")):
         paths, start = sorted((work / "exp/episodes/urgent").glob(f"{kind}*.pickle")), arrays("verifier", f"{kind}.")
         every = [Watched(*one) for path in paths for one in pickle.loads(path.read_bytes())]

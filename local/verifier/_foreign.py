@@ -56,7 +56,7 @@ class _Episodes(TypedEpisodes):
         self._names = self._numbers = self._short = self._tiny = sorted(self._vocabulary.common, key=len)[:300]
         known = (said for said in speech if said.words and set(said.words) <= set(self._vocabulary.common))
         self._speech = defaultdict(list, spoken=[part for said in known for part in self._phrases(said)])
-        self._by_speaker = defaultdict(list)
+        self._by_speaker = defaultdict[str, list[Said]](list)
         for said in self._speech["spoken"]:
             self._by_speaker[said.corpus + said.speaker] += [said] * (len(said.words) == 1)
 

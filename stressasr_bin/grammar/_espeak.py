@@ -122,7 +122,7 @@ def _pinyins(word: str) -> list[str]:
     """pypinyin's own choice comes first, and then those that differ from it least. It often chooses wrongly."""
     from pypinyin import Style, lazy_pinyin
 
-    usual = lazy_pinyin(word, Style.TONE3, neutral_tone_with_five=True, errors=list)
+    usual = lazy_pinyin(word, Style.TONE3, neutral_tone_with_five=True, errors=list)  # type: ignore[arg-type]
     if len(usual) != len(word) or not any(map(_polyphones().get, word)):
         return [word]
     choices = (

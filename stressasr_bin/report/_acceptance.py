@@ -131,7 +131,7 @@ def _described(command: Command | None) -> Json:
 
 
 def _effort(trial: Trial) -> str:
-    effort = trial.nearest and trial.nearest.effort
+    effort = trial.nearest.effort if trial.nearest else None
     return "" if effort is None else next(name for top, name in _EFFORTS.items() if effort < top)
 
 

@@ -204,7 +204,7 @@ def evaluate(
     `takes` are labelled recordings, in any form that `train` takes. `other` is sound with no command, in any form that
     `calibrate` takes. If a `folder` is named, it gets `report.html` and `results.json`.
     """
-    recognizer = Recognizer(model, grammar, -1, thresholds=thresholds, rejected=True, **options)
+    recognizer = Recognizer(model, grammar, -1, thresholds=thresholds, rejected=True, **options)  # type: ignore[arg-type]
     if isinstance(other, str | Path) and other and ":" not in str(other) and not Path(other).exists():
         raise InputError(f"{other} does not exist")
     trials, mistakes = _trials(recognizer, takes, channel)
