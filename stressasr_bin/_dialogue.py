@@ -7,10 +7,10 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from stressasr_bin.acoustics.phones._inventory import in_units
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar import _changes, _nodes
 from stressasr_bin.grammar._changes import Rules, Values
+from stressasr_bin.grammar._phone_inventory import in_units
 from stressasr_bin.grammar._pronouncing import English, Foreign, Pronouncing
 from stressasr_bin.grammar.automaton import Grammar
 from stressasr_bin.grammar.meanings import Node

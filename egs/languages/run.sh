@@ -7,7 +7,7 @@
 here=$STRESSASR_ROOT/egs/languages local=$STRESSASR_ROOT/local
 
 rooms=  # A folder of impulse responses; by default $STRESSASR_CORPORA/rooms
-recipe_options 3
+recipe_options 2
 parse_options 0 "$@"
 work=$(absolute "$work")
 data=$work/data exp=$work/exp jobs=(--nj "$nj" --cmd "$cmd")
@@ -36,14 +36,13 @@ if stage 1 "Compile, and test on strangers"; then
     side_by_side "$nj" listen "$dir/typed" "$data/talk/test" "$dir/typed/talk"
     wait_for_all
   done
-fi
-if stage 2 "Listen to sentences, under their own grammar and under others that are one word off"; then
+  # Sentences are heard under their own grammar, and under others that are one word off.
   for name in emodb de fr es it nl pt pl ru; do
     corpus=$(find_corpus "$([ $name = emodb ] && echo emodb || echo languages)" "$work")
     side_by_side "$nj" stressasr python "$local/languages/_sentences.py" $name "$corpus" "$data/noise/list" "$work"
   done
   wait_for_all
 fi
-if stage 3 "Report"; then
+if stage 2 "Report"; then
   stressasr python "$local/languages/_results.py" "$here/conf/intro.md" "$work"
 fi

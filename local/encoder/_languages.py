@@ -16,7 +16,6 @@ from sounds import read_sounds
 
 from stressasr_bin import log
 from stressasr_bin._networks.folder import path_of
-from stressasr_bin.acoustics.phones._inventory import phone_inventory
 from stressasr_bin.arrays import Floats, Ints
 from stressasr_bin.cli import tool
 from stressasr_bin.dsp.resample import resample
@@ -26,6 +25,7 @@ from stressasr_bin.features.encoder.logmel import RATE
 from stressasr_bin.files import atomic_open
 from stressasr_bin.grammar._espeak import MANDARIN, MISREAD, language_named, sounds_of
 from stressasr_bin.grammar._ipa import WITH_TONES, phones_of
+from stressasr_bin.grammar._phone_inventory import phone_inventory
 from stressasr_bin.grammar.automaton import sentence
 from stressasr_bin.kaldi.audio import read_audio
 from stressasr_bin.kaldi.datadir import read_data_dir

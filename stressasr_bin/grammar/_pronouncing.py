@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from stressasr_bin import log
-from stressasr_bin.acoustics.phones._inventory import in_units
 from stressasr_bin.english import dictionary
 from stressasr_bin.english._shorthand import is_number
 from stressasr_bin.english.dictionary import Phones
@@ -12,6 +11,7 @@ from stressasr_bin.english.reading import _after_number, _roman, read
 from stressasr_bin.errors import InputError
 from stressasr_bin.grammar import _espeak, _ipa
 from stressasr_bin.grammar._numerals import Words, numerals_of
+from stressasr_bin.grammar._phone_inventory import in_units
 from stressasr_bin.grammar._phrasing import Phrasing
 from stressasr_bin.grammar._vocabulary import OpenVocabulary
 from stressasr_bin.grammar.automaton import Grammar

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from stressasr_bin._networks import folder
-from stressasr_bin.acoustics.phones._inventory import phone_inventory
 from stressasr_bin.arrays import Floats
 from stressasr_bin.english.dictionary import Phones
 from stressasr_bin.english.reading import read
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.features.encoder.feature import _english_head
 from stressasr_bin.features.encoder.network import _head_alone
+from stressasr_bin.grammar._phone_inventory import phone_inventory
 from stressasr_bin.grammar.automaton import sentence
 from stressasr_bin.search.graph import build_graph
 from stressasr_bin.search.trellis import Trellis

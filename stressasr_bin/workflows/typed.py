@@ -12,7 +12,6 @@ from threadpoolctl import threadpool_limits
 
 from stressasr_bin import log
 from stressasr_bin.acoustics.base import HmmSet
-from stressasr_bin.acoustics.phones._inventory import phone_inventory
 from stressasr_bin.acoustics.phones.model import PhonePosteriors
 from stressasr_bin.english import dictionary
 from stressasr_bin.english.dictionary import Phones
@@ -25,6 +24,7 @@ from stressasr_bin.grammar import _espeak
 from stressasr_bin.grammar._alike import warn_of_alike
 from stressasr_bin.grammar._changes import spoken_words
 from stressasr_bin.grammar._numerals import everyday
+from stressasr_bin.grammar._phone_inventory import phone_inventory
 from stressasr_bin.grammar._phrasing import JOINERS, NUMBER_WORDS, POLITE, Phrasing, Words
 from stressasr_bin.grammar._pronouncing import English, Foreign, Pronouncing, Unpronounceable
 from stressasr_bin.grammar.automaton import Grammar, sentence

@@ -85,6 +85,7 @@ def test_a_folder_of_ones_own_templates_and_a_file_of_names(tmp_path):
     ("old", "new", "line"),
     [
         ("<dim> [the]", "<dimm> [the]", r"t\.yaml:6: .*<dimm> is not defined"),
+        ("(dim|bright[en])", "(dim|<dim>)", r"t\.yaml:6: .*refers to itself"),
         ("lamp[s]", "чай", r"t\.yaml:10: .*'чай'"),
     ],
 )
@@ -98,7 +99,6 @@ def test_a_template_that_cannot_be_said_is_left_out_with_its_line_and_its_cause(
     ("old", "new", "message"),
     [
         ("[the] {name}", "[the {name}", r"t\.yaml:6: "),
-        ("(dim|bright[en])", "(dim|<dim>)", "refers to itself"),
         ("        slots:", "      slots: [", r"t\.yaml:\d+: this is not YAML"),
         ("    data:", "    datum:", "'data' is missing"),
         ("intents:", "others:", "holds no `intents`"),

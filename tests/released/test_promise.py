@@ -15,7 +15,7 @@ from stressasr_bin import storage
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
 NEW_DEFAULTS = {
-    ("egs/encoder/run.sh", "--stop-stage"): "14",  # the last, as before
+    ("egs/encoder/run.sh", "--stop-stage"): "16",  # the last, as before
     ("egs/custom/run.sh", "--system"): "hybrid",  # it falls back on the released one
     ("recognize", "--min-confidence"): "-1.0",  # the model's own, which for a released model is the released default
     ("recognize", "arguments"): [True, False],  # with --mic there is no audio to name

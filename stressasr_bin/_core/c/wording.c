@@ -30,7 +30,8 @@ void ssr_transcriber_open(Transcriber *t, const Table *table, int words) {
     t->readings = ssr_lists(table, "readings", ANY, words);
     t->numerals = ssr_ints(table, "numerals", t->readings.count, 0, words);
     t->polite = ssr_lists(table, "polite", ANY, words);
-    t->joiners = ssr_lists(table, "joiners", ANY, words);
+    bool has_joiners = ssr_ints(table, "joiners.first", ANY, 0, INT32_MAX).count; /* before format 3, none has */
+    t->joiners = has_joiners ? ssr_lists(table, "joiners", ANY, words) : (Lists){0};
     t->skips_inside = ssr_optional(table, "skips_inside", 0, 1, false);
     t->longest = 1;
     for (int i = 0; i < t->readings.count; i++) t->longest = MAX(t->longest, ssr_list(t->readings, i).count);
