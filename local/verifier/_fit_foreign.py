@@ -50,6 +50,8 @@ def main(intro: Path, work: Path, foreign: Path) -> None:
     family = {episode.corpus: episode.corpus.partition("-")[0] for episode in every}
     given = {stage: defaultdict[str, list[_Given]](list) for stage in _STAGES}
     for stage, episodes in zip(_STAGES, (every, [one for one in every if family[one.corpus] in tokens]), strict=True):
+        if len(set(folds_of([one for one in episodes if any(stage in own.evidence for own in one.proposals)]))) < 2:
+            continue  # as in a tiny build
         for one in _held_out(episodes, folds_of(episodes), stage, _MEMBERS, start):
             given[stage][family[one.episode.corpus]].append(one)
     gains = {name: 1 - _loss(own) / _loss(given["plain"][name]) for name, own in given["read"].items()}
