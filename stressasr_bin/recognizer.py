@@ -2,7 +2,6 @@
 
 import functools
 import re
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
@@ -13,15 +12,16 @@ from stressasr_bin import log, storage
 from stressasr_bin._core import binding
 from stressasr_bin._dialogue import Dialogue, GrammarLike, InTurn
 from stressasr_bin._networks.manifest import sha256
+from stressasr_bin._streaming import BaseRecognizer, BaseStream, check_length
 from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.resample import _note
-from stressasr_bin.errors import InputError, UtteranceError
+from stressasr_bin.errors import InputError
 from stressasr_bin.grammar._changes import Values, copied
 from stressasr_bin.grammar.automaton import Grammar, sentence, union, word_loop
 from stressasr_bin.grammar.meanings import _understood
 from stressasr_bin.kaldi import wav
 from stressasr_bin.kaldi.audio import open_audio
-from stressasr_bin.kaldi.samples import BYTES, BlockReader, as_mono
+from stressasr_bin.kaldi.samples import BlockReader
 from stressasr_bin.kaldi.stored import read_object
 from stressasr_bin.kaldi.vocabulary import read_thresholds, words_of
 from stressasr_bin.listening import gate
@@ -52,12 +52,7 @@ class _Listened(NamedTuple):
         return self.dialogue.grammar
 
 
-def _check_length(length: int, rate: int) -> None:
-    if length < rate / 20:
-        raise UtteranceError(f"it is too short for any model ({length} samples)")
-
-
-class Recognizer:
+class Recognizer(BaseRecognizer):
     """`model` is a `Model`, or a model directory or file. `grammar` and the keywords are the options of `recognize`.
 
     Samples are a vector, a matrix of channels, or 16-bit bytes. Their scale does not matter to `hybrid` or `robust`;
@@ -186,19 +181,12 @@ class Recognizer:
         """A listener to push blocks into. There may be any number at once, each with a thread of its own or not."""
         return Stream(self, rate)
 
-    def listen(self, blocks: Iterable[Floats], rate: int) -> Iterator[Command]:
-        """Yield each command of a live stream soon after its end, in constant memory."""
-        is_one = isinstance(blocks, BYTES) or (
-            hasattr(blocks, "shape") and (len(blocks.shape) == 1 or min(blocks.shape) <= 2)
-        )
-        return Stream(self, rate)._all([blocks] if is_one else blocks)
-
-    def recognize(self, samples: Floats, rate: int) -> list[Command]:
-        return list(Stream(self, rate, live=False)._all([as_mono(samples, self._channel)]))
+    def _stream(self, rate: int, live: bool) -> "Stream":
+        return Stream(self, rate, live)
 
     def _recognize_wave(self, samples: Floats, rate: int) -> list[Command]:
         """Of a table, which has chosen its channel already."""
-        _check_length(len(samples), rate)
+        check_length(len(samples), rate)
         stream = Stream(self, rate, live=False)
         stream._reader = BlockReader(-1)
         return list(stream._all([samples]))
@@ -206,27 +194,29 @@ class Recognizer:
     def recognize_file(self, path: str | Path, raw_rate: int = 0) -> list[Command]:
         """With `raw_rate`, a file that has no header is taken for 16-bit mono at that rate."""
         recording = open_audio(path, raw_rate)
-        _check_length(recording.length, recording.rate)
+        check_length(recording.length, recording.rate)
         return list(Stream(self, recording.rate, live=False)._all(recording.blocks(self._channel)))
 
 
-class Stream:
+class Stream(BaseStream):
     """One live stream, from `Recognizer.stream`. Times count from its first sample."""
 
     def __init__(self, recognizer: Recognizer, rate: int, live: bool = True) -> None:
         wav.check_rate(rate)
-        self._recognizer, self._driver = recognizer, recognizer._driver(rate, live)
-        self._listened, self._lock = recognizer._listened, threading.RLock()  # a new grammar comes between two pushes
-        self._changes = InTurn()
-        self._reader = BlockReader(recognizer._channel)
+        super().__init__(recognizer._driver(rate, live), recognizer._channel, recognizer._wake_events)
+        self._recognizer, self._listened, self._changes = recognizer, recognizer._listened, InTurn()
         self._tape = Tape(recognizer._keeper, rate) if recognizer._keeper else None
-        if recognizer._wake_events:
-            self._driver.report_waking()
 
     def _start_again(self) -> None:
-        self._reader = BlockReader(self._recognizer._channel)
+        super()._start_again()
         if self._tape:
             self._tape.clear()
+
+    def _taken(self, block: Floats) -> Floats:
+        samples = super()._taken(block)
+        if self._tape:
+            self._tape.add(samples)
+        return samples
 
     def _given(self, heard: Iterable[Command]) -> list[Command]:
         commands = list(heard)
@@ -236,48 +226,6 @@ class Stream:
                 text = "" if command.rejected else command.text
                 self._tape.keep(command.start, command.end, {"text": text, "heard": command.text, **about})
         return [command for command in commands if self._recognizer._rejected or not command.rejected]
-
-    @property
-    def is_awake(self) -> bool:
-        """Whether it has been woken, and a command may still begin."""
-        with self._lock:
-            return self._driver.is_awake
-
-    def wake(self, seconds: float | None = None) -> None:
-        """As if the wake phrase had just been heard. A command may begin within so long; by default, `wake_seconds`."""
-        if seconds is not None and not seconds >= 0:
-            raise InputError(f"a stream cannot be woken for {seconds} seconds")
-        with self._lock:
-            self._driver.wake(-1 if seconds is None else seconds)
-
-    def hold_awake(self, is_held: bool = True) -> None:
-        """While it is held awake, no command needs the wake phrase. Only this and `reset` end that."""
-        with self._lock:
-            self._driver.hold_awake(is_held)
-
-    def reset(self) -> None:
-        """Forget all the audio so far, and count times from zero again. The grammar stays."""
-        with self._lock:
-            self._driver.reset()
-            self._start_again()
-
-    def push(self, block: Floats) -> list[Command]:
-        """Take the next samples, and give the commands that they complete. The sizes of the blocks do not matter."""
-        with self._lock:
-            samples = self._reader(block)
-            if self._tape:
-                self._tape.add(samples)
-            return self._given(self._driver.push(samples))
-
-    def flush(self) -> list[Command]:
-        """Say that the audio has ended, give the commands that were still waiting, and `reset`.
-
-        Only the wearer's level is kept, so that it carries over from one press of a button to the next.
-        """
-        with self._lock:
-            commands = self._given(self._driver.flush())
-            self._start_again()
-            return commands
 
     def _change(
         self, change: Callable[[Dialogue], Dialogue], wait: bool, wake: tuple[str, ...] | None = None
@@ -315,8 +263,3 @@ class Stream:
         """Give a slot or a rule new values: texts, whole numbers, or a mapping from what is said to its value."""
         own = values if isinstance(values, Iterator) else copied(values)  # an iterator may be slow
         return self._change(lambda dialogue: dialogue.with_slot(name, own), wait)
-
-    def _all(self, blocks: Iterable[Any]) -> Iterator[Command]:
-        for block in blocks:
-            yield from self.push(block)
-        yield from self.flush()

@@ -27,7 +27,7 @@ LAYERS = [
     {"augmentation"},
     {"listening"},
     {"kaldi"},
-    {"_dialogue", "takes"},
+    {"_dialogue", "_streaming", "takes"},
     {"jobs", "report", "recognizer"},
     {"workflows", "_export"},
     {"serve"},

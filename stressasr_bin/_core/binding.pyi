@@ -85,7 +85,12 @@ SURE: float  # the confidence from which speech counts as a command's
 SURE_VOICE: float  # log odds
 
 class Model:
-    def __init__(self, data: bytes) -> None: ...
+    min_confidence: float
+    def __init__(self, data: bytes, is_exported: bool = False) -> None: ...
+    def grammar(self, number: int) -> str | None:
+        """Its name, or None past the last."""
+    def network(self, number: int) -> bytes:
+        """The ONNX graph, in a model that was exported. It is empty if there is none."""
     def ratios(self, rows: Floats) -> Floats: ...
 
 class Grammar:
@@ -96,9 +101,10 @@ class Stream:
     is_awake: bool
     judges_urgent: bool  # the candidate is an urgent command
     has_withheld: bool  # something that it was unsure of
-    def __init__(self, model: Model, rate: int, rejected: bool) -> None: ...
+    def __init__(self, model: Model, rate: int, rejected: bool, **options: float) -> None: ...
     def reset(self) -> None: ...
-    def set_grammar(self, grammar: Grammar) -> None: ...
+    def set_grammar(self, grammar: Grammar | str) -> None:
+        """A text names one of the model's own."""
     def wake(self, seconds: float) -> None:
         """A negative time stands for the option's."""
     def hold_awake(self, is_held: bool) -> None: ...

@@ -277,6 +277,8 @@ cdef extern from "stream.h" nogil:
     const char *ssr_cause_text(Cause)
 
     # stream.h, and the functions of stressasr.h
+    ctypedef enum ssr_network:
+        pass
     ctypedef struct ssr_model:
         CModel core
     ctypedef struct ssr_grammar:
@@ -287,12 +289,16 @@ cdef extern from "stream.h" nogil:
         ssr_word *words
     const char *ssr_message(ssr_status)
     int ssr_model_open_hosted(const void *, size_t, ssr_model **)
+    int ssr_model_open(const void *, size_t, ssr_model **)
+    const char *ssr_model_grammar(const ssr_model *, int)
+    const void *ssr_model_network(const ssr_model *, ssr_network, size_t *)
     void ssr_model_free(ssr_model *)
     ssr_options ssr_model_options(const ssr_model *)
     int ssr_grammar_open(const ssr_model *, const void *, size_t, ssr_grammar **)
     void ssr_grammar_free(ssr_grammar *)
     int ssr_stream_new(const ssr_model *, int, const ssr_options *, ssr_stream **)
     void ssr_stream_free(ssr_stream *)
+    int ssr_stream_use(ssr_stream *, const char *)
     int ssr_stream_set_grammar(ssr_stream *, const ssr_grammar *)
     flag ssr_stream_is_awake(const ssr_stream *)
     void ssr_stream_wake(ssr_stream *, double)

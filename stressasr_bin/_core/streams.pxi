@@ -16,13 +16,29 @@ cdef int _check(int status) except -1:
 cdef class Model:
     cdef ssr_model *c
     cdef bytes data
+    cdef bint is_exported
 
-    def __cinit__(self, bytes data not None):
-        self.data = data
-        _check(ssr_model_open_hosted(<const char *>data, len(data), &self.c))
+    def __cinit__(self, bytes data not None, bint is_exported=False):
+        self.data, self.is_exported = data, is_exported
+        if not is_exported:
+            _check(ssr_model_open_hosted(<const char *>data, len(data), &self.c))
+        elif status := ssr_model_open(<const char *>data, len(data), &self.c):
+            raise ValueError(_decoded(ssr_message(<ssr_status>status)))
 
     def __dealloc__(self):
         ssr_model_free(self.c)
+
+    @property
+    def min_confidence(self):
+        return ssr_model_options(self.c).min_confidence
+
+    def grammar(self, int number):
+        return _decoded(ssr_model_grammar(self.c, number))
+
+    def network(self, int number):
+        cdef size_t size
+        cdef const char *graph = <const char *>ssr_model_network(self.c, <ssr_network>number, &size)
+        return graph[:size] if graph else b""
 
     def ratios(self, rows):
         cdef const Verifier *verifier = &self.c.core.verifier
@@ -50,18 +66,22 @@ cdef class Stream:
     cdef ssr_stream *c
     cdef CListener *listener
     cdef Model model
-    cdef Grammar grammar
+    cdef object grammar
     cdef _Table spellings
     cdef const float[::1] samples
     cdef size_t pushed, count
     cdef bint is_asking
 
-    def __cinit__(self, Model model not None, int rate, bint rejected):
+    def __cinit__(self, Model model not None, int rate, bint rejected, **given):
         cdef ssr_options options = ssr_model_options(model.c)
         self.model, options.rejected = model, rejected
+        options.min_confidence = given.get("min_confidence", options.min_confidence)
+        options.wake_seconds = given.get("wake_seconds", options.wake_seconds)
+        options.ignore_fainter = given.get("ignore_fainter", options.ignore_fainter)
+        options.wearer_level = given.get("wearer_level", options.wearer_level)
         _check(ssr_stream_new(model.c, rate, &options, &self.c))
         self.listener = &self.c.listener
-        self.listener.judge.asks_spellings = True
+        self.listener.judge.asks_spellings = not model.is_exported
 
     def __dealloc__(self):
         ssr_stream_free(self.c)
@@ -70,10 +90,13 @@ cdef class Stream:
         ssr_stream_reset(self.c)
         self.is_asking, self.pushed, self.count = False, 0, 0
 
-    def set_grammar(self, Grammar grammar not None):
+    def set_grammar(self, grammar not None):
         if self.is_asking:  # an exception broke off its work
             self.reset()
-        _check(ssr_stream_set_grammar(self.c, grammar.c))
+        if isinstance(grammar, str):
+            _check(ssr_stream_use(self.c, _encoded(grammar)))
+        else:
+            _check(ssr_stream_set_grammar(self.c, (<Grammar?>grammar).c))
         self.grammar = grammar
 
     @property

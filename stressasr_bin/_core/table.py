@@ -1,4 +1,4 @@
-"""Writing the named arrays that the core reads. `c/table.h` describes the format."""
+"""Writing and reading the named arrays that the core reads. `c/table.h` describes the format."""
 
 import itertools
 import struct
@@ -59,3 +59,14 @@ def pack(arrays: Mapping[str, Any], is_summed: bool = False) -> bytes:
     for part in parts if is_summed else ():
         checksum = zlib.crc32(part, checksum)
     return b"".join([MAGIC, struct.pack("<2I", VERSION, checksum), *parts])
+
+
+def unpacked(data: bytes) -> Arrays:
+    """Of a table that the core has opened, and so has checked."""
+    count, kinds = struct.unpack_from("<I", data, _HEADER - 4)[0], list(_TYPES)
+    entries = (_ENTRY.unpack_from(data, _HEADER + _ENTRY.size * i) for i in range(count))
+    arrays = {
+        name.rstrip(b"\0").decode(): np.frombuffer(data, kinds[kind - 1], length, offset)
+        for name, kind, offset, length, _ in entries
+    }
+    return {name: array.tobytes() if array.dtype == np.uint8 else array for name, array in arrays.items()}

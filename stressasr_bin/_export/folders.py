@@ -1,25 +1,22 @@
 """The files of an exported folder."""
 
 import importlib.util
-import io
 import re
-import stat
 import subprocess
 import sys
 import tempfile
-import time
-import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
 from stressasr_bin import _core, log
 from stressasr_bin._core.table import MAGIC
+from stressasr_bin._export.package import MACHINES, package_files
 from stressasr_bin._folders import write_files
 from stressasr_bin._networks.manifest import Sources
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import read_text
 
-TARGETS = ("c", "web")
+TARGETS = ("c", "web", "python")
 CORE, _HERE = Path(_core.__file__).with_name("c"), Path(__file__).parent
 _HEADER, _MODEL, _WASM = "stressasr.h", "model.bin", "core.wasm"
 _WASM_FLAGS = "--target=wasm32-wasi -mexec-model=reactor -std=c11 -O2 -DNDEBUG -s -msimd128 -mbulk-memory"
@@ -30,9 +27,13 @@ def _files_of(folder: Path) -> dict[str, bytes]:
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
-def check_target(target: str) -> None:
+def check_target(target: str, machine: str = "") -> None:
     if target not in TARGETS:
-        raise InputError(f"--to={target}: expected {' or '.join(TARGETS)}")
+        raise InputError(f"--to={target}: expected c, web or python")
+    if machine and (target != "python" or machine not in MACHINES):
+        raise InputError(f"--wheel={machine}: it needs --to=python, and takes {' or '.join(MACHINES)}")
+    if machine and not all(map(importlib.util.find_spec, ("ziglang", "Cython"))):
+        raise InputError("a wheel needs a compiler for that machine: run `utils/setup.sh export`")
     if target == "web" and not importlib.util.find_spec("ziglang"):
         raise InputError("exporting to the web needs a compiler for WebAssembly: run `utils/setup.sh export`")
 
@@ -44,7 +45,7 @@ def _wasm() -> bytes:
         "free",
         *re.findall(r"\b(ssr_(?:model|stream|grammar)_\w+|ssr_message)\(", (CORE / _HEADER).read_text()),
     }
-    names.remove("ssr_model_open_file")
+    names -= {"ssr_model_open_file", "ssr_grammar_open_file"}
     log.info("Compiling the core to WebAssembly, which takes up to a minute the first time")
     with tempfile.TemporaryDirectory() as scratch:
         command = [
@@ -70,8 +71,11 @@ def _notice(sources: Sources) -> bytes:
 
 def files_for(target: str, model: bytes, sources: Sources = ()) -> dict[str, bytes]:
     check_target(target)
-    files = _files_of(_HERE / target) | {_MODEL: model}
+    files = _files_of(_HERE / target)
     files["NOTICE.md"] = b"\n".join([_notice(sources), files["NOTICE.md"]])
+    if target == "python":
+        return package_files(files, model)
+    files[_MODEL] = model
     if target == "web":
         return files | {_WASM: _wasm()}
     return files | {name if name == _HEADER else f"core/{name}": text for name, text in _files_of(CORE).items()}
@@ -83,12 +87,3 @@ def _is_compiled(name: str, old: bytes) -> bool:
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     write_files(folder, files, _is_compiled)
-
-
-def zipped(name: str, files: Mapping[str, bytes]) -> bytes:
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-        for path, contents in files.items():
-            entry = zipfile.ZipInfo(f"{name}/{path}", time.localtime()[:6])
-            entry.external_attr = (stat.S_IFREG | 0o644) << 16
-            archive.writestr(entry, contents, zipfile.ZIP_DEFLATED, compresslevel=1)
-    return stream.getvalue()

@@ -8,15 +8,15 @@ import re
 import weakref
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 
-from stressasr_bin import log
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.files import atomic_open, open_file
-from stressasr_bin.kaldi import _live, containers, wav
+from stressasr_bin.kaldi import containers, wav
+from stressasr_bin.kaldi._waves import Blocks, Wave, arriving, mono
 from stressasr_bin.kaldi.objects import MATRIX, Kind
 from stressasr_bin.kaldi.streams import TruncatedError, read_exactly
 
@@ -26,33 +26,6 @@ MAX_SAMPLES = 1 << 28  # of an utterance that is held whole: 4.6 hours at 16 kHz
 _BLOCK = 1 << 16
 _LONG_SECONDS = 60
 _AFTER_DATA = re.compile(rb"\0?(ID3|TAG|APETAGEX|[A-Za-z][\w ]{3}...\0|\S+ RIFF|RIFF)", re.DOTALL)
-
-
-class Wave(NamedTuple):
-    """float32 samples on the ±32768 scale: a vector, or a column for each channel if there are several."""
-
-    samples: Floats
-    rate: int
-
-
-class Blocks(NamedTuple):
-    """Mono audio, piece by piece."""
-
-    blocks: Iterable[Floats]
-    rate: int
-
-
-def mono(samples: Floats, channel: int = -1) -> Floats:
-    """The named channel; for -1, the mean."""
-    count = 1 if samples.ndim == 1 else samples.shape[1]
-    if not -1 <= channel < count:
-        raise UtteranceError(f"it has no channel {channel}; it has {count}, counted from 0")
-    if count == 1:
-        return samples.reshape(-1)
-    if channel >= 0:
-        return np.ascontiguousarray(samples[:, channel])
-    log.info_once("using the mean of the channels; --channel picks one")
-    return samples.mean(axis=1)
 
 
 class Recording:
@@ -266,21 +239,4 @@ def listen(stream: io.BufferedReader, channel: int = -1, raw_rate: int = 0) -> B
         recording = _read_recording(stream, (start, header))
         return Blocks(recording.blocks(channel), recording.rate)
     wav.check_rate(header.rate)
-
-    def arriving(header: wav.Header) -> Iterator[Floats]:
-        size = (header.trailing_bytes and header.data_bytes) or 1 << 62  # else the header's size may be a guess
-        pending, count, mend, bytes_a_second = b"", 0, _live.Mender(wav._LARGEST), header.rate * header.frame_bytes
-        for data in _live.arriving(stream, size, bytes_a_second):
-            pending, count = pending + data, count + len(data)
-            if not data:
-                yield np.zeros(0, np.float32)
-            elif whole := len(pending) - len(pending) % header.frame_bytes:
-                yield mono(wav._decode(pending[:whole], header, mend), channel)
-                pending = pending[whole:]
-        if wav._is_at_limit(header, count):
-            log.warning(
-                f"The stream ended at WAV's size limit, after {count / bytes_a_second / 3600:.1f} hours. "
-                "Raw audio has no limit: use `arecord -t raw` with --raw-rate"
-            )
-
-    return Blocks(arriving(header), header.rate)
+    return Blocks(arriving(stream, header, channel), header.rate)

@@ -9,7 +9,7 @@ from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.level import _FULL_SCALE, _UNIT_PEAK
 from stressasr_bin.errors import InputError, UtteranceError
 from stressasr_bin.kaldi import _live, wav
-from stressasr_bin.kaldi.audio import Wave, mono
+from stressasr_bin.kaldi._waves import Wave, mono
 
 BYTES = bytes | bytearray | memoryview
 _MOST_CHANNELS = 32  # a side of a matrix that is longer than this is time, unless the other is far longer still

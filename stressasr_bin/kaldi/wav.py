@@ -80,15 +80,30 @@ def decode(data: bytes, header: Header) -> Floats:
     return _decode(data, header, lambda samples: samples)
 
 
-def _decode(data: bytes, header: Header, mend: Callable[[Floats], Floats]) -> Floats:
-    if header.subtype == "PCM_16":
-        return np.frombuffer(data, "<i2").astype(np.float32).reshape(-1, header.channels)
-    if header.subtype == _PADDED_24:
-        return ((np.frombuffer(data, "<i4") << 8) / np.float32(65536)).astype(np.float32).reshape(-1, header.channels)
-    import soundfile
+def _companded(is_a_law: bool) -> Floats:
+    """The value of each byte, by ITU-T G.711."""
+    codes = np.arange(256) ^ (0xD5 if is_a_law else 0xFF)
+    exponents, steps = codes >> 4 & 7, codes & 15
+    a_law = np.where(exponents, (8 * steps + 132) << exponents, 16 * steps + 8)
+    return np.where(codes & 128, -1, 1) * (a_law if is_a_law else ((8 * steps + 132) << exponents) - 132)
 
-    layout = {"samplerate": header.rate, "channels": header.channels, "subtype": header.subtype, "endian": "LITTLE"}
-    return scaled(mend(soundfile.read(io.BytesIO(data), dtype="float32", always_2d=True, format="RAW", **layout)[0]))
+
+def _decode(data: bytes, header: Header, mend: Callable[[Floats], Floats]) -> Floats:
+    data, kind = data[: len(data) - len(data) % header.frame_bytes], header.subtype
+    codes = np.frombuffer(data, np.uint8)
+    if kind in ("FLOAT", "DOUBLE"):
+        with np.errstate(over="ignore", invalid="ignore"):
+            samples = scaled(mend(codes.view("<f4" if kind == "FLOAT" else "<f8").astype(np.float32)))
+    elif kind in ("ALAW", "ULAW"):
+        samples = _companded(kind == "ALAW")[codes]
+    elif kind == "PCM_U8":
+        samples = (codes - 128.0) * 256
+    elif kind == "PCM_16":
+        samples = codes.view("<i2")
+    else:
+        whole = np.pad(codes.reshape(-1, 3), ((0, 0), (1, 0))) if kind == "PCM_24" else codes
+        samples = (whole.view("<i4") << 8 * (kind == _PADDED_24)) / 65536
+    return samples.astype(np.float32).reshape(-1, header.channels)
 
 
 def scaled(samples: Floats) -> Floats:

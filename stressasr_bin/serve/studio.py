@@ -6,7 +6,8 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from stressasr_bin._export.folders import check_target, zipped
+from stressasr_bin._export.archives import zipped
+from stressasr_bin._export.folders import check_target
 from stressasr_bin._export.model_file import Contents, named_grammars
 from stressasr_bin._export.whole import exported
 from stressasr_bin.errors import InputError
@@ -77,9 +78,8 @@ class Studio:
     def _exported(self, target: str) -> bytes:
         """The folder of `export-model`, as a zip archive."""
         check_target(target)
-        return zipped(
-            f"listener-{target}", exported(target, read_object(self.model, "model"), Contents(named_grammars([])))
-        )
+        files = exported(target, read_object(self.model, "model"), Contents(named_grammars([])))
+        return zipped(files, f"listener-{target}")
 
     def change(self, action: str, given: dict[str, str], body: bytes) -> Json:
         """Does one thing to the folder, and gives the new state. Audio comes as 16-bit mono samples."""

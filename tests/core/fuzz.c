@@ -1,5 +1,6 @@
 /* For libFuzzer. With no FUZZ_MODELS, an input is a model file, whose size and checksum are first mended so that the
- * loader looks further. With that list of files, an input is a script for a stream of one of them. */
+ * loader looks further. With that list of files, an input is a script for a stream of one of them.
+ * With FUZZ_GRAMMARS too, it is a grammar for the first of them. */
 #include <assert.h>
 #include <math.h>
 #include <stdint.h>
@@ -13,6 +14,7 @@
 enum { MOST_MODELS = 8, MOST_SAMPLES = 1 << 14, MOST_SECONDS = 40 };
 static ssr_model *models[MOST_MODELS];
 static int model_count;
+static bool has_grammars;
 
 typedef struct {
     const uint8_t *bytes;
@@ -82,7 +84,7 @@ __attribute__((no_sanitize("coverage"))) static void fill(Script *s, float *samp
     }
 }
 
-static void play(Script *s, const ssr_model *model) {
+static void play(Script *s, const ssr_model *model, const ssr_grammar *grammar) {
     static const int RATES[] = {0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1000, 8000, 8001, 11025, 48000};
     static float samples[MOST_SAMPLES];
     int choice = next(s), rate = RATES[choice % 16] ? RATES[choice % 16] : ssr_model_rate(model);
@@ -91,6 +93,7 @@ static void play(Script *s, const ssr_model *model) {
     options.rejected = choice & 16, options.ignore_fainter = choice & 32 ? 10 : 0;
     if (choice & 64) options.min_confidence = 0;
     if (ssr_stream_new(model, rate, &options, &stream) != SSR_OK) return;
+    if (grammar) ssr_stream_set_grammar(stream, grammar);
     for (int64_t total = 0; s->left && total < (int64_t)MOST_SECONDS * rate;) {
         int step = next(s), amount = next(s), count = amount * amount / 4 + amount % 3;
         if (step % 16 == 8) s->mood = amount;
@@ -114,14 +117,17 @@ static void play(Script *s, const ssr_model *model) {
 static void load(const uint8_t *data, size_t size) {
     static const uint8_t SCRIPT[] = {16, 8, 5, 3, 180, 1, 100, 9, 1, 3, 140};
     uint8_t *bytes = memcpy(malloc(size + !size), data, size);
-    ssr_model *model;
-    if (size >= 32 && size % 8 == 0) {
+    ssr_model *model = NULL;
+    ssr_grammar *grammar = NULL;
+    if (size >= 32 && size % 8 == 0 && bytes[10] == 'c') { /* as in the magic text of a table */
         memcpy(bytes + 24, &(uint32_t){(uint32_t)size}, 4);
         memcpy(bytes + 20, &(uint32_t){(uint32_t)crc32(0, bytes + 24, (unsigned)size - 24)}, 4);
     }
-    ssr_status status = ssr_model_open(bytes, size, &model);
-    assert((status == SSR_OK) == (model != NULL) && *ssr_message(status));
-    if (model) play(&(Script){.bytes = SCRIPT, .left = sizeof SCRIPT}, model);
+    ssr_status status =
+        has_grammars ? ssr_grammar_open(*models, bytes, size, &grammar) : ssr_model_open(bytes, size, &model);
+    assert((status == SSR_OK) == (model || grammar) && *ssr_message(status));
+    if (status == SSR_OK) play(&(Script){.bytes = SCRIPT, .left = sizeof SCRIPT}, model ? model : *models, grammar);
+    ssr_grammar_free(grammar);
     ssr_model_free(model);
     free(bytes);
 }
@@ -135,7 +141,7 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t most, unsigned
     Script s = {.seed = seed};
     uint32_t arrays = 0, entry[3]; /* its type, offset and count */
     if (size >= 32) memcpy(&arrays, data + 28, 4);
-    if (model_count || noise(&s) < 0.3f || !arrays || arrays > (size - 32) / 64)
+    if ((model_count && !has_grammars) || noise(&s) < 0.3f || !arrays || arrays > (size - 32) / 64)
         return LLVMFuzzerMutate(data, size, most);
     size_t at = 32 + 64 * (size_t)(noise(&s) * (float)arrays) + 48;
     memcpy(entry, data + at, sizeof entry);
@@ -154,6 +160,7 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t most, unsigned
 
 int LLVMFuzzerInitialize(int *count, char ***words) {
     (void)count, (void)words;
+    has_grammars = getenv("FUZZ_GRAMMARS");
     char *list = getenv("FUZZ_MODELS");
     for (char *path = list ? strtok(list, ":") : NULL; path; path = strtok(NULL, ":")) {
         FILE *file = fopen(path, "rb");
@@ -166,7 +173,7 @@ int LLVMFuzzerInitialize(int *count, char ***words) {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Script script = {.bytes = data, .left = size};
-    if (model_count) play(&script, models[next(&script) % model_count]);
+    if (model_count && !has_grammars) play(&script, models[next(&script) % model_count], NULL);
     else load(data, size);
     return 0;
 }

@@ -1,10 +1,9 @@
-"""Fuzzes the core's loader and its stream with libFuzzer. The tests do that briefly. For longer, run:
+"""Fuzzes the core's loaders and its stream with libFuzzer. The tests do that briefly. For longer, run:
 
 stressasr python tests/core/fuzzing.py <folder> <seconds for each>
 """
 
 import os
-import struct
 import subprocess
 import sys
 from dataclasses import replace
@@ -13,23 +12,14 @@ from pathlib import Path
 import numpy as np
 
 from stressasr_bin import Model, compile_grammar
-from stressasr_bin._core.table import pack
+from stressasr_bin._core.table import pack, unpacked
 from stressasr_bin._export.folders import CORE
+from stressasr_bin._export.grammar_file import packed
 from stressasr_bin._export.model_file import Contents, model_file
 
-HERE = Path(__file__).parent
+HERE, PARTS = Path(__file__).parent, ("loader", "stream", "grammar")
 SANITIZERS = ["-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 NUMBERS = "public <a> = (1..3) {n} [21 | -2.5 | a {k=v}] [<b>] {more}; public <b> = go+ | (up {way})* on;"
-
-
-def unpacked(data):
-    """The arrays of a model file, read as `table.h` describes it."""
-    entries = (struct.unpack_from("<48s4I", data, 32 + 64 * i) for i in range(struct.unpack_from("<I", data, 28)[0]))
-    arrays = {
-        name.rstrip(b"\0").decode(): np.frombuffer(data, ["u1", "<i4", "<f4", "<f8"][kind - 1], count, offset)
-        for name, kind, offset, count, _ in entries
-    }
-    return {name: array.tobytes() if array.dtype == np.uint8 else array for name, array in arrays.items()}
 
 
 def toy(name):
@@ -56,11 +46,14 @@ def seeds():
 
 
 def prepare(folder):
-    for part in ("loader", "stream", "models"):
+    for part in (*PARTS, "models"):
         (folder / part).mkdir(parents=True, exist_ok=True)
     for number, data in enumerate(seeds()):
         for part in ("loader", "models"):
             (folder / part / f"{number}.bin").write_bytes(data)
+        if number == 0:  # a whole export is a grammar too
+            (folder / "grammar/whole").write_bytes(data)
+            (folder / "grammar/packed").write_bytes(packed(data))
         (folder / "stream" / str(number)).write_bytes(bytes([number, 16, 8, 5, 227, 200, 1, 200, 9, 1, 6, 90, 3, 255]))
     # Following the branches of the arithmetic on samples would slow it many times, and it has few.
     plain = [CORE / f"{name}.c" for name in ("common", "declip", "fft", "mel", "resample")]
@@ -71,9 +64,10 @@ def prepare(folder):
 
 
 def fuzz(folder, part, seconds):
-    models = {"FUZZ_MODELS": ":".join(map(str, sorted((folder / "models").iterdir())))} if part == "stream" else {}
+    models = {"FUZZ_MODELS": ":".join(map(str, sorted((folder / "models").iterdir())))} if part != "loader" else {}
+    models |= {"FUZZ_GRAMMARS": "1"} if part == "grammar" else {}
     flags = ["-seed=1", f"-max_total_time={seconds}", "-timeout=100", "-rss_limit_mb=4096", "-print_final_stats=1"]
-    command = [folder / "fuzz", *flags, *["-max_len=64"] * bool(models), folder / part]
+    command = [folder / "fuzz", *flags, *["-max_len=64"] * (part == "stream"), folder / part]
     return subprocess.run(
         command, cwd=folder, env=os.environ | models, capture_output=True, text=True, errors="replace"
     )
@@ -81,6 +75,6 @@ def fuzz(folder, part, seconds):
 
 if __name__ == "__main__":
     prepare(work := Path(sys.argv[1]).resolve())
-    for part in ("loader", "stream"):
+    for part in PARTS:
         done = fuzz(work, part, int(sys.argv[2]))
         print(part, "failed" if done.returncode else "passed", done.stderr[-4000 if done.returncode else -400 :])

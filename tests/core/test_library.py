@@ -65,6 +65,6 @@ def test_a_stream_of_three_words_takes_under_8_mb_and_no_more_for_twenty_grammar
 def test_a_minute_of_fuzzing_finds_nothing(tmp_path):
     needs(shutil.which("clang"), "clang, with libFuzzer and zlib")
     fuzzing.prepare(tmp_path)
-    for part in ("loader", "stream"):
-        done = fuzzing.fuzz(tmp_path, part, 30)
+    for part in fuzzing.PARTS:
+        done = fuzzing.fuzz(tmp_path, part, 20)
         assert done.returncode == 0 and re.search(r"Done \d{2,} runs", done.stderr), done.stderr[-4000:]

@@ -12,17 +12,34 @@ static ssr_status read_whole(FILE *file, void **bytes, size_t *size) {
     return ferror(file) ? SSR_CANNOT_READ : SSR_OK;
 }
 
+static ssr_status read_file(const char *path, void **bytes, size_t *size) {
+    FILE *file = fopen(path, "rb");
+    if (!file) return SSR_CANNOT_READ;
+    ssr_status status = read_whole(file, bytes, size);
+    fclose(file);
+    return status;
+}
+
 ssr_status ssr_model_open_file(const char *path, ssr_model **model) {
     if (model) *model = NULL;
     if (!path || !model) return SSR_BAD_ARGUMENT;
-    FILE *file = fopen(path, "rb");
-    if (!file) return SSR_CANNOT_READ;
     void *bytes = NULL;
     size_t size = 0;
-    ssr_status status = read_whole(file, &bytes, &size);
-    fclose(file);
+    ssr_status status = read_file(path, &bytes, &size);
     if (status == SSR_OK) status = ssr_model_open(bytes, size, model);
     if (status == SSR_OK) (*model)->own_bytes = bytes;
+    else free(bytes);
+    return status;
+}
+
+ssr_status ssr_grammar_open_file(const ssr_model *model, const char *path, ssr_grammar **grammar) {
+    if (grammar) *grammar = NULL;
+    if (!path || !grammar) return SSR_BAD_ARGUMENT;
+    void *bytes = NULL;
+    size_t size = 0;
+    ssr_status status = read_file(path, &bytes, &size);
+    if (status == SSR_OK) status = ssr_grammar_open(model, bytes, size, grammar);
+    if (status == SSR_OK) (*grammar)->own_bytes = bytes;
     else free(bytes);
     return status;
 }

@@ -1,4 +1,5 @@
 /* The models and grammars of stressasr.h. */
+#include "packing.h"
 #include "stream.h"
 
 enum { MOST_GRAMMARS = 256 };
@@ -6,7 +7,7 @@ enum { MOST_GRAMMARS = 256 };
 const char *ssr_message(ssr_status status) {
     switch (status) {
     case SSR_OK: return "all is well";
-    case SSR_NOT_A_MODEL: return "this is not a model from export-model";
+    case SSR_NOT_A_MODEL: return "this is not a model from export-model, nor a grammar from export-grammar";
     case SSR_NEWER_MODEL: return "the model has a newer format: build the sources that were exported with it";
     case SSR_TRUNCATED_MODEL: return "the model is truncated: copy it again";
     case SSR_DAMAGED_MODEL: return "the model is damaged: copy or export it again";
@@ -17,6 +18,8 @@ const char *ssr_message(ssr_status status) {
     case SSR_RUNTIME_FAILED: return "ONNX Runtime failed";
     case SSR_CANNOT_READ: return "the file cannot be read";
     case SSR_OTHER_MODEL: return "the grammar was compiled for another model";
+    case SSR_BAD_GRAMMAR: return "this is no grammar from export-grammar, or it is damaged: copy or export it again";
+    case SSR_NEWER_GRAMMAR: return "the grammar has a newer format: export the model again too";
     }
     return "there is no such status";
 }
@@ -120,26 +123,40 @@ const void *ssr_model_network(const ssr_model *m, ssr_network network, size_t *s
     return *size ? m->networks[network] : NULL;
 }
 
-ssr_status ssr_grammar_open(const ssr_model *model, const void *bytes, size_t size, ssr_grammar **grammar) {
+static ssr_status open_later(ssr_grammar *g, const void *bytes, size_t size) {
     Table table;
-    Pool pool = {0};
     bool is_bad;
-    ssr_grammar *g;
-    if (grammar) *grammar = NULL;
-    if (!model || !bytes || !grammar) return SSR_BAD_ARGUMENT;
     ssr_status status = ssr_table_open(&table, bytes, size, true, &is_bad);
     if (status != SSR_OK) return status;
     Ints identity = ssr_ints(&table, "identity", ANY, 0, INT32_MAX);
-    if (identity.count != 1 || identity.at[0] != model->core.identity) return SSR_OTHER_MODEL;
+    if (identity.count != 1 || identity.at[0] != g->model->core.identity) return SSR_OTHER_MODEL;
+    open_grammar(&g->core, &table, 0, &g->model->core);
+    return g->core.pool.has_failed ? SSR_NO_MEMORY : is_bad ? SSR_DAMAGED_MODEL : SSR_OK;
+}
+
+static ssr_status open_packed(ssr_grammar *g, const void *bytes, size_t size) {
+    ssr_status status = ssr_unpack(&g->core.pool, &bytes, &size);
+    if (status == SSR_OK) status = open_later(g, bytes, size);
+    if (status == SSR_NEWER_MODEL) return SSR_NEWER_GRAMMAR;
+    bool is_damaged = status == SSR_NOT_A_MODEL || status == SSR_TRUNCATED_MODEL || status == SSR_DAMAGED_MODEL;
+    return is_damaged ? SSR_BAD_GRAMMAR : status;
+}
+
+ssr_status ssr_grammar_open(const ssr_model *model, const void *bytes, size_t size, ssr_grammar **grammar) {
+    Pool pool = {0};
+    ssr_grammar *g;
+    if (grammar) *grammar = NULL;
+    if (!model || !bytes || !grammar) return SSR_BAD_ARGUMENT;
     if (!TAKE(&pool, g, 1)) return SSR_NO_MEMORY;
     *g = (ssr_grammar){.core.pool = pool, .model = model};
-    open_grammar(&g->core, &table, 0, &model->core);
-    status = g->core.pool.has_failed ? SSR_NO_MEMORY : is_bad ? SSR_DAMAGED_MODEL : SSR_OK;
+    ssr_status status = (ssr_is_packed(bytes, size) ? open_packed : open_later)(g, bytes, size);
     if (status == SSR_OK) *grammar = g;
     else ssr_grammar_free(g);
     return status;
 }
 
 void ssr_grammar_free(ssr_grammar *g) {
-    if (g) ssr_release(&g->core.pool);
+    if (!g) return;
+    free(g->own_bytes);
+    ssr_release(&g->core.pool);
 }

@@ -22,6 +22,7 @@ struct ssr_model {
 struct ssr_grammar {
     Grammar core;
     const ssr_model *model;
+    void *own_bytes;
 };
 
 enum { MOST_TEXT = 1 << 16 };

@@ -42,7 +42,9 @@ typedef enum {
     SSR_BUSY,           /* the stream is waiting for the result of a network */
     SSR_RUNTIME_FAILED, /* ONNX Runtime failed, and has logged why. Reset the stream before you use it again */
     SSR_CANNOT_READ,    /* errno says why */
-    SSR_OTHER_MODEL
+    SSR_OTHER_MODEL,
+    SSR_BAD_GRAMMAR,
+    SSR_NEWER_GRAMMAR
 } ssr_status;
 
 /* A sentence that explains a status. */
@@ -84,8 +86,10 @@ ssr_options ssr_model_options(const ssr_model *model);
 
 typedef struct ssr_grammar ssr_grammar;
 
-/* Checks the bytes of another export of the same model, and opens its first grammar. They are kept as a model's are. */
+/* Checks the bytes of a file from export-grammar, and opens them. They may also be another export of the same model,
+ * whose first grammar is then opened. Only those must be kept, as a model's are. */
 ssr_status ssr_grammar_open(const ssr_model *model, const void *bytes, size_t size, ssr_grammar **grammar);
+ssr_status ssr_grammar_open_file(const ssr_model *model, const char *path, ssr_grammar **grammar);
 
 /* No stream may be listening for it, and the commands that it gave go with it. */
 void ssr_grammar_free(ssr_grammar *grammar);

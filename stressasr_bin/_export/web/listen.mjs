@@ -1,6 +1,6 @@
 // Prints the commands in WAV files or in a live stream, as `recognize --json` does.
 
-import { createReadStream } from "node:fs";
+import { createReadStream, readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { Model } from "./stressasr.js";
 import { openAudio } from "./wav.js";
@@ -11,6 +11,7 @@ A WAV file gets one line of JSON. The name - stands for a live stream on standar
 
   --model=FILE          the model; by default, model.bin beside this program
   --grammar=NAME        one of the grammars that were exported with it
+  --grammar-file=FILE   a grammar from export-grammar
   --raw-rate=HZ         the rate of audio with no header; 16000 for standard input
   --channel=N           the channel to use, from 0; by default, the mean of all
   --rejected            also print what was turned away, with the cause
@@ -20,7 +21,7 @@ A WAV file gets one line of JSON. The name - stands for a live stream on standar
   --wearer-level=DB     the wearer's level; 0 learns it
   --urgent-confidence=X the threshold of the urgent commands
   --wake-events         also print the wake phrase, as soon as it is heard`;
-const VALUES = ["model", "grammar", "raw-rate", "channel", "min-confidence", "wake-seconds", "ignore-fainter", "wearer-level", "urgent-confidence"];
+const VALUES = ["model", "grammar", "grammar-file", "raw-rate", "channel", "min-confidence", "wake-seconds", "ignore-fainter", "wearer-level", "urgent-confidence"];
 const USUAL_RATE = 16000;
 
 const marks = (commands) => ({ is_urgent: commands.some((one) => one.isUrgent) || undefined, is_wake: commands.some((one) => one.isWake) || undefined });
@@ -42,7 +43,7 @@ function show(file, heard, withRejected) {
   console.log(JSON.stringify(line));
 }
 
-async function listenTo(name, model, options, { grammar, rawRate, channel }) {
+async function listenTo(name, model, options, { grammar, later, rawRate, channel }) {
   const [isLive, heard] = [name === "-", []];
   const audio = await openAudio(isLive ? process.stdin : createReadStream(name), rawRate || (isLive && USUAL_RATE), channel);
   if (!audio.isWav && !rawRate) console.error(`LOG (listen) -: it has no header, and is taken for ${USUAL_RATE} Hz`);
@@ -53,6 +54,7 @@ async function listenTo(name, model, options, { grammar, rawRate, channel }) {
   let total = 0;
   try {
     if (grammar) await stream.use(grammar);
+    if (later) await stream.setGrammar(later);
     for await (const block of audio.blocks) {
       total += block.length;
       take(await stream.push(block));
@@ -73,18 +75,19 @@ async function main() {
     if (name in values && Number.isNaN(Number(values[name] || Number.NaN))) throw new Error(`--${name}: the value is no number`);
     return name in values ? Number(values[name]) : undefined;
   };
-  const [rawRate = 0, channel = -1, minConfidence, wakeSeconds, ignoreFainter, wearerLevel, urgentConfidence] = VALUES.slice(2).map(number);
+  const [rawRate = 0, channel = -1, minConfidence, wakeSeconds, ignoreFainter, wearerLevel, urgentConfidence] = VALUES.slice(3).map(number);
   if (values.help || !(positionals.length || rawRate)) {
     (values.help ? console.log : console.error)(USAGE);
     return values.help;
   }
   const [model, grammar] = [await Model.load({ model: values.model }), values.grammar];
   if (grammar && !model.grammars.includes(grammar)) throw new Error(`there is no grammar ${grammar}. The model has: ${model.grammars.join(" ")}`);
+  const later = values["grammar-file"] && readFileSync(values["grammar-file"]);
   const options = { minConfidence, wakeSeconds, ignoreFainter, wearerLevel, urgentConfidence, rejected: values.rejected, wakeEvents: values["wake-events"] };
   let done = 0;
   for (const name of positionals.length ? positionals : ["-"]) {
     try {
-      await listenTo(name, model, options, { grammar, rawRate, channel });
+      await listenTo(name, model, options, { grammar, later, rawRate, channel });
       done++;
     } catch (error) {
       console.error(`WARNING (listen) ${name}: ${error.message}`); // as in Kaldi, a bad file among good ones is no failure

@@ -82,6 +82,8 @@ export interface Stream {
   flush(): Promise<Command[]>;
   /** Listens for another of the exported grammars. No command of the old one comes out afterwards. */
   use(grammar: string): Promise<void>;
+  /** The same for the bytes of a file from export-grammar. If they are refused, the grammar stays as it was. */
+  setGrammar(file: Uint8Array): Promise<void>;
   /** Forgets all the audio so far. */
   reset(): Promise<void>;
   free(): Promise<void>;

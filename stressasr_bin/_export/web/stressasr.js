@@ -138,10 +138,22 @@ function inTurn(work) {
 class Stream {
   #core;
   #address;
+  #model;
   #run;
+  #later = [0, 0]; // the addresses of the grammar from setGrammar, and of its bytes
 
-  constructor(core, address, run) {
-    [this.#core, this.#address, this.#run] = [core, address, run];
+  constructor(core, address, model, run) {
+    [this.#core, this.#address, this.#model, this.#run] = [core, address, model, run];
+  }
+
+  #release([grammar, bytes]) {
+    this.#core.c.ssr_grammar_free(grammar);
+    this.#core.c.free(bytes);
+  }
+
+  #keep(later = [0, 0]) {
+    this.#release(this.#later);
+    this.#later = later;
   }
 
   #call(work) {
@@ -207,6 +219,21 @@ class Stream {
       const name = this.#core.bytes(this.#core.scratch, 4 * BLOCK).fill(0);
       new TextEncoder().encodeInto(grammar, name.subarray(0, -1));
       this.#core.check(c.ssr_stream_use(stream, this.#core.scratch));
+      this.#keep();
+    });
+  }
+
+  setGrammar(given) {
+    return this.#call((c, stream) => {
+      if (!(given instanceof Uint8Array)) throw new TypeError("Give the bytes of the file as a Uint8Array.");
+      const [core, bytes] = [this.#core, this.#core.allocate(given.length + 1)];
+      core.bytes(bytes, given.length).set(given);
+      const opening = c.ssr_grammar_open(this.#model, bytes, given.length, core.scratch);
+      const later = [core.int(core.scratch), bytes];
+      const status = opening || c.ssr_stream_set_grammar(stream, later[0]);
+      if (status) this.#release(later);
+      core.check(status);
+      this.#keep(later);
     });
   }
 
@@ -218,6 +245,7 @@ class Stream {
     return inTurn(() => {
       this.#core.c.ssr_stream_free(this.#address);
       this.#address = 0;
+      this.#keep();
     });
   }
 }
@@ -286,7 +314,7 @@ export class Model {
     const status = urgentConfidence === undefined ? 0 : core.c.ssr_stream_set_urgent_confidence(stream, urgentConfidence);
     if (status) core.c.ssr_stream_free(stream);
     core.check(status);
-    return new Stream(core, stream, (request) => this.#run(request));
+    return new Stream(core, stream, this.#address, (request) => this.#run(request));
   }
 
   /** Each model has a core of its own, whose memory goes with it. */

@@ -109,9 +109,10 @@ class Compiled:
     def decoder(self) -> Decoder:
         return Decoder(self.model, SearchOptions(self.word_penalty, np.inf), self.grammar)
 
-    def packed(self, is_wake_alone: bool = False) -> bytes:
+    def packed(self, is_wake_alone: bool = False, is_spelled: bool = False) -> bytes:
         """For a stream that is running."""
-        arrays = within("grammar.0", self.arrays) | {"is_wake_alone": ints([is_wake_alone])}
+        arrays = within("grammar.0", self.spelled() if is_spelled else self.arrays)
+        arrays |= {"is_wake_alone": ints([is_wake_alone])}
         return pack(arrays | {"identity": self.runtime.identity}, is_summed=True)
 
 

@@ -1,19 +1,16 @@
-"""A stream of the core. The core decides everything, and this runs the networks that it asks for."""
-
-from collections.abc import Iterator
+"""A stream of the core, for a model of the toolkit."""
 
 import numpy as np
 
-from stressasr_bin import log
 from stressasr_bin._core import binding
 from stressasr_bin._core.table import Arrays, pack
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
 from stressasr_bin.listening._released.judge import judge
 from stressasr_bin.listening._streams.compiled import Compiled, model_arrays
+from stressasr_bin.listening._streams.driver import Driver
 from stressasr_bin.listening._streams.runtime import Request
 from stressasr_bin.listening._verifier import Hypothesis, Stretch
-from stressasr_bin.listening.commands import Command, Word
 from stressasr_bin.listening.gate import _arrays as gate_arrays
 from stressasr_bin.listening.spotter import Listening
 from stressasr_bin.search.graph import Graph
@@ -36,7 +33,7 @@ def ungated(compiled: Compiled) -> binding.Model:
     return opened(compiled, False, Listening(min_confidence=0), gate_arrays({}, {}, ()))
 
 
-class CoreStream:
+class CoreStream(Driver):
     """`compiled` is the first grammar of `model`."""
 
     def __init__(self, model: binding.Model, compiled: Compiled, rate: int, rejected: bool) -> None:
@@ -50,22 +47,6 @@ class CoreStream:
     def switch(self, prepared: tuple[Compiled, binding.Grammar]) -> None:
         self.core.set_grammar(prepared[1])
         self.compiled = prepared[0]
-
-    def reset(self) -> None:
-        self.core.reset()
-
-    @property
-    def is_awake(self) -> bool:
-        return self.core.is_awake
-
-    def wake(self, seconds: float) -> None:
-        self.core.wake(seconds)
-
-    def hold_awake(self, is_held: bool) -> None:
-        self.core.hold_awake(is_held)
-
-    def report_waking(self) -> None:
-        self.core.report_waking(True)
 
     @property
     def holds_words(self) -> bool:
@@ -113,21 +94,3 @@ class CoreStream:
         elif request == Request.SPELLINGS:  # only now, since few of a long list of new words are ever read
             core.give_spellings(pack(self.compiled.spellings(core.unspelled())))
         return None
-
-    def _commands(self) -> Iterator[Command]:
-        while (request := self.core.next()) is not None:
-            if request < 0:
-                words, confidence, style, public, private = self.core.command()
-                yield Command(tuple(map(Word._make, words)), confidence, style, *public)._with(**private)
-            else:
-                self.core.answer(self.result(request))
-        if self.core.has_withheld:
-            log.info_once("rejecting sounds that fit no command well; --rejected shows them")
-
-    def push(self, samples: Floats) -> Iterator[Command]:
-        self.core.add(np.ascontiguousarray(samples, np.float32))
-        return self._commands()
-
-    def flush(self) -> Iterator[Command]:
-        self.core.end()
-        return self._commands()

@@ -24,6 +24,7 @@ static const char USAGE[] =
     "16-bit mono with no header, and gets a line for each command.\n\n"
     "  --model=FILE          the model; by default, model.bin beside this program\n"
     "  --grammar=NAME        one of the grammars that were exported with it\n"
+    "  --grammar-file=FILE   a grammar from export-grammar\n"
     "  --raw-rate=HZ         the rate of audio with no header; 16000 for standard input\n"
     "  --channel=N           the channel to use, from 0; by default, the mean of all\n"
     "  --rejected            also print what was turned away, with the cause\n"
@@ -37,12 +38,13 @@ static const char USAGE[] =
 enum { BLOCK = 4096, USUAL_RATE = 16000 };
 
 typedef struct {
-    const char *path, *grammar;
+    const char *path, *grammar, *grammar_file;
     double raw_rate, channel;
     ssr_options options; /* NAN stands for the model's */
     double urgent_confidence;
     bool has_wake_events;
     ssr_model *model;
+    ssr_grammar *later; /* of that file */
     ssr_runner *runner;
     ssr_stream *stream;
     int rate; /* of that stream */
@@ -64,6 +66,7 @@ static int parse(Program *p, int count, char **words) {
         double *number, low, high;
     } known[] = {{"--model", &p->path, NULL, 0, 0},
                  {"--grammar", &p->grammar, NULL, 0, 0},
+                 {"--grammar-file", &p->grammar_file, NULL, 0, 0},
                  {"--raw-rate", NULL, &p->raw_rate, 0, 768000},
                  {"--channel", NULL, &p->channel, -1, 65535},
                  {"--min-confidence", NULL, &o->min_confidence, 0, 1},
@@ -118,12 +121,16 @@ static void release_networks(const ssr_model *model) {
 #endif
 }
 
+static bool is_well(const char *path, ssr_status status) {
+    if (status == SSR_OK) return true;
+    return complain("ERROR", path, status == SSR_CANNOT_READ ? strerror(errno) : ssr_message(status));
+}
+
 static bool start(Program *p) {
-    ssr_status status = ssr_model_open_file(p->path, &p->model);
-    if (status == SSR_CANNOT_READ) return complain("ERROR", p->path, strerror(errno));
-    if (status == SSR_OK && !has_grammar(p)) return false;
-    if (status == SSR_OK) status = ssr_runner_new(p->model, &p->runner);
-    if (status != SSR_OK) return complain("ERROR", p->path, ssr_message(status));
+    const char *later = p->grammar_file;
+    if (!is_well(p->path, ssr_model_open_file(p->path, &p->model)) || !has_grammar(p)) return false;
+    if (later && !is_well(later, ssr_grammar_open_file(p->model, later, &p->later))) return false;
+    if (!is_well(p->path, ssr_runner_new(p->model, &p->runner))) return false;
     release_networks(p->model);
     ssr_options own = ssr_model_options(p->model), *o = &p->options;
     if (isnan(o->min_confidence)) o->min_confidence = own.min_confidence;
@@ -152,6 +159,7 @@ static const char *hear(Program *p, FILE *file) {
         ssr_stream_free(p->stream);
         status = ssr_stream_new(p->model, p->rate = p->wav.rate, &p->options, &p->stream);
         if (status == SSR_OK && p->grammar) status = ssr_stream_use(p->stream, p->grammar);
+        if (status == SSR_OK && p->later) status = ssr_stream_set_grammar(p->stream, p->later);
         if (status == SSR_OK) ssr_stream_report_waking(p->stream, p->has_wake_events);
         if (status == SSR_OK && !isnan(p->urgent_confidence))
             status = ssr_stream_set_urgent_confidence(p->stream, p->urgent_confidence);
@@ -196,6 +204,7 @@ int main(int count, char **words) {
         for (int i = 0; i < (files ? files : 1); i++) done += listen_to(&p, files ? words[1 + i] : "-");
     ssr_stream_free(p.stream);
     ssr_runner_free(p.runner);
+    ssr_grammar_free(p.later);
     ssr_model_free(p.model);
     return done && !ferror(stdout) ? 0 : 1; /* as in Kaldi, a bad file among good ones gets only a warning */
 }
