@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Shows the toolkit on synthetic speech, with nothing to download: 35 aircraft words in 11 speaking styles, in noise.
+# Shows the toolkit on synthetic speech, with no corpus to download: 35 aircraft words in 11 speaking styles, in noise.
 #
 # Usage: egs/demo/run.sh [options]
 here=$(dirname "${BASH_SOURCE[0]}")
@@ -50,9 +50,10 @@ if stage 4 "Decode, knowing neither the noise nor the style"; then
   done
 fi
 
-if stage 5 "Listen with the small system, which can tell a command from other words, and write the report"; then
+if stage 5 "Listen for a few commands among other words, and write the report"; then
   stressasr python "$STRESSASR_ROOT/local/demo/_listening.py" "$data"
-  train.sh "${jobs[@]}" --system small "$data/few" "$exp/small"
-  recognize --json "$exp/small" "$data/stream.wav" >"$exp/small/stream.json"
-  stressasr python "$STRESSASR_ROOT/local/demo/results.py" "$work" "$here/conf/intro.md"
+  if have_encoder "the small system listens in its place"; then listener=hybrid; else listener=small; fi
+  for system in small ${listener#small}; do train.sh "${jobs[@]}" --system "$system" "$data/few" "$exp/$system"; done
+  recognize --json "$exp/$listener" "$data/stream.wav" >"$exp/$listener/stream.json"
+  stressasr python "$STRESSASR_ROOT/local/demo/results.py" --listener="$listener" "$work" "$here/conf/intro.md"
 fi

@@ -34,7 +34,7 @@ Report: {page}
 Next:
   . {root}/path.sh
   recognize --json {model} {wav}
-  recognize --rejected {small} - <{stream}   # listens to a stream
+  recognize --rejected {listener} - <{stream}   # listens to a stream
   {root}/egs/custom/run.sh <folder>   # your own words, as <word>/*.wav
   {root}/egs/fsdd/run.sh              # real digits in real noise; downloads them"""
 
@@ -73,14 +73,21 @@ def _alignment(data: Path, ctm: Path) -> Section:
     return Section("The styles, aligned", blocks)
 
 
-def _listening(data: Path, exp: Path) -> Section:
-    words, commands = json.loads(read_text(exp / "small/stream.json"))["words"], read_map(data / "few/text").values()
-    said = read_text(data / "stream.txt").split()
-    text = (
-        f"The small system learnt only these words: {', '.join(sorted(set(commands)))}. "
-        f"It then listened to one recording of “{' '.join(said)}”, "
-        f"and gave: {', '.join(word['word'] for word in words) or 'nothing'}."
+def _listening(data: Path, model: Path) -> Section:
+    words, commands = json.loads(read_text(model / "stream.json"))["words"], read_map(data / "few/text").values()
+    ends = {word: float(end) for word, end in map(str.split, read_text(data / "stream.txt").splitlines())}
+    truths = [next((said for said, end in ends.items() if word["start"] < end), "") for word in words]
+    given = [
+        word["word"] + f" (wrong: that was “{said}”)" * (said != word["word"])
+        for word, said in zip(words, truths, strict=True)
+    ]
+    missed = sorted(
+        set(commands) - {word["word"] for word, said in zip(words, truths, strict=True) if said == word["word"]}
     )
+    text = (
+        f"The {model.name} system learnt only these words: {', '.join(sorted(set(commands)))}. "
+        f"It then listened to one recording of “{' '.join(ends)}”, and gave: {', '.join(given) or 'nothing'}."
+    ) + f" It missed: {', '.join(missed)}." * bool(missed)
     labels = [(word["start"], word["end"], word["word"]) for word in words]
     return Section("Listening", [Text(text), clip("The stream", *read_audio(data / "stream.wav"), "", labels)])
 
@@ -92,15 +99,16 @@ def _typed(path: Path) -> str:
 
 
 @tool
-def main(work: Path, intro: Path) -> None:
-    """Write RESULTS.md and report.html into WORK, and print the summary."""
+def main(work: Path, intro: Path, listener: str = "small") -> None:
+    """Write RESULTS.md and report.html into WORK, and print the summary. LISTENER heard the stream."""
     data, exp = work / "data", work / "exp"
     results = read_results((name, data / test, exp / model / test) for name, (model, test) in ROWS.items())
-    extra = [_enhancement(data), _alignment(data / "stressed", exp / "adapted/align/phones.ctm"), _listening(data, exp)]
+    extra = [_enhancement(data), _alignment(data / "stressed", exp / "adapted/align/phones.ctm")]
+    extra.append(_listening(data, exp / listener))
     page, summary = recognition_page(results, read_text(intro), featured=results[-1], extra=extra)
     example = data / "stressed/wav" / f"{_longest_word(data / 'stressed')[0]}.wav"
     places = {"root": Path(__file__).parents[2], "model": exp / "adapted", "wav": example}
-    places |= {"small": exp / "small", "stream": data / "stream.wav"}
+    places |= {"listener": exp / listener, "stream": data / "stream.wav"}
     print(f"\n{summary}\n\n{extra[-1].blocks[0].markdown()}")
     print(NEXT.format(page=page.write(work), **{name: _typed(path) for name, path in places.items()}))
 

@@ -16,8 +16,8 @@ from stressasr_bin.kaldi._waves import arriving
 from stressasr_bin.listening._streams.lines import line_of
 from stressasr_bin.listening.commands import Command
 
-_ABOUT = """Prints what `recognize --json` does. A WAV file gets one line. The name - stands for a live stream on standard
-input, which is WAV or raw 16-bit mono, and gets a line for each command."""
+_ABOUT = """Prints what `recognize --json` does. A WAV file gets one line. The name - stands for a live stream on
+standard input, which is WAV or raw 16-bit mono, and gets a line for each command."""
 _HELP = (
     "reject what is less sure, from 0 to 1",
     "how soon after the wake phrase a command must start",

@@ -1,4 +1,4 @@
-"""The package `stressasr_listen`: the toolkit's own modules for listening under that name, and perhaps a wheel of it."""
+"""The package `stressasr_listen`: the toolkit's own modules for listening under that name, and its wheel."""
 
 import ast
 import base64

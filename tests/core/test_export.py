@@ -1,6 +1,7 @@
 """The exported folders, built and run as a user would, against `recognize`. They share one set of models."""
 
 import functools
+import itertools
 import json
 import os
 import re
@@ -20,6 +21,7 @@ from support import DIGITS, ROOT, needs, run, spaced
 from stressasr_bin import compile_grammar, train
 from stressasr_bin._core.table import VERSION, lists, pack, strings, within
 from stressasr_bin._export.folders import CORE, files_for, write_folder
+from stressasr_bin._export.grammar_file import packed
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder._graphs import start_session
 
@@ -141,8 +143,25 @@ def web(work, exported):
     return work / "web"
 
 
-@pytest.fixture(params=["gcc", "clang", "node"])
+@pytest.fixture(scope="module")
+def package(work, exported):
+    """A Python that has the package, and of the toolkit's libraries only NumPy and ONNX Runtime."""
+    exported("typed")
+    run("export-model", "--to=python", work / "typed", work / "python")
+    run(sys.executable, "-m", "venv", "--without-pip", work / "venv")
+    site, python = next((work / "venv").glob("lib/*/site-packages")), work / "venv/bin/python"
+    own = ["--no-deps", "--no-build-isolation", "--no-index", f"--target={site}", work / "python"]
+    run(sys.executable, "-m", "pip", "install", *own, env=os.environ | {"CFLAGS": "-O0"})
+    for pattern in ("numpy*", "onnxruntime*"):
+        for path in Path(np.__file__).parents[1].glob(pattern):
+            (site / path.name).symlink_to(path)
+    return python, "-I"
+
+
+@pytest.fixture(params=["gcc", "clang", "node", "python"])
 def listen(request):
+    if request.param == "python":
+        return *request.getfixturevalue("package"), "-m", "stressasr_listen"
     if request.param == "node":
         return "node", request.getfixturevalue("web") / "listen.mjs"
     return (request.getfixturevalue("built")(request.param) / "listen",)
@@ -159,7 +178,7 @@ def test_a_stream_gets_a_line_for_each_command_and_bad_files_are_skipped(listen,
     command, raw = [*listen, f"--model={exported('mixed')[0]}"], (32768 * say(9, 2, gap=1)).astype("<i2").tobytes()
     heard = lines(run(*command, "--raw-rate=8000", "-", stdin=raw).out)
     assert [(line["file"], line["text"]) for line in heard] == [("-", "nine"), ("-", "два")]
-    heard = lines(run(*command, "--min-confidence=1", "--rejected", "--raw-rate=8000", stdin=raw).out)
+    heard = lines(run(*command, "--min-confidence=1", "--rejected", "--raw-rate=8000", "-", stdin=raw).out)
     assert [(line["text"], line["rejected"][0]["text"]) for line in heard] == [("", "nine"), ("", "два")]
     good = files[0].read_bytes()
     bad = {
@@ -175,7 +194,7 @@ def test_a_stream_gets_a_line_for_each_command_and_bad_files_are_skipped(listen,
     done = run(*command, *(tmp_path / name for name in [*bad, "missing", "."]), files[0])
     assert len(lines(done.out)) == 1 and done.err.count("WARNING (listen)") == len(bad) + 2
     for flag in ("--grammar=nonsense", "--nonsense", "--min-confidence=2", "--min-confidence=x", "--channel=5"):
-        assert "(listen)" in run(*command, flag, files[0], ok=False).err
+        assert re.search(r"\(listen\)|error: ", run(*command, flag, files[0], ok=False).err)
 
 
 def test_urgent_commands_and_waking_work_as_in_python(listen, exported, work, say, tmp_path):
@@ -191,6 +210,94 @@ def test_urgent_commands_and_waking_work_as_in_python(listen, exported, work, sa
     assert marks == [("seven", True, False), ("nine", False, True), ("four", False, False)]
     unwoken = run(*listen, f"--model={model}", "--grammar=dial", "--urgent-confidence=1", *live, stdin=raw)
     assert [line["text"] for line in lines(unwoken.out)] == ["four", "nine", "four"]
+
+
+@pytest.fixture(scope="module")
+def later(work, exported):
+    """A grammar file with a thousand new values of a slot."""
+    words = itertools.product(DIGITS, repeat=3)
+    model, _ = exported("typed")
+    (work / "values").write_text("".join(f"{' '.join(name)}\tpart {n}\n" for n, name in enumerate(words)))
+    run("export-grammar", "--grammar=<dial>", f"--slot=n={work}/values", work / "typed", model.parent, work / "later")
+    return work / "later"
+
+
+def test_it_takes_a_grammar_file_that_was_made_for_its_model_and_no_other(listen, exported, later, say, tmp_path):
+    soundfile.write(wav := tmp_path / "a.wav", say(4, 0, 7), 8000)
+    model, data = f"--model={exported('typed')[0]}", later.read_bytes()
+    assert json.loads(run(*listen, model, f"--grammar-file={later}", wav).out)["slots"] == {"n": "part 407"}
+    assert (
+        "another model" in run(*listen, f"--model={exported('small')[0]}", f"--grammar-file={later}", wav, ok=False).err
+    )
+    for contents, message in (
+        (data[:-1], "is damaged"),
+        (data[:999] + bytes([data[999] ^ 1]) + data[1000:], "is damaged"),
+        (data[:16] + b"\2" + data[17:], "newer format"),
+        (b"one two", "nor a grammar"),
+    ):
+        (tmp_path / "bad").write_bytes(contents)
+        assert message in run(*listen, model, f"--grammar-file={tmp_path}/bad", wav, ok=False).err
+
+
+def test_a_grammar_file_has_the_wake_phrase_of_its_export_and_replaces_no_other_file(exported, work, tmp_path):
+    folder, wakes = exported("small")[0].parent, []
+    for options in ([], ["--wake="]):
+        run("export-grammar", *options, "--grammar=word", work / "small", folder, tmp_path / "g")
+        wakes.append(fuzzing.unpacked(slowly_unpacked((tmp_path / "g").read_bytes()))["grammar.0.own_wake.text"])
+    assert wakes == [b"zero\0", b""]
+    assert "is no grammar file" in run("export-grammar", work / "small", folder, folder / "Makefile", ok=False).err
+    exported("typed")
+    assert "another model" in run("export-grammar", work / "typed", folder, tmp_path / "g", ok=False).err
+
+
+def slowly_unpacked(data):
+    """As `packing.h` describes it."""
+    parts = re.findall(b"[\x80-\xff]*[\0-\x7f]", data[16:])
+    numbers = iter([sum((byte & 127) << 7 * place for place, byte in enumerate(part)) for part in parts])
+    _, count, differences = next(numbers), next(numbers), []
+    while len(differences) < count:
+        differences += [
+            ~(value >> 1) if value & 1 else value >> 1 for value in itertools.islice(numbers, next(numbers))
+        ]
+        length, back = next(numbers), next(numbers)
+        for _ in range(length):
+            differences.append(differences[-back])
+    return np.cumsum(differences).astype("<u4").tobytes()
+
+
+def test_any_words_come_back_from_packing():
+    random = np.random.default_rng(0)
+    for size in (1, 2, 3, 7, 50, 500):
+        for words in (
+            random.integers(2**32, size=size),
+            random.choice([0, 1, 2**31, 2**32 - 1], size),
+            np.arange(size),
+        ):
+            assert slowly_unpacked(packed(data := words.astype("<u4").tobytes())) == data
+
+
+def test_the_stored_grammar_file_still_opens(listen, tmp_path):
+    tone = np.pad(np.sin(np.pi / 2 * np.arange(2400)), 1600) * 3000 + np.random.default_rng(0).normal(size=5600) * 30
+    soundfile.write(tmp_path / "a.wav", tone / 32768, 8000)
+    stored = f"--model={STORED.with_name('export-3')}", f"--grammar-file={STORED.with_name('grammar-1')}"
+    assert json.loads(run(*listen, *stored, tmp_path / "a.wav").out)["intent"] == "later"
+
+
+def test_the_package_runs_its_readmes_example_and_switches_a_running_stream(package, work, later, files, say):
+    raw = (32768 * resample(say(9), 8000, 16000)).astype("<i2").tobytes()
+    said = run(*package, "-c", *examples(work / "python", "python"), files[0], stdin=raw).out
+    assert "Word(word='zero'" in said and "nine dial {'n': 9}" in said
+    code = """import pickle, sys, stressasr_listen as s
+stream, data = pickle.loads(pickle.dumps(s.Recognizer(min_confidence=0.4))).stream(16000), sys.stdin.buffer.read()
+for grammar in (open(sys.argv[1], "rb").read(), "model"):
+    stream.set_grammar(grammar)
+    print([command.text for command in stream.push(data) + stream.flush()])
+try:
+    s.Recognizer(wake="nine")
+except s.InputError as problem:
+    print(problem)"""
+    first, second, refusal = run(*package, "-c", code, later, stdin=raw).out.splitlines()
+    assert (first, second) == ("[]", "['nine']") and refusal.startswith("wake can be set only by export-model")
 
 
 def test_24_bits_in_four_bytes_are_read_as_arecord_writes_them(listen, exported, say, tmp_path):
@@ -321,9 +428,20 @@ def test_it_runs_on_arm_and_allocates_nothing_while_it_listens(exported, files, 
     assert_same(heard, wanted[:8])
 
 
-def test_each_folder_has_a_notice_and_nothing_that_it_may_not_hold(web, exported):
-    for folder in (web, exported("typed")[0].parent):
-        names = [path for path in folder.rglob("*") if "node_modules" not in path.parts and path.is_file()]
+def test_a_wheel_for_arm_holds_the_package_with_a_core_for_that_machine(tmp_path):
+    run("export-model", "--to=python", "--wheel=aarch64", STORED.with_name("model-fitted-3"), tmp_path)
+    (wheel,), platform = tmp_path.glob("dist/*.whl"), ["--platform=manylinux_2_27_aarch64", "--only-binary=:all:"]
+    run(
+        sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", *platform, f"--target={tmp_path}/site", wheel
+    )
+    core = (tmp_path / "site/stressasr_listen/_core/binding.abi3.so").read_bytes()
+    assert struct.unpack_from("<H", core, 18) == (183,) and b"PyInit_binding" in core  # ELF's number for that machine
+    assert (tmp_path / "site/stressasr_listen/model.bin").read_bytes().startswith(b"stressasr core")
+
+
+def test_each_folder_has_a_notice_and_nothing_that_it_may_not_hold(web, package, work, exported):
+    for folder in (web, exported("typed")[0].parent, work / "python"):
+        names = [p for p in folder.rglob("*") if {"node_modules", "build"}.isdisjoint(p.parts) and p.is_file()]
         texts = "".join(path.read_text() for path in names if path.suffix not in (".bin", ".wasm"))
         assert "OpenAI" in (folder / "NOTICE.md").read_text() and not re.search("GPL|kaldiio|soxr", texts)
 
@@ -333,7 +451,8 @@ def test_each_folder_has_a_notice_and_nothing_that_it_may_not_hold(web, exported
     [
         ("model-vts-1", [], "only typed, hybrid and small models"),
         ("model-hybrid-2", [], "earlier release"),
-        ("model-fitted-3", ["--to=java"], "expected c or web"),
+        ("model-fitted-3", ["--to=java"], "expected c, web or python"),
+        ("model-fitted-3", ["--wheel=aarch64"], "it needs --to=python"),
         ("model-fitted-3", ["--grammar=a=loop", "--grammar=a=word"], "two grammars are named 'a'"),
         ("model-fitted-3", ["--grammar=missing.jsgf"], "missing.jsgf"),
         ("model-fitted-3", ["--wake=hello"], "hello"),

@@ -107,3 +107,10 @@ def test_paths_that_are_quoted_or_decomposed_in_any_locale(tmp_path):
     assert "Done 3 out of 3" in run(*command, cwd=tmp_path, env=ascii_only).err
     (tmp_path / "conf").write_text("\n--num-cepz=5\n")
     assert "conf:2: unknown option --num-cepz" in run(*command, cwd=tmp_path, ok=False).err
+
+
+@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ALAW", "ULAW"])
+def test_each_plain_coding_of_wav_is_decoded_as_libsndfile_does_it(subtype, tmp_path):
+    soundfile.write(tmp_path / "a.wav", np.linspace(-1, 1, 20000).reshape(-1, 2), 8000, subtype)
+    wanted = 32768 * soundfile.read(tmp_path / "a.wav", dtype="float32")[0]
+    np.testing.assert_array_equal(open_audio(tmp_path / "a.wav").read().samples, wanted)
