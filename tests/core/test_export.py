@@ -208,8 +208,9 @@ def test_urgent_commands_and_waking_work_as_in_python(listen, exported, work, sa
     assert lines(run(*listen, f"--model={model}", *live, stdin=raw).out) == near(wanted)
     marks = [(line["text"], "is_urgent" in line, "is_wake" in line) for line in wanted]
     assert marks == [("seven", True, False), ("nine", False, True), ("four", False, False)]
-    unwoken = run(*listen, f"--model={model}", "--grammar=dial", "--urgent-confidence=1", *live, stdin=raw)
-    assert [line["text"] for line in lines(unwoken.out)] == ["four", "nine", "four"]
+    raw = (32768 * np.r_[say(4), say(7), say(9), say(4)]).astype("<i2").tobytes()
+    unwoken = run(*listen, f"--model={model}", "--grammar=dial", "--urgent-confidence=0.1", *live, stdin=raw)
+    assert [line["text"] for line in lines(unwoken.out)] == ["four", "seven", "nine", "four"]
 
 
 @pytest.fixture(scope="module")

@@ -32,7 +32,7 @@ from stressasr_bin.workflows.typed import _compile
 
 DATA = Path(home_assistant_intents.__file__).with_name("data")
 EVERY = sorted(path.stem for path in DATA.glob("*.json"))
-LANGUAGES = EVERY if os.environ.get("STRESSASR_EVERY_LANGUAGE") else ["de", "fr", "hu", "sv", "zh-CN"]
+LANGUAGES = EVERY if os.environ.get("STRESSASR_EVERY_LANGUAGE") else ["de", "fr", "sv"]
 _DOMAINS = "light fan cover lock switch climate media_player vacuum lawn_mower valve scene script sensor binary_sensor"
 _MORE_DOMAINS = "todo weather person input_boolean"
 _CHEQUE_NUMERALS = str.maketrans("壹贰貳叁參叄肆伍陆陸柒捌玖拾佰仟〇兩", "一二二三三三四五六六七八九十百千零两")
