@@ -35,7 +35,7 @@ _MOST = 140  # recordings of one task, each of which is also spoiled
 _LOST = 0.4  # percent of the commands that the whole listener keeps, which the scout may stop
 _CHANGED = 0.3  # percent of the files that the shortcut may get wrong and the encoder right
 _EACH = (1.0, 2.0, 3.0, 4.0, 5.0)  # allowances for a state that are tried
-_ODDS, _TAKEN_COST = np.arange(-3, 3, 0.25), 2.0  # that are tried, and how many misses a taken word is worth
+_ODDS, _TAKEN_COST = np.arange(-3, 3, 0.25), 1.0  # that are tried, and how many misses a taken word is worth
 _PAUSES = (0.2, 0.6)  # seconds between a command and the talk round it
 _EDGE = 25  # frames at each end of a stretch of talk, where the cut would pass for a pause
 
