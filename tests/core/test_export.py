@@ -209,7 +209,7 @@ def test_urgent_commands_and_waking_work_as_in_python(listen, exported, work, sa
     marks = [(line["text"], "is_urgent" in line, "is_wake" in line) for line in wanted]
     assert marks == [("seven", True, False), ("nine", False, True), ("four", False, False)]
     raw = (32768 * np.r_[say(4), say(7), say(9), say(4)]).astype("<i2").tobytes()
-    unwoken = run(*listen, f"--model={model}", "--grammar=dial", "--urgent-confidence=0.1", *live, stdin=raw)
+    unwoken = run(*listen, f"--model={model}", "--grammar=dial", "--urgent-confidence=0.5", *live, stdin=raw)
     assert [line["text"] for line in lines(unwoken.out)] == ["four", "seven", "nine", "four"]
 
 

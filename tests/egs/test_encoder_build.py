@@ -105,6 +105,6 @@ def test_its_folder_listens(built, corpus, monkeypatch, tmp_path):
 def test_only_what_is_stale_is_redone_and_files_of_two_builds_are_refused(built):
     work, recipe = built
     (work / "exp/languages.npz").unlink()
-    assert re.findall(r"Running (\S+)", recipe()) == ["languages"]
+    assert re.findall(r"Running (\S+)", recipe()) == ["languages", "foreign_episodes", "foreign"]
     (work / "exp/tuning.npz").write_bytes((SHIPPED / "tuning.npz").read_bytes())
     assert "was made from another tuning.npz" in recipe("--stage", 16, ok=False)

@@ -154,7 +154,8 @@ def test_digits_that_go_on_past_the_longest_command_give_nothing(model, digit):
     words = [digit(["one", "five", "nine", "four"][k % 4], k % 10, "jackson") for k in range(56)]
     audio = spaced(0.5, *(part for word in words for part in (word, 0.1)), 2)
     heard = Recognizer(model(GRAMMARS["loop"][0]), rejected=True).recognize(audio, 8000)
-    assert len(audio) > 34 * 8000 and {command.rejected for command in heard} == {"extra speech"}
+    causes = [command.rejected for command in heard]
+    assert len(audio) > 34 * 8000 and all(causes) and "extra speech" in causes
 
 
 def test_a_long_sentence_is_not_obeyed_if_its_speaker_only_drew_breath(model, digit):

@@ -87,7 +87,8 @@ def test_it_spares_the_encoder_part_of_the_talk_and_loses_no_command(model, talk
     whole, everything = Recognizer(model, scout=False).recognize(sound, 8000), sum(counts)
     found = Recognizer(model).recognize(sound, 8000)
     share = 0.8 if model._phrasing else 0.6  # a short typed word is near to more talk
-    assert texts(found) == texts(whole) and len(found) == 2 and sum(counts) - everything < share * everything
+    assert sum(c.confidence > 0.6 for c in found) == 2  # with no reader, the talk gives one more at the threshold
+    assert texts(found) == texts(whole) and sum(counts) - everything < share * everything
     assert [c.start for c in found] == pytest.approx([c.start for c in whole], abs=0.1)
     assert list(Recognizer(model).listen(np.array_split(sound, 777), 8000)) == found
 

@@ -104,7 +104,7 @@ def test_a_compile_keeps_others_out_of_its_folder_while_it_writes(encoder, tmp_p
     (tmp_path / "g").write_text("stop")
     other, written = os.open(tmp_path, os.O_RDONLY), []
     monkeypatch.chdir(tmp_path)
-    for name in ("write_object", "_write_lexicon"):
+    for name in ("write_object", "_write_list"):
         monkeypatch.setattr(compile_grammar, name, write)
     monkeypatch.setattr("sys.argv", ["compile-grammar", "--reader=false", "--write-lexicon=said", "g", "final.mdl"])
     with contextlib.suppress(SystemExit):

@@ -39,8 +39,9 @@ static void put_number(Text *t, const char *before, double value) {
 
 static void put_meaning(Text *t, const ssr_command *c) {
     put_string(t, ", \"intent\": ", c->intent), put(t, ", \"slots\": {");
-    for (const ssr_slot *slot = c->slots; slot < c->slots + c->slot_count; slot++) {
-        put_string(t, slot == c->slots ? "" : ", ", slot->name);
+    for (int i = 0; i < c->slot_count; i++) {
+        const ssr_slot *slot = c->slots + i;
+        put_string(t, i ? ", " : "", slot->name);
         if (slot->kind == SSR_BOOLEAN) put(t, slot->number != 0 ? ": true" : ": false");
         else if (slot->kind == SSR_TEXT || slot->text[strspn(slot->text, "-.0123456789")])
             put_string(t, ": ", slot->text);
