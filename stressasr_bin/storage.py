@@ -20,7 +20,7 @@ from stressasr_bin.options import address_of, load_class
 from stressasr_bin.plugins import Plugin
 from stressasr_bin.renaming import released_names
 
-VERSION = 5
+VERSION = 6
 MODEL_FILE = "final.mdl"
 _HEADER_SUM = b', "header_crc32": '  # the last key of the JSON, and the checksum of all the bytes before it
 
@@ -66,7 +66,7 @@ _SINCE_3 = {
     "scout-network": "features.encoder._scout:ScoutNetwork",
     "reader": "listening._reader:Reader",
 }
-KINDS |= _SINCE_2 | _SINCE_3
+KINDS |= _SINCE_2 | _SINCE_3 | {"tones": "listening._tones:Tones"}  # whose field gives its version
 _NAMES = {address: name for name, address in KINDS.items()}
 
 

@@ -41,7 +41,7 @@ def test_a_stored_model_still_recognises(name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 5"),
+        (lambda data: data.replace(b"model 1", b"model 7", 1), "version 7, and this release reads up to 6"),
         (lambda data: data.replace(b'"vts"', b'"os.system"', 1), "does not know"),
         (lambda data: data.replace(b"model 1", b"codebook 1", 1), "holds a codebook, not a model"),
         (lambda data: data[:-1], "damaged"),
@@ -55,7 +55,7 @@ def test_other_files_are_refused(change, message):
 
 
 @pytest.mark.parametrize(
-    "name", ["model-vts-1", "model-hybrid-2", "model-fitted-3", "model-credited-4", "model-joined-5"]
+    "name", ["model-vts-1", "model-hybrid-2", "model-fitted-3", "model-credited-4", "model-joined-5", "model-toned-6"]
 )
 def test_a_file_gets_the_lowest_version_that_holds_it(name):
     version = int(name[-1])
@@ -111,6 +111,11 @@ def test_a_stored_model_keeps_its_joiners_its_numerals_and_its_urgent_threshold(
     assert (model._phrasing.joiners, model._phrasing.skips_inside) == ((("oh",),), True)
     assert (model._phrasing.readings("7"), model.verifier.urgent_threshold) == ([("high", "low")], 0.375)
     assert [command.text for command in Recognizer(model, min_confidence=0).recognize(tone(2000), 8000)] == ["high"]
+
+
+def test_a_stored_model_keeps_its_tones():
+    tones = read_object(FORMATS / "model-toned-6", "model").verifier.comparison.tones
+    assert (tones.weights.tolist(), tones.contours[1].tolist()) == ([0.0, -0.001, 0.002], [-1.0, 0.75])
 
 
 def test_a_stored_scout_gives_the_same_losses():

@@ -17,6 +17,7 @@ _NETWORKS = (
     "verifier",
     "scout",
     "foreign",
+    "tones",
     "urgent",
 )
 

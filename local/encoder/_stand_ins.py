@@ -26,6 +26,7 @@ from stressasr_bin.kaldi.maps import write_map
 _WORDS = """stop top go no on up two light right night lock unlock open reopen close hoist measure change three those
 push jump sing yellow five house turn back water down"""
 _COMMANDS = ("stop", "go", "light", "right")
+_CHINESE = dict(zip(_COMMANDS, "停走灯右", strict=True))  # as labels for the same sounds
 _FOREIGN = {
     "de": ("Licht an", "Öffne das Fenster", "Schließe die Tür"),
     "zh-CN": ("打开电灯", "关闭窗户", "现在几点了"),
@@ -88,8 +89,9 @@ def _corpora(folder: Path) -> None:
 def _words(folder: Path, data: Path) -> None:
     """One set of single words serves as all four corpora of them."""
     words = _rows(folder / "words", itertools.product(_COMMANDS, _VOICES * 4))
+    chinese = {f"{key}-zh": row | {"text": _CHINESE[row["text"]]} for key, row in words.items()}
     for name in ("arabic", "mandarin", "speech_commands", "emodb"):
-        from_rows(words).write(data / "words" / name)
+        from_rows(words | chinese if name == "mandarin" else words).write(data / "words" / name)
     for name, (part, first) in itertools.product(
         ("arabic", "mandarin", "speech_commands"), {"train": 0, "dev": 1}.items()
     ):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-VERSION = 3
+VERSION = 4
 MAGIC, _HEADER, _ENTRY = b"stressasr core\n\0", 32, struct.Struct("<48s4I")
 _TYPES = {"u1": 1, "<i4": 2, "<f4": 3, "<f8": 4}
 

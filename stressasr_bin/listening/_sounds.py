@@ -5,7 +5,7 @@ graph, the scorer, whose columns the core's `model.h` describes.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, cast
 
 import numpy as np
@@ -16,6 +16,7 @@ from stressasr_bin.acoustics.hybrid import model as hybrid
 from stressasr_bin.acoustics.phones import model as phones
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder._graphs import GraphBuilder
+from stressasr_bin.listening._tones import Tones, neighbouring
 
 FIRST_STATE = 4  # the scorer's column. Before it come the three of a `Heard`, and the log odds of a voice
 
@@ -89,6 +90,7 @@ class Comparison:
     lift: Floats  # from a state's mean, in the space of the model's Gaussians, to the mean vector of its takes
     speech: Floats  # frames that stand for all the sounds of any speech
     pauses: Floats  # and for those of pauses and noises
+    tones: Tones | None = field(default=None, metadata={"since": 6})
 
 
 def with_neighbours(frames: Floats) -> Floats:
@@ -105,9 +107,7 @@ def directions(rows: Floats, matrix: Floats) -> Floats:
 
 def compared(graph: GraphBuilder, frames: str, comparer: Floats) -> str:
     """The `directions` of the frames `with_neighbours`, in a graph."""
-    padded = graph.node("Pad", frames, [2, 0, 2, 0], mode="edge")
-    pairs = graph.node("Mul", graph.node("Add", graph.rows(padded, 0, -1), graph.rows(padded, 1)), graph.floats(0.5))
-    mapped = graph.affine(graph.beside(frames, graph.rows(pairs, 0, -3), graph.rows(pairs, 3)), comparer)
+    mapped = graph.affine(neighbouring(graph, frames), comparer)
     return graph.node("Div", mapped, graph.node("Max", graph.node("ReduceL2", mapped, [1]), graph.floats(1e-12)))
 
 
@@ -121,7 +121,8 @@ class RecordedSounds(Sounds):
         means = [part.gaussians.merged().means.astype(np.float32) for part in self._sets]
         self.takes = np.array([directions(part, comparison.lift) for part in means], np.float32)
         self._agreement = np.linalg.norm(means[0] @ comparison.lift[:-1] + comparison.lift[-1], axis=1)
-        self.num_sets, self.num_states, self.detail = self.takes.shape
+        self.num_sets, self.num_states, self._width = self.takes.shape
+        self.detail = self._width + 2 * bool(comparison.tones)
 
     def background(self) -> tuple[Floats, Floats]:
         """The frames of its sounds, and the comparer's vectors for them."""
@@ -162,10 +163,13 @@ class RecordedSounds(Sounds):
         speech, pause = self._rest(graph, projected, vectors)
         talk = graph.node("Sigmoid", graph.node("Div", graph.node("Sub", speech, pause), graph.floats(_CLEAR_VOICE)))
         states = [self._states(graph, number, projected, vectors) for number in range(self.num_sets)]
-        return Heard(speech, pause, talk, states, [vectors])
+        tones = self._comparison.tones
+        return Heard(speech, pause, talk, states, [vectors, tones.heard(graph, frames)] if tones else [vectors])
 
     def sources(self, detail: int) -> list[Arrays]:
         sets = np.arange(self.num_sets)
         places = {"background": 0, "columns": FIRST_STATE + sets * self.num_states, "sets": sets, "detail": detail}
-        sizes = {"is_recorded": 1, "count": self.num_states, "width": self.detail, "own_sets": self.num_sets}
+        sizes = {"is_recorded": 1, "count": self.num_states, "width": self._width, "own_sets": self.num_sets}
+        if tones := self._comparison.tones:
+            places |= {"contours": tones.contours, "tone_weights": tones.weights.astype(np.float32)}
         return [places | sizes | {"takes": self.takes, "agreement": self._agreement.astype(np.float32)}]

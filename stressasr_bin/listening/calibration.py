@@ -17,6 +17,7 @@ from stressasr_bin.listening._english_takes import english_words
 from stressasr_bin.listening._fitted import FittedVerifier
 from stressasr_bin.listening._reader_making import make_reader
 from stressasr_bin.listening._sounds import Comparison, directions, with_neighbours
+from stressasr_bin.listening._tones import learnt_tones
 from stressasr_bin.listening._verifier import Hypothesis
 from stressasr_bin.listening.sentences import Sentences
 from stressasr_bin.recognition.decoder import Aligner
@@ -75,6 +76,8 @@ def _with_comparison(model: Model, batches: Sequence[Batch], networks: dict[str,
     frames, paths = [take for _, take in takes], [aligner.align(take, words).path for words, take in takes]
     parts = _shipped.parts(len(hybrid.projection))
     comparison, quiet = _comparison(model, hybrid, frames, np.concatenate([path.states for path in paths]), parts)
+    if parts.voice:  # the scout's frames have no network for that, or for F0
+        comparison = replace(comparison, tones=learnt_tones(model.inventory, frames, paths))
     networks = _shipped.networks("recorded", parts.odds.get("recorded", 0)) if networks is None else networks
     scout = parts.scout if model.inventory.non_word_states == 1 else None  # its search knows one state of pause
     model = replace(model, verifier=FittedVerifier(networks, comparison, scout=scout, quiet=quiet, voice=parts.voice))

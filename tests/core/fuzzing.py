@@ -33,7 +33,7 @@ def seeds():
     """They trust most of what they hear, and have no networks, so that the fuzzer soon gets far."""
     two = {"a": "loop", "b": "public <a> = high low* {x};"}
     for model, contents, options in (
-        (toy("model-fitted-3"), Contents(two, wakes={"b": "high"}), {"wake": "low"}),
+        (toy("model-toned-6"), Contents(two, wakes={"b": "high"}), {"wake": "low"}),
         (toy("model-mixed-3"), Contents({"a": "loop", "b": "public <a> = high;"}), {}),
         (numbers := compile_grammar(NUMBERS, small=True, polite=["oh"]), Contents({"a": ""}), {}),
         (numbers, Contents({"a": "<b>"}, urgent=["go", "up on"]), {"urgent_confidence": 0.1}),

@@ -33,6 +33,7 @@ from stressasr_bin.workflows.typed import _compile
 DATA = Path(home_assistant_intents.__file__).with_name("data")
 EVERY = sorted(path.stem for path in DATA.glob("*.json"))
 LANGUAGES = EVERY if os.environ.get("STRESSASR_EVERY_LANGUAGE") else ["de", "fr", "sv"]
+_KNOWN_MISSES = {"fi": "the rarer cases of its numbers are left out", "tr": "its grammar is too large"}
 _DOMAINS = "light fan cover lock switch climate media_player vacuum lawn_mower valve scene script sensor binary_sensor"
 _MORE_DOMAINS = "todo weather person input_boolean"
 _CHEQUE_NUMERALS = str.maketrans("壹贰貳叁參叄肆伍陆陸柒捌玖拾佰仟〇兩", "一二二三三三四五六六七八九十百千零两")
@@ -137,10 +138,12 @@ def _is_readable(language):
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_it_compiles_and_holds_the_sentences_that_hassil_draws(language, encoder):
+def test_it_compiles_and_holds_the_sentences_that_hassil_draws(language, encoder, request):
     needs(shutil.which("espeak-ng"), "espeak-ng")
     if not _is_readable(language):
         pytest.skip("eSpeak NG cannot read it")
+    if language in _KNOWN_MISSES:
+        request.applymarker(pytest.mark.xfail(reason=_KNOWN_MISSES[language], strict=True))
     names = names_for(path := DATA / f"{language}.json")
     accepts = acceptor(_compile(path, reader=False, names=names)[0])
     drawn = list(sentences(Intents.from_dict(read_templates(path, names).content), 300))

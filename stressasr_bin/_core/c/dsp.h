@@ -8,6 +8,13 @@
 
 enum { LANES = 8, SLOTS = 2 * LANES };
 
+/* A function over lanes is also compiled for AVX2, where the system can choose at load time. The sums are the same. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
+#define WIDE __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define WIDE
+#endif
+
 typedef struct {
     float re[LANES], im[LANES];
 } Lanes;

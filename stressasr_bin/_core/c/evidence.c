@@ -332,7 +332,7 @@ void ssr_weigh(Evidence *e, Candidate *c) {
             if (e->stays[e->edges[i]].source != source) continue;
             Span span = {i, e->offset + c->path.words[i].start, e->offset + c->path.words[i].end};
             finish_row(&v, i, describe_word(&v, i, e->rows[OF_WORDS][i]));
-            c->words[i] = weighed(e, &v, s, OF_WORDS, i, span);
+            c->words[i] = weighed(e, &v, s, OF_WORDS, i, span) + ssr_tone_odds(e, i);
         }
         if (!c->gap_count) weigh_gaps(e, c, &v, s); /* so they are judged by the phones, if those had any part */
     }

@@ -93,4 +93,7 @@ double ssr_confidence(double odds);
 /* In fits.c: fills in the fits of a source's stays, and gives any traits that are known before anything is heard. */
 int ssr_fit(Evidence *evidence, int source, double traits[2]);
 
+/* Also there: the log odds that a word gains by the contour of its F0. They are 0 unless its takes have tones. */
+double ssr_tone_odds(const Evidence *evidence, int word);
+
 #endif

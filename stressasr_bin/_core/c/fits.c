@@ -1,7 +1,10 @@
 /* How well the frames of each stay suit its state. Each state counts alike, however a wrong word hurries. */
 #include "evidence.h"
 
-enum { SPLICE = 4 }; /* states in a row that are taken from another word, as a rival to as many of the command's */
+enum { SPLICE = 4 };      /* states in a row that are taken from another word, as a rival to as many of the command's */
+#define FLAT_VARIANCE 0.5 /* of F0 in semitones, under which a contour has no shape to speak of */
+#define FEW_VOICED 3.0    /* frames, with which a contour counts by half */
+#define MOST_TONE_ODDS 20.0
 
 static int own_state(const Evidence *e, const Stay *stay) {
     return stay->state - e->verifier->sources[stay->source].first + (stay->source > 0);
@@ -84,4 +87,33 @@ int ssr_fit(Evidence *e, int source, double traits[2]) {
     traits[0] = agreement / stays; /* which is less for several voices */
     traits[1] = log1p(rivals);
     return 2;
+}
+
+double ssr_tone_odds(const Evidence *e, int word) {
+    const Stay *first = e->stays + e->edges[word];
+    const Source *s = e->verifier->sources + first->source;
+    double frames = 0, said = 0, taken = 0, said_squares = 0, taken_squares = 0, products = 0;
+    if (!s->contours.count) return 0;
+    for (const Stay *stay = first; stay < e->stays + e->edges[word + 1] && stay->source == first->source; stay++) {
+        const float *take = ROW(s->contours.at, own_state(e, stay), PITCH_WIDTH);
+        for (int t = stay->start; t < stay->start + stay->length; t++) {
+            const float *own = heard_at(e, t, s->detail + s->width);
+            double weight = CLIP((double)own[VOICING] * take[VOICING], 0, 1);
+            frames += weight;
+            said += weight * own[SEMITONES];
+            taken += weight * take[SEMITONES];
+            said_squares += weight * own[SEMITONES] * own[SEMITONES];
+            taken_squares += weight * take[SEMITONES] * take[SEMITONES];
+            products += weight * own[SEMITONES] * take[SEMITONES];
+        }
+    }
+    if (!(frames > 0)) return 0;
+    double said_variance = fmax(said_squares / frames - pow(said / frames, 2), 0);
+    double taken_variance = fmax(taken_squares / frames - pow(taken / frames, 2), 0);
+    double covariance = products / frames - said / frames * taken / frames;
+    double distance = sqrt(fmax(said_variance + taken_variance - 2 * covariance, 0));
+    double match = covariance / sqrt((said_variance + FLAT_VARIANCE) * (taken_variance + FLAT_VARIANCE));
+    const float *weights = s->tone_weights.at;
+    double odds = weights[ANY_TONE] + weights[TONE_DISTANCE] * distance + weights[TONE_MATCH] * match;
+    return fmax(fmin(odds, MOST_TONE_ODDS), -MOST_TONE_ODDS) * frames / (frames + FEW_VOICED);
 }

@@ -21,12 +21,18 @@ static void open_source(Source *s, const Table *table, const Verifier *v, int st
     s->width = s->is_recorded ? ssr_int(table, "width", 1, v->width) : s->count + s->count / 2 + 1;
     s->detail = ssr_int(table, "detail", 0, v->width - s->width);
     s->offset = ssr_real(table, "offset", -LARGEST, LARGEST);
+    s->contours = (Floats){0};
     if (s->is_recorded) {
         int sets = ssr_int(table, "own_sets", 1, MOST_UNITS);
         s->columns = ssr_ints(table, "columns", v->sets, 0, v->width - s->count + 1);
         s->sets = ssr_ints(table, "sets", v->sets, 0, sets);
         s->takes = ssr_floats(table, "takes", (int64_t)sets * s->count * s->width);
         s->agreement = ssr_floats(table, "agreement", s->count);
+        if (ssr_floats(table, "contours", ANY).count &&
+            ssr_require(table, s->detail + s->width + PITCH_WIDTH <= v->width)) {
+            s->contours = ssr_floats(table, "contours", (int64_t)PITCH_WIDTH * s->count);
+            s->tone_weights = ssr_floats(table, "tone_weights", TONE_WEIGHTS);
+        }
     }
     for (int stage = PLAIN; stage < stages; stage++) {
         Table own = ssr_within(table, stage == READ ? "read" : "plain", NONE);
@@ -233,11 +239,14 @@ int ssr_pause_frames(const Grammar *g, const Span *said, int count) {
     return g->is_waker ? WOKEN_FRAMES : MAX(g->pause_frames - UNHEARD_FRAMES, 1);
 }
 
-void ssr_accept(ssr_request *request) {
-    float *values = request->output.values;
-    for (size_t i = 0, count = (size_t)request->output.rows * request->output.columns; i < count; i++) {
+WIDE static void bound(float *values, size_t count) {
+    for (size_t i = 0; i < count; i++) {
         float value = values[i] > (float)-LARGEST ? values[i] : (float)-LARGEST;
         values[i] = value < (float)LARGEST ? value : (float)LARGEST;
     }
+}
+
+void ssr_accept(ssr_request *request) {
+    bound(request->output.values, (size_t)request->output.rows * request->output.columns);
     request->output.rows = 0;
 }

@@ -18,6 +18,8 @@ enum {
 enum { PLAIN, READ }; /* stages: without the reader's evidence, and with it */
 enum { OF_WORDS, OF_GAPS };
 enum { MOST_FITS = 4, READING = 6, SURROUNDINGS = 14, MOST_EVIDENCE = 80, MOST_SOURCES = 64 };
+enum { SEMITONES, VOICING, PITCH_WIDTH };                   /* of a frame, or of a state's contour */
+enum { ANY_TONE, TONE_DISTANCE, TONE_MATCH, TONE_WEIGHTS }; /* what the contour of a word is weighed by */
 
 /* One hidden layer. Each of the two has its biases last. */
 typedef struct {
@@ -35,6 +37,8 @@ typedef struct {
     Ints columns, sets; /* for each of the model's HMM sets, the column of its states, and its own set */
     Floats takes;       /* for each own set and state, the mean vector of its takes */
     Floats agreement;   /* for each state, how well those takes agree */
+    Floats contours;    /* for each state, their F0 and their voicing, or none. A frame's own follow its vector */
+    Floats tone_weights;
     Perceptron networks[2][2]; /* by stage, for words and for gaps */
     Perceptron urgent[2];      /* by stage, what is added to the odds of an urgent word. They may be absent */
     double offset;             /* log odds */

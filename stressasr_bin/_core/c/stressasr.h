@@ -28,7 +28,7 @@ extern "C" {
 #endif
 
 /* The newest version of model.bin that this core reads. */
-#define SSR_FORMAT_VERSION 3
+#define SSR_FORMAT_VERSION 4
 
 typedef enum {
     SSR_OK,
