@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import gc
 import inspect
 import os
 import signal
@@ -110,6 +111,7 @@ def tool(body: Callable[..., None]) -> Callable[..., None]:
 
     def main(arguments: list[str] | None = None) -> None:
         name = os.path.basename(sys.argv[0]) if body.__module__ == "__main__" else body.__module__.split(".")[-1]
+        gc.freeze()  # what has been imported stays, so the collector need not go through it again and again
         log.tool = name.replace("_", "-")
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # unwind, removing partial files
         sys.unraisablehook = _end_soon

@@ -76,7 +76,7 @@ class Quarry:
         whole = float(wholes[own.is_speech].max())
         grammar = spoken.grammar if is_waker else spoken.with_polite(spoken.grammar)
         graph = build_graph(inventory, self._among_others(grammar, whole))
-        bonuses = np.append(each * own.is_speech, 0)[:, None] + np.log(0.5)  # staying and leaving cost all states alike
+        bonuses = np.pad(each * own.is_speech, (0, 1))[:, None] + np.log(0.5)  # staying and leaving cost alike
         self.trellis = Trellis(graph, np.full(inventory.num_states, 0.5), bonuses)
 
     def _among_others(self, grammar: Grammar, whole: float) -> Grammar:

@@ -40,7 +40,7 @@ def searched(trellis, pieces, beam=np.inf):
 
 
 def plain(path):
-    return path.score, path.nodes.tolist(), path.entered.tolist()
+    return pytest.approx(path.score, rel=1e-12), path.nodes.tolist(), path.entered.tolist()
 
 
 @given(SEEDS, st.sampled_from([np.inf, 1e4]))

@@ -79,7 +79,7 @@ static void odd_points(const Fft *fft, const Lanes *restrict in, int apart, Lane
 }
 
 /* Stockham's form, which needs no reordering: each pass takes one factor off the size. */
-void ssr_fft_run(Fft *fft) {
+WIDE static void transform(Fft *fft) {
     for (int left = fft->size, stride = 1; left > 1;) {
         int radix = left % 4 ? 2 : 4;
         while (left % radix) radix++;
@@ -90,12 +90,17 @@ void ssr_fft_run(Fft *fft) {
                 Lanes *out = fft->spare + stride * radix * p + q;
                 if (radix == 4) four_points(fft, in, stride * left, out, stride, p * stride);
                 else if (radix == 2) two_points(fft, in, stride * left, out, stride, p * stride);
+                else if (radix == 5) odd_points(fft, in, stride * left, out, stride, p * stride, 5); /* unrolled */
                 else odd_points(fft, in, stride * left, out, stride, p * stride, radix);
             }
         Lanes *done = fft->spare;
         fft->spare = fft->data, fft->data = done;
         stride *= radix;
     }
+}
+
+void ssr_fft_run(Fft *fft) {
+    transform(fft);
 }
 
 static float mirrored(const float *samples, int count, int distance) {

@@ -28,7 +28,7 @@ void ssr_mel_init(Mel *mel, Pool *pool, int bands) {
     }
 }
 
-void ssr_log_energies(Mel *mel, const float *samples, int rows, float least, float *out) {
+WIDE static void log_energies(Mel *mel, const float *samples, int rows, float least, float *out) {
     float powers[BINS][SLOTS];
     for (int start = 0; start < rows; start += SLOTS) {
         int count = MIN(rows - start, SLOTS);
@@ -53,6 +53,10 @@ void ssr_log_energies(Mel *mel, const float *samples, int rows, float least, flo
             }
         }
     }
+}
+
+void ssr_log_energies(Mel *mel, const float *samples, int rows, float least, float *out) {
+    log_energies(mel, samples, rows, least, out);
 }
 
 void ssr_log_mel(Mel *mel, float *samples, int count, float *out) {

@@ -27,7 +27,7 @@ void ssr_graph_link(Graph *g) {
 }
 
 static int slots_of(const Graph *g) {
-    return g->longest ? g->longest + 1 : 0;
+    return g->longest > 1 ? g->longest + 1 : 0;
 }
 
 void ssr_search_init(Search *s, Pool *pool, const Graph *most, int visits) {
@@ -114,6 +114,19 @@ static inline void step_by_self_loop(Search *s, int e, double score) {
     token->out = token->inside + g->leave[e];
 }
 
+/* The same with a table of one duration, which is paid on entering in place of the cost of leaving. */
+static inline void step_by_entry(Search *s, int e, double score) {
+    const Graph *g = s->graph;
+    Token *token = s->tokens + e;
+    const Token *origin = s->tokens + g->before[e];
+    double held = token->inside + g->self_loop[e], entering = origin->out + g->durations[g->column[e]];
+    if (entering > held) {
+        held = entering;
+        token->visit = record(s, e, s->frames, origin->visit);
+    }
+    token->inside = token->out = held + score;
+}
+
 /* out(t) = max over d of: out of the node before at t - d, + log P(d) + the last d values of log b */
 static void step_by_durations(Search *s, int e, double score) {
     const Graph *g = s->graph;
@@ -150,14 +163,15 @@ static void step(Search *s, const float *scores) {
         for (s->due[word] = 0; bits;) {
             int e = 64 * word + highest_bit(bits);
             bits ^= (uint64_t)1 << (e & 63);
-            if (g->longest) step_by_durations(s, e, scores[g->column[e]]);
+            if (g->longest > 1) step_by_durations(s, e, scores[g->column[e]]);
+            else if (g->longest) step_by_entry(s, e, scores[g->column[e]]);
             else step_by_self_loop(s, e, scores[g->column[e]]);
             if (s->tokens[e].inside > best) best = s->tokens[e].inside;
             s->visited[count++] = e;
         }
     }
     for (int i = 0; i < s->junctions; i++) s->tokens[s->visited[g->size + i]] = DEAD;
-    for (int i = 0; i < (g->longest ? g->width : 0); i++) s->running[i] += scores[i];
+    for (int i = 0; i < (g->longest > 1 ? g->width : 0); i++) s->running[i] += scores[i];
     int alive = 0;
     for (int i = 0; i < count; i++) {
         int e = s->visited[i];

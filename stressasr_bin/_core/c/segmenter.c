@@ -40,11 +40,22 @@ void ssr_segmenter_reset(Segmenter *s) {
     s->peak_db = INFINITY; /* a stream may start inside a word, when nothing is known of the floor */
 }
 
+/* The least of a band's last powers, with this one. They are searched only when the least itself is forgotten. */
+static double floor_of(Segmenter *s, int band, double power) {
+    double *smooth = s->smooth[band], *least = s->floors + band;
+    for (int i = 0; i < (s->measured ? 0 : FLOOR_FRAMES); i++) *least = smooth[i] = power;
+    bool is_forgotten = smooth[s->measured % FLOOR_FRAMES] <= *least;
+    smooth[s->measured % FLOOR_FRAMES] = power;
+    *least = is_forgotten ? power : MIN(*least, power);
+    for (int i = 0; i < (is_forgotten ? FLOOR_FRAMES : 0); i++) *least = MIN(*least, smooth[i]);
+    return *least;
+}
+
 /* A frame's height is that of its two loudest bands over their floors, since a noise may mask all the others. */
 static void measure_frame(Segmenter *s, int slot) {
     double first = 1, second = 1, total = 0;
     for (int band = 0; band < s->bands; band++) {
-        double power = 1e-12, sum = 0, least = INFINITY, *smooth = s->smooth[band];
+        double power = 1e-12, sum = 0;
         for (int bin = s->edges[band]; bin < s->edges[band + 1]; bin++) {
             float re, im;
             ssr_fft_bin(&s->fft, slot, bin, &re, &im);
@@ -54,9 +65,7 @@ static void measure_frame(Segmenter *s, int slot) {
             if (!s->measured || i == s->measured % SMOOTHING_FRAMES) s->powers[i][band] = power;
             sum += s->powers[i][band];
         }
-        for (int i = 0; i < (s->measured ? 0 : FLOOR_FRAMES); i++) smooth[i] = sum;
-        smooth[s->measured % FLOOR_FRAMES] = sum;
-        for (int i = 0; i < FLOOR_FRAMES; i++) least = MIN(least, smooth[i]);
+        double least = floor_of(s, band, sum);
         second = MAX(second, MIN(first, sum / least));
         first = MAX(first, sum / least);
         total += sum;

@@ -38,7 +38,7 @@ typedef struct {
     Frame due;     /* of the cut that was asked for, or NONE */
     Frame alarm;   /* at which it stops until that is moved on, or NONE */
     Frame sounded; /* the end of the latest frame that stood over the floor */
-    double powers[SMOOTHING_FRAMES][MOST_EDGES], smooth[MOST_EDGES][FLOOR_FRAMES];
+    double powers[SMOOTHING_FRAMES][MOST_EDGES], smooth[MOST_EDGES][FLOOR_FRAMES], floors[MOST_EDGES];
     double heights_db[LANES];             /* over the floor, of the frames from `now` up to `measured` */
     float loudness_db[REMEMBERED_FRAMES]; /* of the latest frames, in the band of speech */
     double peak_db;                       /* the height of the sound that is going on, or 0 */

@@ -53,18 +53,24 @@ class ScoutNetwork(Runnable):
         """The values that it keeps of each frame: the inputs of all its blocks."""
         return len(BLOCKS) * self.width
 
+    def _convolved(self, graph: GraphBuilder, x: str, taps: Floats, dilation: int) -> str:
+        """Each column by its own taps. ONNX Runtime does that fastest as a picture that is one row high."""
+        picture = graph.node("Transpose", graph.node("Reshape", x, [1, 1, -1, self.width]), perm=[0, 3, 1, 2])
+        kernels = graph.floats(taps.T[:, None, None])
+        found = graph.node("Conv", picture, kernels, group=self.width, dilations=[1, dilation])
+        return graph.node("Reshape", graph.node("Transpose", found, perm=[0, 2, 3, 1]), [-1, self.width])
+
     def _graph(self) -> bytes:
         graph, inputs = GraphBuilder(self.tensors, 1), []
         x = graph.node("Gelu", graph.linear(graph.beside(graph.rows("pairs", 0, -1), graph.rows("pairs", 1)), "front"))
-        places = graph.node("Unsqueeze", graph.places(x), [1])
         for number, (dilation, wait) in enumerate(BLOCKS):
             inputs.append(x)
-            past = graph.columns("past", number * self.width, (number + 1) * self.width)
+            reach, first = (TAPS - 1) * dilation, number * self.width
+            past = graph.node("Slice", "past", [_REACH - reach, first], [_REACH, first + self.width], [0, 1])
             both = graph.node("Concat", past, x, axis=0)
-            taps = graph.node("Gather", both, graph.node("Add", places, _REACH + dilation * np.arange(1 - TAPS, 1)))
-            mixed = graph.node("ReduceSum", graph.node("Mul", taps, self.tensors[f"{number}.taps"]), [1], keepdims=0)
+            mixed = self._convolved(graph, both, self.tensors[f"{number}.taps"], dilation)
             hidden = graph.node("Gelu", graph.linear(graph.norm(mixed, f"{number}.norm"), f"{number}.fc1"))
-            late = graph.rows(both, _REACH - wait, -wait or END)
+            late = graph.rows(both, reach - wait, -wait or END)
             x = graph.node("Add", late, graph.linear(hidden, f"{number}.fc2"))
         x = graph.node("LayerNormalization", x, np.ones(self.width, np.float32))
         phones = [graph.node("LogSoftmax", graph.linear(x, "head.out"))] if self.dim > self.width else []

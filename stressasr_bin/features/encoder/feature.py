@@ -132,7 +132,8 @@ class Encoder(FeatureType, HasWeights):
         frames = np.empty((count, self.weights.dim), np.float32)
         # Long audio is heard in even windows that overlap, each at its own level.
         windows = -(-max(count - 2 * _CONTEXT, 1) // (WINDOW - 2 * _CONTEXT)) if count else 0
-        starts = np.linspace(0, max(count - 2 * _CONTEXT, 0), windows + 1).astype(int).tolist()
+        last = max(count - 2 * _CONTEXT, 0)
+        starts = [*(int(number * (last / windows)) for number in range(windows)), last]
         for start, following in itertools.pairwise(starts):
             end, skipped = min(following + 2 * _CONTEXT, count), _CONTEXT if start else 0
             heard = without_offset(samples[start * STEP : end * STEP])
