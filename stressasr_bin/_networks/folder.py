@@ -5,11 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from stressasr_bin._networks.manifest import MANIFEST, VARIABLE, Manifest, Sources, sha256
+from stressasr_bin._networks.manifest import MANIFEST, SHIPPED, VARIABLE, Manifest, Sources, sha256
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
-
-SHIPPED = Path(__file__).with_name("shipped")
 
 
 def current() -> Path:
@@ -49,3 +47,9 @@ def arrays(name: str, prefix: str = "") -> dict[str, Floats]:
 
 def sources() -> Sources:
     return Manifest.read(current()).sources
+
+
+def digest() -> str:
+    """A short name for the networks in use, by which a report says what it has measured."""
+    files = Manifest.read(current()).files
+    return sha256(" ".join(files[name].sha256 for name in sorted(files)).encode())[:12]

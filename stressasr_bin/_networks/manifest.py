@@ -11,6 +11,7 @@ from stressasr_bin.files import read_text, write_text
 
 MANIFEST, VERSION = "manifest.json", 2
 VARIABLE = "STRESSASR_NETWORKS"  # which names a folder to use in place of the package's own
+SHIPPED = Path(__file__).with_name("shipped")
 Sources = tuple[tuple[str, str, str], ...]  # the name, the credit and the licence of each corpus
 
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from threading import Event
 
 from stressasr_bin import __version__, log
-from stressasr_bin._networks.manifest import MANIFEST, VARIABLE
+from stressasr_bin._networks.manifest import MANIFEST, SHIPPED, VARIABLE
 from stressasr_bin.errors import InputError
 from stressasr_bin.files import write_text
 from stressasr_bin.jobs.digest import digest
@@ -49,8 +49,7 @@ class Stage:
 
     def state(self, number: int) -> str:
         inputs = [Path(self.numbered(name, number)) for name in self.inputs if name]
-        if networks := os.environ.get(VARIABLE):
-            inputs.append(Path(networks, MANIFEST))
+        inputs.append(Path(os.environ.get(VARIABLE) or SHIPPED, MANIFEST))
         return digest(f"{__version__} {self.job(number).command}", inputs) + "\n"
 
     def is_done(self, number: int, state: str) -> bool:

@@ -11,6 +11,7 @@ from stressasr_bin import Model, Recognizer, compile_grammar
 from stressasr_bin._networks import folder
 from stressasr_bin._networks.manifest import Manifest, Source, sha256
 from stressasr_bin.errors import InputError
+from stressasr_bin.jobs import stage
 
 NAMES = sorted(path.stem for path in folder.SHIPPED.glob("*.npz"))
 
@@ -31,7 +32,7 @@ def rewrite(own, name, **changes):
 
 def test_the_shipped_manifest_names_each_file_and_the_licences_of_its_data():
     manifest = Manifest.read(folder.SHIPPED)
-    assert len(NAMES) == 10 and [folder.path_of(name).name for name in NAMES] == sorted(manifest.files)
+    assert len(NAMES) == 11 and [folder.path_of(name).name for name in NAMES] == sorted(manifest.files)
     assert {key for entry in manifest.files.values() for key in entry.data} == set(manifest.data)
     assert all(all(source) for source in manifest.sources)
 
@@ -106,3 +107,11 @@ def test_a_stage_is_run_again_with_other_networks(own, tmp_path):
     assert [is_run(), is_run()] == [True, False]
     rewrite(own, "scout", note=np.ones(1))
     assert is_run()
+
+
+def test_a_stage_is_stale_once_the_packages_own_networks_change(tmp_path, monkeypatch):
+    one = stage.Stage("log", ["true"], [], [])
+    before = one.state(0)
+    monkeypatch.setattr(stage, "SHIPPED", tmp_path)
+    (tmp_path / "manifest.json").write_text("{}")
+    assert one.state(0) != before
