@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from report import Records
+from report import Records, machine
 
 from stressasr_bin.cli import tool
 from stressasr_bin.files import read_text
@@ -13,7 +13,7 @@ from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import framed_page
 
 _TALK = 1200  # seconds
-_HOSTS = {"python": "Python", "c": "C", "node": "Node", "chromium": "Chromium"}
+_HOSTS = {"python": "recognize", "package": "Python package", "c": "C", "node": "Node", "chromium": "Chromium"}
 _WAKE = {"wake_typed": "typed", "wake_hybrid": "hybrid", "wake_reader": "typed, with the reader"}
 _SETS = {
     "orders": "Coffee orders, typed",
@@ -58,16 +58,25 @@ def _costs(records: Records) -> Iterator[list[Cell]]:
             yield [label, program, seconds, round(_TALK / seconds), memory, round(1000 * ready)]
 
 
+def _sizes(work: Path) -> Iterator[list[Cell]]:
+    installed = sum(path.stat().st_size for path in (work / "exp/venv/lib").rglob("*") if path.is_file())
+    yield ["The Python package as installed, with NumPy, ONNX Runtime and its model (MB)", round(installed / 1e6)]
+    yield ["A grammar file with a thousand names (kB)", round((work / "exp/names.grammar").stat().st_size / 1e3)]
+    yield ["The time in which a running stream takes it (ms)", round(1000 * _lines(work, "taking")[0]["seconds"])]
+
+
 @tool
 def main(intro: Path, work: Path) -> None:
     """Write RESULTS.md and report.html into WORK."""
     same = ["Recordings", "Files", "With a command", *(f"{host} (%)" for host in [*_HOSTS.values()][1:])]
     costs = ["Model", "Program", "Time (s)", "Times real time", "Peak memory (MB)", "Ready (ms)"]
     tables = {
-        "The same commands and slots as `recognize`": Table(same, list(_agreement(work))),
+        "The same commands and slots as recognize": Table(same, list(_agreement(work))),
         "A wake phrase on talk": Table(costs, list(_costs(Records(work)))),
+        "Sizes": Table(["Measure", "Result"], list(_sizes(work))),
     }
-    page = framed_page(read_text(intro), [Section(title, [table]) for title, table in tables.items()]).write(work)
+    sections = [Section(title, [table]) for title, table in tables.items()]
+    page = framed_page(read_text(intro), [Section("Machine", [machine()]), *sections]).write(work)
     print(*(table.text() for table in tables.values()), f"Report: {page}", sep="\n\n")
 
 

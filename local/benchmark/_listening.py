@@ -1,9 +1,10 @@
-"""Writes the report on what the reader costs."""
+"""Writes the report on what typed and recorded models cost."""
 
 import json
 from pathlib import Path
 
 import numpy as np
+from report import GROWTH, Records, machine
 
 from stressasr_bin.cli import tool
 from stressasr_bin.files import read_text
@@ -11,6 +12,7 @@ from stressasr_bin.report.page import Cell, Section, Table
 from stressasr_bin.report.recognition import framed_page
 
 _GRAMMARS = {"words": "Ten short words", "orders": "Coffee orders"}
+_RECORDED = {"start": "One short file", "quiet": "20 minutes of a quiet room"}
 
 
 @tool
@@ -28,7 +30,15 @@ def main(intro: Path, folder: Path) -> None:
             rows.append([title, label, size, memory, *(f"{value:.2f}" for value in (*late, start["cpu"])), talk["cpu"]])
     header = ["Grammar", "Reader", "Model (MB)", "Peak memory (MB)", "Median delay (s)", "95th percentile (s)"]
     table = Table([*header, "One short file (s)", "20 minutes of talk (s)"], rows)
-    print(f"{table.text()}\n\nReport: {framed_page(read_text(intro), [Section('Results', [table])]).write(folder)}")
+    records = Records(folder)
+    idle = [[work, records.costs[f"{name}_recognize hybrid"]["cpu"]] for name, work in _RECORDED.items()]
+    tables = {
+        "Typed models, with the reader and without": [table],
+        "Recorded models": [Table(["Work", "CPU (s)"], idle, decimals=2), Table(GROWTH, records.growth())],
+    }
+    sections = [Section(*item) for item in tables.items()]
+    page = framed_page(read_text(intro), [Section("Machine", [machine()]), *sections]).write(folder)
+    print(*(one.text() for some in tables.values() for one in some), f"Report: {page}", sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures typed models with their reader and without, and writes the report into <work>/listening.
+# Measures typed models with their reader and without, and how a recorded one grows, into <work>/listening.
 #
 # Usage: local/benchmark/_listening.sh <work>
 # shellcheck source=utils/script.sh
@@ -17,6 +17,7 @@ subset-data-dir --count=100 "$data/barista/clean" "$data/orders"
 subset-data-dir --count=200 "$data/librispeech/test" "$data/sentences"
 lengthen --seconds=1200 "$data/sentences" "$data/talk"
 
+note_networks
 declare -A grammars=([words]=$local/speech_commands/commands.txt [orders]=$data/barista/coffee.jsgf)
 for name in "${!grammars[@]}"; do
   for reader in true false; do
@@ -27,4 +28,5 @@ for name in "${!grammars[@]}"; do
     repeats=3 measure "${name}_${reader}_start" recognize "$model" "$first"
   done
 done
-stressasr python "$local/benchmark/_listening.py" "$STRESSASR_ROOT/egs/benchmark/conf/listening.md" "$work"
+"$local/benchmark/hybrid.sh" "$work"
+stressasr python "$local/benchmark/_listening.py" "$(text_of "$STRESSASR_ROOT/egs/benchmark/listening")" "$work"

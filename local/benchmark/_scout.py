@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from report import Records
+from report import Records, machine
 
 from stressasr_bin.cli import tool
 from stressasr_bin.files import read_lines, read_text
@@ -122,7 +122,8 @@ def main(intro: Path, work: Path) -> None:
             ["Language", *map(str.capitalize, _CONDITIONS)], list(_strangers(work))
         ),
     }
-    page = framed_page(read_text(intro), [Section(title, [table]) for title, table in tables.items()]).write(work)
+    sections = [Section(title, [table]) for title, table in tables.items()]
+    page = framed_page(read_text(intro), [Section("Machine", [machine()]), *sections]).write(work)
     print(*(table.text() for table in tables.values()), f"Report: {page}", sep="\n\n")
 
 

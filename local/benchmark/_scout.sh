@@ -35,6 +35,7 @@ if stage 0 "Prepare the data"; then
   stressasr python "$local/benchmark/_among_talk.py" "$alexa/test" "$data/sentences" "$data/wake_in_talk"
 fi
 if stage 1 "Make the models"; then
+  note_networks
   echo alexa >"$data/alexa.txt"
   compile.sh "$data/alexa.txt" "$exp/wake_typed"
   compile.sh "$local/speech_commands/commands.txt" "$exp/words_typed"
@@ -72,5 +73,5 @@ if stage 5 "local-wake and Moonshine on files"; then
   done
 fi
 if stage 6 "Report"; then
-  stressasr python "$local/benchmark/_scout.py" "$STRESSASR_ROOT/egs/benchmark/conf/scout.md" "$work"
+  stressasr python "$local/benchmark/_scout.py" "$(text_of "$STRESSASR_ROOT/egs/benchmark/scout")" "$work"
 fi

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Times the hybrid system: on files and on talk beside pocketsphinx, in a quiet room, at start-up, and as its work grows.
+# Times the hybrid system in a quiet room, at start-up, and as its work grows.
 #
 # Usage: local/benchmark/hybrid.sh <work>
 # shellcheck source=utils/script.sh
@@ -10,27 +10,23 @@ work=$(absolute "${args[0]}") local=$STRESSASR_ROOT/local
 # shellcheck source=local/benchmark/common.sh
 . "$local/benchmark/common.sh"
 
-prepare_corpora "$work" speech_commands librispeech arabic
-subset-data-dir --count=1500 "$data/speech_commands/test" "$data/commands"
+prepare_corpora "$work" speech_commands librispeech arabic fsdd
 subset-data-dir --count=200 "$data/librispeech/test" "$data/sentences"
 lengthen --seconds=120 "$data/sentences" "$data/small_talk"
 lengthen --seconds=1200 "$data/sentences" "$data/large_talk"
 lengthen --seconds=1200 --quiet "$data/sentences" "$data/quiet"
 train.sh --system hybrid "$data/speech_commands/train" "$exp/hybrid"
 
-measure_step commands_ours decode.sh --nj 1 "$exp/hybrid" "$data/commands"
-measure_peer commands_peer pocketsphinx commands
 for name in small_talk large_talk quiet; do
   measure "${name}_recognize hybrid" recognize "$exp/hybrid" - <"$data/$name/long.wav"
 done
-cp "$data/commands/text" "$data/large_talk/text"
-measure_peer talk_peer keywords large_talk
-repeats=7 measure "start_recognize hybrid" recognize "$exp/hybrid" "$(head -n 1 "$data/commands/wav.scp" | cut -d' ' -f2-)"
+first=$(head -n 1 "$data/speech_commands/test/wav.scp" | cut -d' ' -f2-)
+repeats=7 measure "start_recognize hybrid" recognize "$exp/hybrid" "$first"
 
 subset-data-dir --keep='text=zero|one|two|three' "$data/arabic/train" "$data/small_vocabulary"
 subset-data-dir "$data/arabic/train" "$data/large_vocabulary"
-subset-data-dir --keep='key=theo_._0[5-9]' "$data/train" "$data/small_takes"
-subset-data-dir --keep='key=.*_(0[5-9]|1.)' --count=500 "$data/train" "$data/large_takes"
+subset-data-dir --keep='key=theo_._0[5-9]' "$data/fsdd/train" "$data/small_takes"
+subset-data-dir --keep='key=.*_(0[5-9]|1.)' --count=500 "$data/fsdd/train" "$data/large_takes"
 for name in {small,large}_{vocabulary,takes}; do
   measure_step "${name}_train.sh hybrid" train.sh --nj 1 --system hybrid "$data/$name"
 done

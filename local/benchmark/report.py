@@ -9,17 +9,18 @@ from typing import Any
 from stressasr_bin.cli import tool
 from stressasr_bin.files import read_text
 from stressasr_bin.kaldi.maps import read_map, read_transcripts
-from stressasr_bin.report.page import Page, Section, Table, Text
+from stressasr_bin.report.page import Section, Table, Text
 from stressasr_bin.report.plots import bars
+from stressasr_bin.report.recognition import framed_page
 
 # The work, our tool, the peer, the name of the records, and the data whose text judges the hypotheses.
 MATCHES = (
-    ("Decoding Speech Commands", "hybrid", "pocketsphinx", "commands", "commands"),
     ("Decoding the noisy digits", "robust", "pocketsphinx", "decode", "noisy"),
     ("Training on the digits", "train-hmm", "hmmlearn", "train", "test"),
     ("MFCC of the noisy digits", "compute-feats", "kaldi-native-fbank", "mfcc", ""),
     ("A sample of the noisy digits", "typed", "whisper-small", "sample", "sample"),
 )
+GROWTH = ["Tool", "Given", "CPU time grows by", "Memory before (MB)", "After (MB)"]
 _MORE = {"talk": "length", "takes": "training set"}
 
 
@@ -47,18 +48,6 @@ class Records:
                     ratio, right = pair["peer"]["cpu"] / pair[side]["cpu"], self.accuracy(f"{name}_{side}", data)
                     rows.append([work, size, label, pair[side]["cpu"], ratio, right, round(pair[side]["memory"])])
         return rows
-
-    def live(self) -> list[list[Any]]:
-        runs = {
-            "large_talk_recognize hybrid": "hybrid, on talk",
-            "quiet_recognize hybrid": "hybrid, in a quiet room",
-            "talk_peer": "pocketsphinx's keyword search, on talk",
-        }
-        return [
-            [label, cost["cpu"], self.costs["talk_peer"]["cpu"] / cost["cpu"], self._found(name), round(cost["memory"])]
-            for name, label in runs.items()
-            if "talk_peer" in self.costs and (cost := self.costs[name])
-        ]
 
     def _found(self, name: str) -> int:
         return sum(line.startswith("- ") for line in read_text(self.work / f"exp/cost/{name}.log").splitlines())
@@ -98,10 +87,10 @@ class Records:
         return rows
 
 
-def _processor() -> str:
+def machine() -> Text:
     info = Path("/proc/cpuinfo")
     found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return found[1] if found else platform.machine()
+    return Text(f"{found[1] if found else platform.machine()}, with Python {platform.python_version()}.")
 
 
 @tool
@@ -111,18 +100,16 @@ def main(work: Path, method: Path) -> None:
     header = ["Work", "Utterances", "Tool", "CPU (s)", "Speed over the peer's", "Accuracy (%)", "Peak memory (MB)"]
     tables = {
         "Against the peers": Table(header, peers := records.peers()),
-        "Listening for 20 minutes": Table(["Tool", *header[3:5], "False commands", header[6]], records.live()),
         "Against Kaldi": Table(["System", "Accuracy (%)", "Training, CPU (s)", "Decoding, CPU (s)"], records.kaldi()),
         "Start-up": Table(["Tool, on one short file", "CPU (s)", "Over importing NumPy"], records.starts(), decimals=2),
-        "Growth": Table(["Tool", "Given", "CPU time grows by", "Memory before (MB)", "After (MB)"], records.growth()),
+        "Growth": Table(GROWTH, records.growth()),
         "Jobs and long training": Table(["Measure", "Result"], records.others(), decimals=2),
     }
     sections = [Section(title, [table]) for title, table in tables.items() if table.rows]
     ours = [row for row in peers if row[2] in (match[1] for match in MATCHES)]
     speeds = {"stressasr": [row[4] for row in ours]}
     plot = [bars("Speed over each peer's.", [row[2] for row in ours], speeds, "", "Times")] if peers else []
-    machine = f"From `egs/benchmark/run.sh`, on {_processor()} with Python {platform.python_version()}."
-    Page("Speed", [*sections, Section("Method", [Text(f"{machine}\n\n{read_text(method)}"), *plot])]).write(work)
+    framed_page(read_text(method), [Section("Machine", [machine(), *plot]), *sections]).write(work)
     print(*(table.text() for table in tables.values() if table.rows), work / "report.html", sep="\n\n")
 
 

@@ -1,19 +1,23 @@
 """pocketsphinx on a live stream, with a typed model's grammar."""
 
+import time
 from pathlib import Path
 
 from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 
 # isort: split
+import numpy as np
 from _blocks import play
-from _heard import Given
+from _heard import Given, Hearing
 from _sounds import RATE
 from pocketsphinx import Decoder, Endpointer, Vad
 
 from stressasr_bin import Model
 from stressasr_bin.arrays import Floats
+from stressasr_bin.dsp.resample import resample
 from stressasr_bin.grammar.meanings import meaning_of
 from stressasr_bin.kaldi import wav
+from stressasr_bin.kaldi.tables import read_waves
 
 _FRAME_SECONDS = 0.01  # of the decoder
 _DETECTOR_SECONDS = 0.02  # a frame of the endpointer, so that a block holds whole frames
@@ -61,10 +65,21 @@ class EndpointedSearch:
         return commands
 
 
+def _hear_files(search: EndpointedSearch, data: Path) -> Hearing:
+    """A second of silence follows each, so that the endpointer ends it."""
+    commands, seconds, began = list[Given](), 0.0, time.process_time()
+    for key, (samples, rate) in read_waves(f"data:{data}"):
+        padded = np.pad(resample(samples, rate, RATE), (0, RATE)) / 32768
+        commands += [one._replace(recording=key) for one in search.push(padded, len(samples) / rate)]
+        seconds += len(samples) / rate
+    return Hearing(commands, seconds, time.process_time() - began)
+
+
 @tool
 def main(model: Path, data: Path, folder: Path) -> None:
     """Write into FOLDER what was heard, as _listen.py does. It has no confidence, so each command gets 1."""
-    play(data, EndpointedSearch(Model.load(model)).push).write(folder)
+    search = EndpointedSearch(Model.load(model))
+    (play(data, search.push) if (data / "segments").exists() else _hear_files(search, data)).write(folder)
 
 
 if __name__ == "__main__":
