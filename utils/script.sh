@@ -35,6 +35,18 @@ have_encoder() {
 # listen [--live] MODEL DATA DIR does what recognize does on a data directory, and writes hyp.txt as decode.sh does.
 listen() { stressasr python "$STRESSASR_ROOT/local/listen.py" "$@"; }
 
+# note_networks, in the stage that makes a recipe's models, remembers for its report which networks went into them.
+note_networks() {
+  mkdir -p "${work:?}/exp"
+  stressasr python -c 'from stressasr_bin._networks.folder import digest; print(digest())' >"$work/exp/networks.txt"
+}
+
+# text_of FOLDER prints the path of a copy of the text of FOLDER/RESULTS.md, without its figures.
+text_of() {
+  local text=${work:?}/exp/text/${1##*/}.md
+  stressasr python "$STRESSASR_ROOT/local/_report_text.py" "$1/RESULTS.md" "$work/exp/networks.txt" "$text" && echo "$text"
+}
+
 # _sweep_parts PREFIX HOST removes each PREFIX.HOST.PID.part whose process has died. Nothing here shows whether another
 # host's process lives, so its file goes only after a week without a write.
 _sweep_parts() {

@@ -23,6 +23,7 @@ if stage 0 "Prepare the orders, the talk and the lists of names"; then
   stressasr python "$local/barista/names.py" "$phrases" "$data" "${sizes[@]}"
 fi
 if stage 1 "Compile the grammar, and listen"; then
+  note_networks
   compile.sh "$data/coffee.jsgf" "$exp/coffee"
   for name in clean kitchen talk_streams; do side_by_side "$nj" listen "$exp/coffee" "$data/$name" "$exp/coffee/$name"; done
   wait_for_all
@@ -43,5 +44,5 @@ if stage 3 "Long lists of names"; then
   done
 fi
 if stage 4 "Report"; then
-  stressasr python "$local/barista/results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/barista/results.py" "$(text_of "$here")" "$work"
 fi

@@ -16,8 +16,8 @@ work=$(absolute "$work")
 data=$work/data/$set exp=$work/exp/$set takes=$work/data/speech_commands/train
 
 case $set in
-  test) tasks="words orders cries stop" report=$work intro=intro.md ;;
-  dev) tasks="words sentences digits" report=$exp intro=dev.md ;;
+  test) tasks="words orders cries stop" report=$work ;;
+  dev) tasks="words sentences digits" report=$exp ;;
   *) die "--set takes test or dev" ;;
 esac
 for system in $systems; do
@@ -40,7 +40,7 @@ systems_for() {
   for system in $systems; do
     case $1:$system in
       *:urgent) ;;
-      words:* | *:typed | orders:small_typed | orders:pocketsphinx) echo "$system" ;;
+      words:* | *:typed | orders:small_typed | orders:pocketsphinx | cries:pocketsphinx) echo "$system" ;;
       sentences:small_typed | sentences:pocketsphinx | digits:small_typed | digits:pocketsphinx) echo "$system" ;;
     esac
   done
@@ -72,6 +72,7 @@ if stage 0 "Prepare the streams"; then
   fi
 fi
 if stage 1 "Make the models"; then
+  note_networks
   for task in $tasks; do
     for system in $(systems_for "$task"); do
       grammar=$data/$task/grammar model=$exp/$task/$system
@@ -106,5 +107,6 @@ if stage 2 "Listen"; then
   wait_for_all
 fi
 if stage 3 "Report"; then
-  stressasr python "$local/cab/_results.py" "$here/conf/$intro" "$data" "$exp" "$report"
+  if [ "$set" = test ]; then text=$(text_of "$here"); else text=$here/conf/dev.md; fi
+  stressasr python "$local/cab/_results.py" "$text" "$data" "$exp" "$report"
 fi

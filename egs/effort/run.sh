@@ -17,6 +17,7 @@ if stage 0 "List the recordings"; then
   stressasr python "$local/effort/_prepare.py" "${corpora[@]}" "$data"
 fi
 if stage 1 "Measure each, as it is and in noise at 5 dB"; then
+  note_networks
   mkdir -p "$exp"
   machines=$(find_corpus esc10 "$work")
   stressasr python "$local/esc10/prepare.py" "$machines" "$work/noise"
@@ -25,5 +26,5 @@ if stage 1 "Measure each, as it is and in noise at 5 dB"; then
   add-noise --noise="scp:$work/noise/chainsaw.scp" --snr=5 "scp:$data/wav.scp" ark:- | compute-effort ark:- "ark,t:$exp/chainsaw.txt"
 fi
 if stage 2 "Report"; then
-  stressasr python "$local/effort/_results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/effort/_results.py" "$(text_of "$here")" "$work"
 fi

@@ -99,11 +99,11 @@ if stage 9 "Run the listener on episodes"; then
 fi
 if $further && stage 10 "Fit the verifier for typed commands further"; then
   step verifier --starts=in_use/verifier --input="$exp"/episodes/{typed,typed-affixes} --output="$exp/verifier.npz" -- \
-    "${python[@]}" "$verifier/_fit.py" --further "$here/conf/intro.md" "$work" "$exp/verifier.npz"
+    "${python[@]}" "$verifier/_fit.py" --further "$(text_of "$here")" "$work" "$exp/verifier.npz"
 fi
 if ! $further && stage 10 "Fit the verifier, and report how well it is calibrated"; then
   step verifier_fit --input="$exp"/episodes/{typed,typed-affixes,recorded} --output="$exp/drafts/fit/verifier.npz" -- \
-    "${python[@]}" "$verifier/_fit.py" "$here/conf/intro.md" "$work" "$exp/drafts/fit/verifier.npz"
+    "${python[@]}" "$verifier/_fit.py" "$(text_of "$here")" "$work" "$exp/drafts/fit/verifier.npz"
   step overload --networks="$heads drafts/fit/verifier" "${scenes[@]}" --output="$exp/drafts/clips/verifier.npz" -- \
     "${python[@]}" "$verifier/_overload.py" --typed="$(scaled 300 4)" --lessons="$(scaled 12)" "$work" "$exp/drafts/clips/verifier.npz"
 fi
@@ -129,12 +129,25 @@ if stage 14 "Fit the verifier for other languages, and find those that a reader 
   step foreign_episodes --networks="$heads languages verifier drafts/foreign" "${scenes[@]}" --input="$data/languages" --output="$exp/episodes/foreign" -- \
     "${launcher[@]}" "JOB=1:$nj" "$exp/log/foreign.JOB.log" "${python[@]}" "$verifier/_foreign.py" --job=JOB --nj="$nj" "$work" "$(scaled 50 8)"
   step foreign --networks="verifier drafts/foreign" --input="$exp/episodes/foreign" --output="$exp/foreign.npz" -- \
-    "${python[@]}" "$verifier/_fit_foreign.py" "$here/conf/languages.md" "$work" "$exp/foreign.npz"
+    "${python[@]}" "$verifier/_fit_foreign.py" "$(text_of "$here/languages")" "$work" "$exp/foreign.npz"
+fi
+if stage 14 "Teach a network to hear F0, and fit what the tones of a recorded word add to its odds"; then
+  step pitch --networks=tuning --input="$data/tuning" --output="$exp/drafts/tones.npz" -- \
+    "${python[@]}" "$verifier/_pitch.py" --examples="$(scaled 6000 40)" "$data/tuning" "$exp/drafts/tones.npz"
+  step tones --listens --networks="$heads verifier drafts/tones" --input="$data"/{train,words,development} --output="$exp/tones.npz" -- \
+    "${python[@]}" "$verifier/_fit_tones.py" --lessons="$(scaled 4)" --heard="$(scaled 360 24)" "$data" "$exp/tones.npz"
 fi
 if stage 15 "Fit the verifier for urgent commands"; then
   step urgent_episodes --networks="$heads verifier" "${scenes[@]}" "${sounds[@]}" --output="$exp/episodes/urgent" -- \
     "${launcher[@]}" "JOB=1:$nj" "$exp/log/urgent.JOB.log" "${python[@]}" "$verifier/_urgent.py" --job=JOB --nj="$nj" "$work" "$soundfonts" "$(scaled 1800 12)" "$(scaled 480 6)"
   step urgent --networks=verifier --input="$exp/episodes/urgent" --output="$exp/urgent.npz" -- \
-    "${python[@]}" "$verifier/_fit_urgent.py" "$here/conf/urgent.md" "$work" "$exp/urgent.npz"
+    "${python[@]}" "$verifier/_fit_urgent.py" "$(text_of "$here/urgent")" "$work" "$exp/urgent.npz"
 fi
-if stage 16 "Write the folder"; then "${python[@]}" "$local/_assemble.py" "$exp" "$(absolute "${networks:-$exp/networks}")"; fi
+if stage 16 "Write the folder, and name it in the reports"; then
+  networks=$(absolute "${networks:-$exp/networks}")
+  "${python[@]}" "$local/_assemble.py" "$exp" "$networks"
+  STRESSASR_NETWORKS=$networks note_networks
+  for report in "$work"{,/languages,/urgent}/RESULTS.md; do
+    [ ! -f "$report" ] || "${python[@]}" "$local/../_report_text.py" --whole=true "$report" "$exp/networks.txt" "$report"
+  done
+fi

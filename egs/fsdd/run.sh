@@ -29,6 +29,7 @@ if stage 1 "Add noise to the test set"; then
   add_noise.sh "${jobs[@]}" "$data/test" "$data/noise/list" "$data/test_noisy"
 fi
 if stage 2 "Known speakers, and typed digits"; then
+  note_networks
   for system in "${systems[@]}"; do
     train.sh "${jobs[@]}" --system "$system" --noises "$data/noise/list" "$data/train" "$exp/$system"
     decode.sh "${jobs[@]}" "$exp/$system" "$data/test_noisy" "$exp/$system/decode"
@@ -59,7 +60,7 @@ if stage 5 "Report"; then
     done
   done
   rows+=("typed, no recordings" "$data/test_noisy" "$exp/typed/decode")
-  make-report --brief --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
+  make-report --brief --skip-missing --intro="$(text_of "$here")" "$work" "${rows[@]}"
 fi
 if stage 6 "The papers' systems"; then
   "$STRESSASR_ROOT/local/fsdd/papers.sh" "${jobs[@]}" "$work"

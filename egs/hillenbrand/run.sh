@@ -27,5 +27,5 @@ fi
 if stage 2 "Report"; then
   tested=()
   for fold in $folds; do tested+=("$exp/fold$fold"); done
-  stressasr python "$local/vowels/results.py" "$here/conf/intro.md" "$work" "${tested[@]}"
+  stressasr python "$local/vowels/results.py" "$(text_of "$here")" "$work" "${tested[@]}"
 fi

@@ -18,6 +18,7 @@ if stage 0 "Install Home Assistant, and what its voice integrations need"; then
   "$assistant/bin/python" "$local/home_assistant/_needs.py" wyoming hassio | xargs "$assistant/bin/pip" install --quiet
 fi
 if stage 1 "Join the wake words to the commands, and compile the model"; then
+  note_networks
   for name in wake_words fsdd; do
     corpus=$(find_corpus $name "$work")
     stressasr python "$local/$name/prepare.py" "$corpus" "$data"
@@ -41,5 +42,5 @@ if stage 2 "Play them in real time"; then
   ! $failed || die "Home Assistant's pipeline failed"
 fi
 if stage 3 "Report"; then
-  stressasr python "$local/home_assistant/_results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/home_assistant/_results.py" "$(text_of "$here")" "$work"
 fi

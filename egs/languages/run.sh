@@ -23,6 +23,7 @@ if stage 0 "Prepare the words as they are written, and copy the tests into noise
   done
 fi
 if stage 1 "Compile, and test on strangers"; then
+  note_networks
   for pair in arabic:ar mandarin:zh; do
     own=$data/${pair%:*} dir=$exp/${pair%:*} language=(--language "${pair#*:}")
     compile.sh "${language[@]}" "$own/words.txt" "$dir/typed"
@@ -44,5 +45,5 @@ if stage 1 "Compile, and test on strangers"; then
   wait_for_all
 fi
 if stage 2 "Report"; then
-  stressasr python "$local/languages/_results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/languages/_results.py" "$(text_of "$here")" "$work"
 fi

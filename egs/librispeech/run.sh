@@ -20,6 +20,7 @@ if stage 0 "Prepare the data, with the dictionary that comes with pocketsphinx";
   stressasr python "$local/connected.py" --test-set="$test_set" "$work/data"
 fi
 if stage 1 "Train and decode"; then
+  note_networks
   for system in $systems; do
     train.sh "${jobs[@]}" --system "$system" --lexicon "$data/lexicon.txt" --grammar "$data/loop.jsgf" \
       "$data/train" "$exp/$system"
@@ -30,5 +31,5 @@ fi
 if stage 2 "Report"; then
   for system in $systems; do rows+=("$system" "$data/test" "$exp/$system/decode"); done
   rows+=("hybrid, by recognize" "$data/test" "$exp/hybrid/recognize")
-  make-report --brief --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
+  make-report --brief --skip-missing --intro="$(text_of "$here")" "$work" "${rows[@]}"
 fi

@@ -21,6 +21,7 @@ if stage 0 "Prepare the data, and add noise at 0 dB"; then
   add_noise.sh "${jobs[@]}" --snrs 0 --clean false "$data/test" "$data/noise/list" "$data/test_noisy"
 fi
 if stage 1 "Train on the plain takes, and listen with the default threshold"; then
+  note_networks
   for system in hybrid robust; do
     train.sh "${jobs[@]}" --system $system "$data/train" "$exp/$system"
     for part in test test_noisy; do
@@ -33,5 +34,5 @@ if stage 2 "Report"; then
   for system in hybrid robust; do
     for part in test test_noisy; do rows+=("$system" "$data/$part" "$exp/$system/$part"); done
   done
-  make-report --brief --skip-missing --intro="$here/conf/intro.md" "$work" "${rows[@]}"
+  make-report --brief --skip-missing --intro="$(text_of "$here")" "$work" "${rows[@]}"
 fi

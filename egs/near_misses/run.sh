@@ -33,6 +33,7 @@ if stage 0 "Prepare the commands, their near misses and the grammars"; then
   stressasr python "$local/near_misses/_prepare.py" "$data"
 fi
 if stage 1 "Typed commands, with the reader and without"; then
+  note_networks
   for set in orders tess noisy digits accents; do
     compile.sh "$data/sets/$set/grammar" "$exp/$set/typed"
     compile.sh --reader false "$data/sets/$set/grammar" "$exp/$set/small"
@@ -51,5 +52,5 @@ if stage 3 "pocketsphinx"; then
   for set in orders tess; do try $set pocketsphinx stressasr python "$local/barista/peer.py" "$exp/$set/typed"; done
 fi
 if stage 4 "Report"; then
-  stressasr python "$local/near_misses/_results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/near_misses/_results.py" "$(text_of "$here")" "$work"
 fi

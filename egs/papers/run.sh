@@ -20,8 +20,10 @@ prepare() {
 }
 # experiment NAME ARGUMENT... runs local/papers/NAME.py, which writes its report into <work>/NAME.
 experiment() {
-  run-stage --input="$data" --input="$here/conf" --input="$local/papers" --output="$work/$1/RESULTS.md" "$exp/log/$1.log" \
-    stressasr python "$local/papers/$1.py" "$here/conf/$1.md" "${@:2}" "$work/$1"
+  local text
+  text=$(text_of "$here/$1")
+  run-stage --input="$data" --input="$here/conf" --input="$text" --input="$local/papers" --output="$work/$1/RESULTS.md" "$exp/log/$1.log" \
+    stressasr python "$local/papers/$1.py" "$text" "${@:2}" "$work/$1"
   say "The results are in $work/$1/report.html"
 }
 

@@ -17,6 +17,7 @@ if stage 0 "Lay out each picker's takes and test recordings"; then
   stressasr python "$local/picking/_prepare.py" "$corpus" "$data" "${speakers[@]}"
 fi
 if stage 1 "Type the dialogue, add three takes of each digit, and test the check digits"; then
+  note_networks
   compile.sh "$here/conf/picking.jsgf" "$exp/typed"
   for speaker in "${speakers[@]}"; do
     compile.sh --takes "$data/$speaker/takes" "$here/conf/picking.jsgf" "$exp/$speaker"
@@ -37,6 +38,6 @@ if stage 3 "Record only the even digits, and see what that does to the odd ones"
   done
 fi
 if stage 4 "Report"; then
-  stressasr python "$local/picking/_results.py" "$here/conf/intro.md" "$work" "${speakers[@]}"
+  stressasr python "$local/picking/_results.py" "$(text_of "$here")" "$work" "${speakers[@]}"
   say "To be the picker yourself: stressasr python $here/dialogue.py $exp/typed"
 fi

@@ -22,6 +22,7 @@ if stage 0 "Prepare the commands, the talk and the other sounds"; then
   stressasr python "$local/streams.py" "$sounds" "$data/sounds"
 fi
 if stage 1 "Train, and listen"; then
+  note_networks
   for system in $systems; do
     if [ "$system" = typed ]; then
       compile.sh "$local/speech_commands/commands.txt" "$exp/typed"
@@ -36,5 +37,5 @@ if stage 1 "Train, and listen"; then
 fi
 if stage 2 "Report"; then
   # shellcheck disable=SC2086
-  stressasr python "$local/speech_commands/results.py" "$here/conf/intro.md" "$work" $systems
+  stressasr python "$local/speech_commands/results.py" "$(text_of "$here")" "$work" $systems
 fi

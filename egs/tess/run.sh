@@ -30,6 +30,7 @@ if stage 0 "Prepare the data, and add noise to the test set"; then
   "$local/noises.sh" "${jobs[@]}" --esc10 "$esc10" "$work"
 fi
 if stage 1 "Train on neutral speech"; then
+  note_networks
   for system in "${systems[@]}"; do
     train.sh "${jobs[@]}" --system "$system" --lexicon "$local/lexicon.txt" --grammar "$local/grammar.jsgf" \
       "$data/train" "$exp/$system"
@@ -49,12 +50,12 @@ if stage 3 "Adapt by other methods"; then
   for method in $methods; do adapt_and_decode robust "$method" adapt; done
 fi
 if stage 4 "Report"; then
-  stressasr python "$local/results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/results.py" "$(text_of "$here")" "$work"
 fi
 if stage 5 "Adapt by the papers' methods, blind, and report again"; then
   adapt_and_decode robust mean-replacement adapt
   for method in suzuki clements; do adapt_and_decode robust $method train_adapt; done
-  stressasr python "$local/results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/results.py" "$(text_of "$here")" "$work"
 fi
 if stage 6 "The papers' experiments"; then
   "$local/papers.sh" "${jobs[@]}" "$work"
@@ -66,5 +67,5 @@ if stage 7 "pocketsphinx and whisper-small, on a third of the clean words, and r
   side_by_side "$nj" stressasr python "$local/../barista/peer.py" "$exp/typed" "$data/third" "$exp/third/pocketsphinx"
   for system in hybrid typed; do side_by_side "$nj" listen "$exp/$system" "$data/third" "$exp/third/$system"; done
   wait_for_all
-  stressasr python "$local/results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/results.py" "$(text_of "$here")" "$work"
 fi

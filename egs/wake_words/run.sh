@@ -29,6 +29,7 @@ if stage 0 "Prepare the phrases, in helicopter noise at 10 dB, and the talk"; th
   done
 fi
 if stage 1 "Train a model for each phrase, and listen"; then
+  note_networks
   for dir in "$data"/phrases/*; do
     model=$exp/hybrid/${dir##*/}
     train.sh --nj 1 --cmd "$cmd" --system hybrid "$dir/train" "$model"
@@ -44,5 +45,5 @@ if stage 2 "The peers, which come with a model of alexa"; then
   wait_for_all
 fi
 if stage 3 "Report"; then
-  stressasr python "$local/wake_words/results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/wake_words/results.py" "$(text_of "$here")" "$work"
 fi

@@ -24,5 +24,5 @@ if stage 2 "Decode"; then
   score.sh "$data/test" "$exp/robust/decode"
 fi
 if stage 3 "Report"; then
-  make-report --brief --metric=wer --intro="$here/conf/intro.md" "$work" robust "$data/test" "$exp/robust/decode"
+  make-report --brief --metric=wer --intro="$(text_of "$here")" "$work" robust "$data/test" "$exp/robust/decode"
 fi

@@ -118,7 +118,7 @@ def main(work: Path) -> None:
     truth = read_map(work / "data/emodb/utt2style")
     styles = sorted(set(truth.values()), key=lambda style: (style != "neutral", style))
     sections = [
-        Section("", [Text("Made by `egs/emodb/run.sh`.")]),
+        Section("", [Text("Made by `egs/emodb/run.sh`. None of the package's networks is tested here.")]),
         Section("How the styles differ from neutral", _shifts(work / "exp/analysis", styles)),
         Section("Style identification", _identification(work / "exp/style_id", truth, styles)),
         *(_check(work / "exp/checks" / f"{name}.tsv", *texts) for name, texts in _CHECKS.items()),

@@ -16,6 +16,7 @@ from stressasr_bin.report.page import Page, Section, Table, Text
 RATE = 8000
 CLIP = 5 * RATE
 METHOD = """From `egs/fsdd/run.sh --stage 7 --stop-stage 7`: `recognize` with the default system, on the test takes.
+None of the package's networks is tested here.
 
 *Rejection.* The model knows digits 0–6, and 7–9 are impostors; every word is padded by 0.3 s. A word counts as
 accepted if any command is heard in it with at least the given confidence, and a known word only if it is heard right.

@@ -81,4 +81,4 @@ while IFS='|' read -r -u 3 name set title lines; do
   rows+=("$title" "$data/$set" "$out")
 done 3< <(sed '/^# The grid/,$d' "$here/papers/rows.txt"; hernando_grid; sed '1,/^# The grid/d' "$here/papers/rows.txt")
 [ ${#rows[@]} -gt 0 ] || die "--only: no row of $here/papers/rows.txt matches '$only'"
-stressasr python "$here/papers/results.py" "$work/papers" "${rows[@]}"
+stressasr python "$here/papers/results.py" --text="$(text_of "$STRESSASR_ROOT/egs/fsdd/papers")" "$work/papers" "${rows[@]}"

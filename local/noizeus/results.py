@@ -178,7 +178,8 @@ def main(work: Path) -> None:
     exp = work / "exp"
     done = {folder.name: found for folder in exp.iterdir() if (found := Experiment(folder)).tables}
     introduction = (
-        "Made by `egs/noizeus/run.sh`. Each figure is `compute-quality`'s mean over sentences. Higher is better for "
+        "Made by `egs/noizeus/run.sh`. None of the package's networks is tested here. "
+        "Each figure is `compute-quality`'s mean over sentences. Higher is better for "
         "PESQ (narrow-band MOS-LQO), STOI and segmental SNR (dB); lower is better for the gain-normalised "
         "Itakura-Saito distance (IS), LLR, log area ratio (LAR) and weighted spectral slope (WSS). No default was "
         "tuned on NOIZEUS. Figures and tables have the numbers of those in the Clements report."

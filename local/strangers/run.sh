@@ -14,6 +14,7 @@ if stage 0 "Prepare the data, and copy the test words into noise, rooms and clip
   stressasr python "$local/strangers/live.py" "$data/test" "$data/noise/list" "$data/live"
 fi
 if stage 1 "Train on five takes by the first speaker, and test on strangers"; then
+  note_networks
   for system in hybrid robust; do
     train.sh "${jobs[@]}" --system $system "$data/train" "$exp/$system"
     decode.sh "${jobs[@]}" "$exp/$system" "$data/test_all" "$exp/$system/decode"
@@ -29,5 +30,5 @@ if [ -d "$here/conf/ablation" ] && stage 2 "Leave out each part of the hybrid sy
   done
 fi
 if stage 3 "Report"; then
-  stressasr python "$local/strangers/results.py" "$here/conf/intro.md" "$work"
+  stressasr python "$local/strangers/results.py" "$(text_of "$here")" "$work"
 fi

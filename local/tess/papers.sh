@@ -47,4 +47,4 @@ done
 say "Suzuki: the degree w"
 run-stage --input="$exp/baseline/final.mdl" --input="$takes" --input="$data/test" --output="$out/degrees.json" \
   "$out/log/degrees.log" stressasr python "$local/degrees.py" "$exp/baseline" "$takes" "$data/test" "$out/degrees.json"
-stressasr python "$local/results.py" --papers "$conf/papers.md" "$work"
+stressasr python "$local/results.py" --papers "$(text_of "$STRESSASR_ROOT/egs/tess/papers")" "$work"

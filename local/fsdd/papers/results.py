@@ -82,10 +82,10 @@ def _grid(results: Sequence[Result]) -> list[Block]:
 
 
 @tool
-def main(folder: Path, words: list[str]) -> None:
-    """Write RESULTS.md and report.html into FOLDER. WORDS are NAME DATA DECODE_DIR for each row."""
+def main(folder: Path, words: list[str], text: Path | None = None) -> None:
+    """Write RESULTS.md and report.html into FOLDER, with this --text. WORDS are NAME DATA DECODE_DIR for each row."""
     results = read_results((words[i], Path(words[i + 1]), Path(words[i + 2])) for i in range(0, len(words), 3))
-    page, summary = recognition_page(results, read_text(Path(__file__).with_name("intro.md")))
+    page, summary = recognition_page(results, read_text(text) if text else "")
     sections, groups = [], {result.group for result in results}
     for section in page.sections:
         if section.title == _ALL and _ALL in groups:
