@@ -2,7 +2,7 @@
 
 import re
 
-from support import ROOT
+from support import ROOT, run
 
 RESULTS = [page for page in ROOT.glob("egs/**/RESULTS.md") if page.parts[-2] not in ("demo", "custom")]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("egs/*/README.md"), *RESULTS]
@@ -43,3 +43,26 @@ def test_our_figures_on_the_papers_are_those_of_the_recipes():
             assert ours <= known, line
             checked += len(ours)
     assert checked > 100
+
+
+def test_the_readme_has_the_figures_of_the_recipes(tmp_path):
+    text = (ROOT / "README.md").read_text()
+    tables = run("egs/headlines/run.sh", "--stage", 1, "--work", ROOT / "egs").out.split("\n\n")
+    assert len(tables) == 3 and all(table in text for table in tables)
+    (readme := tmp_path / "README.md").write_text(re.sub(r"\| \d+\.\d \|", "| 0.0 |", text))
+    run("stressasr", "python", ROOT / "local/headlines/_tables.py", f"--readme={readme}", ROOT / "egs")
+    assert readme.read_text() == text
+
+
+def test_a_report_keeps_its_text_and_names_the_networks_of_its_models(tmp_path):
+    opening, kept = (
+        "# Title\n\nWith the networks of manifest `{}`.\n\n",
+        "## Noise\n\nWhy.\n\n[//]: # (The recipe writes the figures.)\n\n",
+    )
+    table, method = "A caption.\n\n| a |\n| - |\n| 1 |\n\n", "## Method\n\nHow.\n"
+    results, networks, text = (tmp_path / name for name in ("RESULTS.md", "networks.txt", "text.md"))
+    results.write_text(f"{opening.format('0ld')}## Results\n\n{table}{kept}{table}{method}")
+    for name in ("unknown", "12ab"):
+        run("stressasr", "python", ROOT / "local/_report_text.py", results, networks, text)
+        assert text.read_text() == opening.format(name) + kept + method
+        networks.write_text("12ab\n")
