@@ -13,7 +13,7 @@ _MANIFEST = re.compile(r"(?<=the networks of manifest `)\w+")
 def _own_text(section: str) -> str:
     """The opening and the method are text. Any other section is the recipe's, unless it marks where its text ends."""
     text, mark, _ = section.partition(_END_OF_TEXT)
-    return f"{text}{mark}\n\n" if mark or section.startswith(("# ", "## Method\n")) else ""
+    return (text + mark).rstrip() + "\n\n" if mark or section.startswith(("# ", "## Method\n")) else ""
 
 
 @tool
