@@ -11,7 +11,7 @@ from setuptools.command.build_py import build_py
 
 PACKAGE = Path("stressasr_bin")
 # No -ffast-math: the trellis relies on infinities, and results must not depend on the optimiser's mood.
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-Wno-psabi", "-fvisibility=hidden"]
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-Wno-psabi", "-fvisibility=hidden", "-DSSR_CHOOSE_CPU"]
 
 
 class BuildWithLayout(build_py):

@@ -8,8 +8,10 @@
 
 enum { LANES = 8, SLOTS = 2 * LANES };
 
-/* A function over lanes is also compiled for AVX2, where the system can choose at load time. The sums are the same. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
+/* With SSR_CHOOSE_CPU, a function over lanes is also compiled for AVX2, and the system chooses at load time. The sums
+ * are the same. It is not the default, since it needs the compiler's own library. */
+#if defined(SSR_CHOOSE_CPU) && defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
+    !defined(__SANITIZE_ADDRESS__)
 #define WIDE __attribute__((target_clones("avx2", "default"), flatten))
 #else
 #define WIDE

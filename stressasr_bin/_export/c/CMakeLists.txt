@@ -22,6 +22,7 @@ find_library(ONNXRUNTIME_LIBRARY onnxruntime REQUIRED)
 
 file(GLOB CORE core/*.c)
 add_library(stressasr STATIC ${CORE} onnxruntime.c)
+target_compile_definitions(stressasr PRIVATE SSR_CHOOSE_CPU)
 target_include_directories(stressasr PUBLIC .)
 target_include_directories(stressasr SYSTEM PRIVATE "${ONNXRUNTIME_HEADERS}")
 target_link_libraries(stressasr PUBLIC "${ONNXRUNTIME_LIBRARY}" $<$<NOT:$<BOOL:${WIN32}>>:m>)

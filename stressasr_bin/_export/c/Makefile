@@ -5,7 +5,7 @@ OBJCOPY ?= objcopy
 
 HEADERS = $(foreach part,include include/onnxruntime include/onnxruntime/core/session,-isystem "$(ONNXRUNTIME)/$(part)")
 LIBRARIES = $(foreach part,lib lib64,-L"$(ONNXRUNTIME)/$(part)" -Wl,-rpath,"$$(cd "$(ONNXRUNTIME)" && pwd)/$(part)")
-FLAGS = -std=c11 -fvisibility=hidden -I. $(CPPFLAGS) $(CFLAGS)
+FLAGS = -std=c11 -fvisibility=hidden -DSSR_CHOOSE_CPU -I. $(CPPFLAGS) $(CFLAGS)
 CORE = $(patsubst %.c,%.o,$(wildcard core/*.c))
 PROGRAM = $(patsubst %.c,%.o,$(wildcard program/*.c))
 
