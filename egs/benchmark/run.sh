@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Measures speed and memory beside the peers. Run it on an idle machine.
-# Stage 8 measures exported models, and runs only if --stop-stage asks for it.
+# Stages 6 to 8 measure typed, recorded and exported models. They run only if --stop-stage asks for them.
 #
 # Usage: egs/benchmark/run.sh [options]
 # shellcheck source=utils/script.sh
@@ -13,10 +13,10 @@ work=$here    # Where everything is written; by default this recipe's folder
 count=0       # Use only this many of the 6,300 noisy utterances; 0 for all
 whisper=0     # Run whisper-small on this many of them, at some seconds each; it needs PyTorch, which is installed
 install=true  # Install the peers first
-hybrid=true   # Time the hybrid system and typed models too, in stages 6 and 7, which need five more corpora
+hybrid=true   # In stage 6, time recorded hybrid models too, which needs the Arabic words
 kaldi=        # egs/wsj/s5 of Kaldi's source, to add its systems; its programs are taken from $STRESSASR_KALDI/bin
 stage=0       # First stage
-stop_stage=7  # Last stage
+stop_stage=5  # Last stage
 parse_options 0 "$@"
 work=$(absolute "$work")
 # shellcheck source=local/benchmark/common.sh
@@ -46,10 +46,10 @@ fi
 if stage 5 "Report"; then
   stressasr python "$STRESSASR_ROOT/local/benchmark/report.py" "$work" "$(text_of "$here")"
 fi
-if $hybrid && stage 6 "What typed and recorded models cost"; then
-  "$STRESSASR_ROOT/local/benchmark/_listening.sh" "$work"
+if stage 6 "What typed and recorded models cost"; then
+  "$STRESSASR_ROOT/local/benchmark/_listening.sh" --hybrid "$hybrid" "$work"
 fi
-if $hybrid && stage 7 "The scout and the small system"; then
+if stage 7 "The scout and the small system"; then
   if $install; then
     setup.sh peers
     stressasr python -m pip install --quiet --no-deps local-wake==0.1.2  # only its recorder needs PyTorch

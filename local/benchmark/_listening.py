@@ -30,12 +30,10 @@ def main(intro: Path, folder: Path) -> None:
             rows.append([title, label, size, memory, *(f"{value:.2f}" for value in (*late, start["cpu"])), talk["cpu"]])
     header = ["Grammar", "Reader", "Model (MB)", "Peak memory (MB)", "Median delay (s)", "95th percentile (s)"]
     table = Table([*header, "One short file (s)", "20 minutes of talk (s)"], rows)
-    records = Records(folder)
-    idle = [[work, records.costs[f"{name}_recognize hybrid"]["cpu"]] for name, work in _RECORDED.items()]
-    tables = {
-        "Typed models, with the reader and without": [table],
-        "Recorded models": [Table(["Work", "CPU (s)"], idle, decimals=2), Table(GROWTH, records.growth())],
-    }
+    records, tables = Records(folder), {"Typed models, with the reader and without": [table]}
+    if growth := records.growth():
+        idle = [[work, records.costs[f"{name}_recognize hybrid"]["cpu"]] for name, work in _RECORDED.items()]
+        tables["Recorded models"] = [Table(["Work", "CPU (s)"], idle, decimals=2), Table(GROWTH, growth)]
     sections = [Section(*item) for item in tables.items()]
     page = framed_page(read_text(intro), [Section("Machine", [machine()]), *sections]).write(folder)
     print(*(one.text() for some in tables.values() for one in some), f"Report: {page}", sep="\n\n")

@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Measures typed models with their reader and without, and how a recorded one grows, into <work>/listening.
 #
-# Usage: local/benchmark/_listening.sh <work>
+# Usage: local/benchmark/_listening.sh [options] <work>
 # shellcheck source=utils/script.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../../utils/script.sh"
 
+hybrid=true  # Time recorded models too
 parse_options 1 "$@"
 downloads=$(absolute "${args[0]}") local=$STRESSASR_ROOT/local
 work=$downloads/listening
@@ -28,5 +29,5 @@ for name in "${!grammars[@]}"; do
     repeats=3 measure "${name}_${reader}_start" recognize "$model" "$first"
   done
 done
-"$local/benchmark/hybrid.sh" "$work"
+! $hybrid || "$local/benchmark/hybrid.sh" "$work"
 stressasr python "$local/benchmark/_listening.py" "$(text_of "$STRESSASR_ROOT/egs/benchmark/listening")" "$work"
