@@ -4,6 +4,8 @@ import re
 
 from support import ROOT, run
 
+from stressasr_bin._networks.folder import digest
+
 RESULTS = [page for page in ROOT.glob("egs/**/RESULTS.md") if page.parts[-2] not in ("demo", "custom")]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("egs/*/README.md"), *RESULTS]
 
@@ -43,6 +45,12 @@ def test_our_figures_on_the_papers_are_those_of_the_recipes():
             assert ours <= known, line
             checked += len(ours)
     assert checked > 100
+
+
+def test_every_figure_was_measured_with_the_networks_that_ship():
+    """When the networks change, run each recipe that this names again."""
+    accepted = (f"the networks of manifest `{digest()}`", "None of the package's networks is tested here")
+    assert [str(page.relative_to(ROOT)) for page in RESULTS if not any(s in page.read_text() for s in accepted)] == []
 
 
 def test_the_readme_has_the_figures_of_the_recipes(tmp_path):
