@@ -37,9 +37,9 @@ places=("${sounds[@]}" --input="$recorded")
 heads="tuning phones background voice comparer"
 scenes=(--listens --input="$data"/{train,words,spoken,development,{read,accents,shouts}/held_out} --input="$exp"/times/{read,accents,shouts})
 
-# frames NAME NETWORKS OPTION... has a teacher hear the clean speech.
+# frames NAME INPUT OPTION... has a teacher hear the clean speech.
 frames() {
-  step "$1" --networks="$2" --input="$data/tuning" --output="$exp/$1" -- "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" \
+  step "$1" --input={"$data/tuning","$2"} --output="$exp/$1" -- "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" \
     "${python[@]}" "$local/teacher.py" --job=JOB --nj="$nj" "${@:3}" "$data/tuning" "$exp/$1"
 }
 # episodes KIND VERIFIER DRAWS
@@ -52,7 +52,7 @@ if stage 0 "Prepare the speech, the times of its phones, and the teacher's frame
   prepare_training_speech
   if ! $further; then
     fetch-encoder --encoder="${teacher[0]}"
-    frames teacher "" --teacher="${teacher[0]}" --depth="${teacher[1]}"
+    frames teacher "$data/tuning" --teacher="${teacher[0]}" --depth="${teacher[1]}"
   fi
 fi
 if ((10#$stop_stage > 0)); then need_torch; fi
@@ -113,7 +113,7 @@ if ! $further && stage 11 "Run the listener on streams, and fit what the surroun
     "${python[@]}" "$verifier/_fit_streams.py" "$here/conf/streams.md" "$work" "$exp/verifier.npz"
 fi
 if ! $further && stage 12 "Distil the scout, and make its background and its mimic of the comparer"; then
-  frames scout_teacher "tuning phones" --for-scout
+  frames scout_teacher "$exp/tuned.npz" --tuned="$exp/tuned.npz"
   step scout_weights --taught-by="$exp/scout_teacher" "${places[@]}" --output="$exp/scout_weights.npz" --checkpoint="$exp/scout_weights.checkpoint" -- \
     "${python[@]}" "$local/_scout.py" --steps="$(scaled 18000)" "$exp/scout_teacher" "$soundfonts" "$recorded" "$exp/scout_weights.npz"
   step scout_parts --networks="tuning comparer" --input={"$data/tuning","$exp/scout_weights.npz"} --output="$exp/drafts/scout.npz" -- \

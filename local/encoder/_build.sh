@@ -33,6 +33,14 @@ english_of() {
   step "$1" "${found[@]/#/--input=}" --data="$2" --output="$data/$1" -- "${python[@]}" "$local/_more_speech.py" "$data/$1" "${found[@]}"
 }
 
+label_common_voice() {
+  local found
+  found=$(corpus_of common_voice)
+  step unread --input="$found" --data=common_voice --output="$data/unread" -- "${python[@]}" "$local/_more_speech.py" --unread "$data/unread" "$found"
+  need_torch
+  step labels --input="$data/unread" --output="$exp/labels.txt" -- "${python[@]}" "$local/_label.py" "$data/unread" "$exp/labels.txt"
+}
+
 # synthesised NAME LISTS KEYS
 synthesised() {
   step "$1" --input="$data/train" --input="$verifier/commands.txt" --data="$3" --output="$data/$1" -- \
@@ -46,7 +54,7 @@ aligned() {
 }
 
 prepare_training_speech() {
-  local made=() own=() given=() mixed=() folder languages emodb rooms loops
+  local made=() own=() given=() mixed=() labels=() folder languages emodb rooms loops
   if $tiny; then
     for folder in stand_ins train books voices crema accents/train lists spoken words development arabic mandarin speech_commands; do
       made+=(--output="$data/$folder")
@@ -58,6 +66,7 @@ prepare_training_speech() {
     prepared crema "$data/crema"
     english_of books librispeech libri_train_5 libri_test_other
     english_of voices common_voice common_voice
+    label_common_voice
     synthesised lists true "kokoro piper"
   fi
   rooms=$(corpus_of real_rooms) && loops=$(corpus_of drum_loops) || exit
@@ -70,9 +79,10 @@ prepare_training_speech() {
     mixed=("$data/own")
   fi
   languages=$(corpus_of languages) && emodb=$(corpus_of emodb) || exit
-  step speech --input={"$languages","$emodb","$data"/{train,books,voices,crema,accents/train,lists}} "${mixed[@]/#/--input=}" \
+  $tiny || labels=(--input={"$data/unread","$exp/labels.txt"})
+  step speech "${labels[@]}" --input={"$languages","$emodb","$data"/{train,books,voices,crema,accents/train,lists}} "${mixed[@]/#/--input=}" \
     --data="$(credit languages emodb)" --output="$data"/{tuning,english,languages,{read,accents,shouts}/held_out} -- \
-    "${python[@]}" "$local/_prepare.py" "${mixed[@]/#/--own=}" "$languages" "$emodb" "$data"
+    "${python[@]}" "$local/_prepare.py" "${mixed[@]/#/--own=}" ${labels:+--labels="$exp/labels.txt"} "$languages" "$emodb" "$data"
   aligned english "$data/english"
 }
 

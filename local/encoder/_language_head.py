@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import torch
-from _products import fast_numbers
+from _device import fast_numbers
 from phone_head import Head, _loss, in_floats
 from torch.nn import functional
 

@@ -40,8 +40,14 @@ def _english(corpus: Path) -> Rows:
 
 
 @tool
-def main(data: Path, corpora: list[Path]) -> None:
-    from_rows({key: row for corpus in corpora for key, row in _english(corpus).items()}).write(data)
+def main(data: Path, corpora: list[Path], unread: bool = False) -> None:
+    """With --unread, DATA gets the other clips of Common Voice, each as a speaker of its own."""
+    rows = {key: row for corpus in corpora for key, row in _english(corpus).items()}
+    if unread:
+        known = {row["wav.scp"] for row in rows.values()}
+        paths = (path for corpus in corpora for path in find_audio(corpus.absolute()) if str(path) not in known)
+        rows = {path.stem: {"wav.scp": str(path), "utt2spk": path.stem} for path in paths}
+    from_rows(rows).write(data)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.datadir import from_rows, read_data_dir
+from stressasr_bin.kaldi.maps import read_map
 
 # One speaker in so many is kept from the phone models, so that verifiers can be fitted and tested on strangers.
 _HELD_OUT = 6
@@ -48,7 +49,7 @@ def split_languages(corpus: Path, data: Path) -> Rows:
         every |= parts[0]
     if not every:
         raise InputError(f"{corpus} must hold <language>/validated.tsv and <language>/clips")
-    return _named("", every)
+    return _named("foreign", every)
 
 
 def _acted(data: Path) -> Rows:
@@ -58,10 +59,11 @@ def _acted(data: Path) -> Rows:
 
 
 @tool
-def main(languages: Path, emodb: Path, data: Path, own: Path | None = None) -> None:
+def main(languages: Path, emodb: Path, data: Path, own: Path | None = None, labels: Path | None = None) -> None:
     """Write into DATA `tuning` for the teacher, `english` and `languages` for the phone models, and */held_out.
 
     DATA holds `train`, `books`, `voices`, `accents/train`, `crema` and `lists` already. --own is from _own_speech.py.
+    --labels holds transcripts for some of DATA/unread, all of which joins `tuning`.
     """
     tuning, english = split_languages(languages, data / "languages"), Rows()
     for key, row in _rows(data / "lists").items():
@@ -69,10 +71,12 @@ def main(languages: Path, emodb: Path, data: Path, own: Path | None = None) -> N
     for path in find_audio(emodb.absolute()):
         tuning |= _named("actor", {path.stem: {"wav.scp": str(path), "utt2spk": path.stem[:2] + path.stem[5]}})
     read = [_parted(_rows(data / folder), _HELD_OUT) for folder in ("train", "books")]
+    unread, heard = (_rows(data / "unread"), read_map(labels)) if labels else ({}, {})
+    tuning |= _named("voices", unread)
     corpora = {
         "read": (read[0][0] | read[1][0], read[0][1] | read[1][1]),
         "accents": _parted(_rows(data / "accents/train"), _HELD_OUT),
-        "voices": (_rows(data / "voices"), {}),
+        "voices": (_rows(data / "voices") | {key: unread[key] | {"text": text} for key, text in heard.items()}, {}),
         "shouts": (_acted(data / "crema/train"), _acted(data / "crema/held_out")),
     }
     for name, (kept, held_out) in corpora.items():

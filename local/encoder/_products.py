@@ -18,8 +18,3 @@ def parted(rows: torch.Tensor, batches: Sequence[torch.Tensor]) -> list[torch.Te
     sizes = [batch.shape[0] * batch.shape[1] for batch in batches]
     parts = rows.split([*sizes, len(rows) - sum(sizes)])
     return [part.unflatten(0, batch.shape[:2]) for part, batch in zip(parts, batches, strict=False)]
-
-
-def fast_numbers() -> torch.autocast:
-    """Products in bfloat16 are four times as fast where the processor has them, and slower where it has not."""
-    return torch.autocast("cpu", enabled=torch.cpu._is_avx512_bf16_supported())

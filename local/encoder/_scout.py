@@ -1,17 +1,19 @@
 """Distils the scout: from spoiled speech, it learns the encoder's frames and phones of the clean speech."""
 
 import collections
+import functools
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import torch
-from _products import fast_numbers
+from _device import DEVICE, HAS_GPU, Batch, Reuse, drawn, fast_numbers
 from examples import DIM, Examples
 from phone_head import STATES
 from sounds import read_sounds
 from torch import nn
 from torch.nn import functional
-from train import _CONTRAST, _contrast
+from train import _CONTRAST, _contrast, _means
 
 from stressasr_bin import log
 from stressasr_bin._core.binding import levelled
@@ -20,9 +22,9 @@ from stressasr_bin.cli import tool
 from stressasr_bin.features.encoder._scout import BANDS, BLOCKS, LOWEST, SILENT, TAPS, WAIT
 from stressasr_bin.files import atomic_open
 
-_LENGTHS, _BATCH_FRAMES = (52, 68, 116, 244), 3840  # frames in an example; with WAIT, each divides a batch
-_KEPT_BATCHES, _USES = 150, 4  # of each length that are kept, and how often an example is used on average
-_CONTRASTED = 768  # frames of a batch
+_LENGTHS, _NEW_FRAMES = (52, 68, 116, 244), 1280  # frames in an example, and those that are new in a step
+_USES, _KEPT = 24 if HAS_GPU else 3, 450  # of each batch, and the batches of each length that are kept for that
+_CONTRASTED = 3000 if HAS_GPU else 768  # frames of a batch
 _MATRIX_RATE, _OTHER_RATE, _DECAY = 4e-3, 2e-3, 0.03
 _WARM_UP, _COOLING = 100, 0.45  # steps in which the rates rise, and the share of the steps in which they fall
 _AFTER_A_SOUND, _IN_SILENCE = 0.4, 0.15  # shares of the examples
@@ -57,55 +59,54 @@ class _Scout(nn.Module):
         return functional.layer_norm(x := self.blocks(x)[:, WAIT:], x.shape[2:]).flatten(0, 1)
 
 
+def _wide(matrix: torch.Tensor) -> torch.Tensor:
+    return matrix.T if matrix.shape[0] > matrix.shape[1] else matrix
+
+
 class _Muon(torch.optim.Optimizer):
     """Jordan et al. (2024): each matrix moves along its momentum, made nearly orthogonal."""
 
     @torch.no_grad()
     def step(self) -> None:  # type: ignore[override]
         (group,) = self.param_groups
-        for matrix in group["params"]:
-            momentum = self.state[matrix].setdefault("momentum", torch.zeros_like(matrix)).lerp_(matrix.grad, 0.05)
-            x, is_tall = matrix.grad.lerp(momentum, 0.95), matrix.shape[0] > matrix.shape[1]
-            x = (x.T if is_tall else x) / (x.norm() + 1e-12)
-            with fast_numbers():
-                for _ in range(5):
-                    square = x @ x.T
-                    x = torch.addmm(x, torch.addmm(square, square, square, beta=-4.775, alpha=2.0315), x, beta=3.4445)
-            matrix.mul_(1 - group["lr"] * _DECAY)
-            matrix.add_(x.T if is_tall else x, alpha=-0.2 * group["lr"] * max(matrix.shape) ** 0.5)
+        matrices = group["params"]  # of one shape, but for some being turned
+        gradients = torch.stack([_wide(matrix.grad) for matrix in matrices])
+        momenta = self.state[matrices[0]].setdefault("momenta", torch.zeros_like(gradients)).lerp_(gradients, 0.05)
+        x = gradients.lerp(momenta, 0.95)
+        x = x / (x.norm(dim=(1, 2), keepdim=True) + 1e-12)
+        with fast_numbers():
+            for _ in range(5):
+                square = x @ x.mT
+                x = torch.baddbmm(x, torch.baddbmm(square, square, square, beta=-4.775, alpha=2.0315), x, beta=3.4445)
+        for matrix, own in zip(matrices, x, strict=True):
+            _wide(matrix).mul_(1 - group["lr"] * _DECAY).add_(own, alpha=-0.2 * group["lr"] * own.shape[1] ** 0.5)
 
 
-class _Batches:
-    """Spoiling an example costs more than learning from it, so each is kept for a while."""
+def _example(examples: Examples, length: int) -> tuple[Floats, Floats]:
+    random, (scaled, targets) = examples._random, examples.draw(length)
+    logs = np.pad(4 * scaled - 4, ((0, 2 * WAIT), (0, 0)), constant_values=SILENT)
+    level = logs.max() + random.uniform(-2.5, 1.5) if random.random() < _AFTER_A_SOUND else LOWEST
+    if random.random() < _IN_SILENCE and len(spoken := np.flatnonzero((targets != examples.pause).any(1))):
+        logs[: random.integers(2 * spoken[0] + 1)] = logs[random.integers(2 * spoken[-1] + 2, len(logs)) :] = SILENT
+    return levelled(logs, level)[0], targets
 
-    def __init__(self, examples: Examples, seed: int) -> None:
-        self._examples, self._kept = examples, {length: list[tuple[Floats, Floats]]() for length in _LENGTHS}
-        self._random = examples._random = np.random.default_rng(seed)
 
-    def _example(self, length: int) -> tuple[Floats, Floats]:
-        random, (scaled, targets) = self._random, self._examples.draw(length)
-        logs = np.pad(4 * scaled - 4, ((0, 2 * WAIT), (0, 0)), constant_values=SILENT)
-        level = logs.max() + random.uniform(-2.5, 1.5) if random.random() < _AFTER_A_SOUND else LOWEST
-        if random.random() < _IN_SILENCE and len(spoken := np.flatnonzero((targets != self._examples.pause).any(1))):
-            logs[: random.integers(2 * spoken[0] + 1)] = logs[random.integers(2 * spoken[-1] + 2, len(logs)) :] = SILENT
-        return levelled(logs, level)[0].astype("f2"), targets.astype("f2")
-
-    def __call__(self) -> tuple[torch.Tensor, torch.Tensor]:
-        length = int(self._random.choice(_LENGTHS))
-        kept, count = self._kept[length], _BATCH_FRAMES // (length + WAIT)
-        kept += [self._example(length) for _ in range(count // _USES if kept else count)]
-        del kept[: -_KEPT_BATCHES * count]
-        rows, targets = zip(*(kept[i] for i in self._random.choice(len(kept), count, replace=False)), strict=True)
-        return torch.from_numpy(np.stack(rows)).float(), torch.from_numpy(np.concatenate(targets)).float()
+def _batches(examples: Examples, *seeds: int) -> Iterator[tuple[Batch]]:
+    examples._random = np.random.default_rng(seeds)
+    while True:
+        length = int(examples._random.choice(_LENGTHS))
+        pairs = (_example(examples, length) for _ in range(_NEW_FRAMES // (length + WAIT)))
+        yield (tuple(torch.from_numpy(np.stack(part)).half() for part in zip(*pairs, strict=True)),)
 
 
 def _losses(scout: _Scout, rows: torch.Tensor, targets: torch.Tensor) -> dict[str, torch.Tensor]:
+    rows, targets = rows.float(), targets.flatten(0, 1).float()
     phones, wanted = targets[:, DIM:-3], torch.cat([targets[:, :DIM], targets[:, -3:]], 1)
     speech = torch.nonzero(phones[:, 0] < 0.5)[:, 0]
     with fast_numbers():
         frames = scout(rows)
         outputs, logits = scout.targets(frames).float(), scout.phones(frames).float()
-    some = speech[torch.randperm(len(speech))[:_CONTRASTED]]
+    some = speech[torch.randperm(len(speech), device=DEVICE)[:_CONTRASTED]]
     return {
         "teacher": functional.mse_loss(outputs, wanted),
         "contrast": _CONTRAST * _contrast(outputs[some], wanted[some]),
@@ -118,7 +119,7 @@ def _tensors(scout: _Scout) -> dict[str, Floats]:
     found = {}
     for name, tensor in scout.state_dict().items():
         name = name.removeprefix("blocks.").replace("norm.weight", "norm.gain").replace("taps.weight", "taps")
-        found[name.replace("phones.", "head.out.")] = np.ascontiguousarray(tensor.squeeze().numpy().T)
+        found[name.replace("phones.", "head.out.")] = np.ascontiguousarray(tensor.squeeze().cpu().numpy().T)
     return {name: tensor for name, tensor in found.items() if not name.startswith("targets.")}
 
 
@@ -127,32 +128,29 @@ def main(teacher: Path, soundfonts: Path, recorded: Path, weights: Path, width: 
     """Train on the pieces in the folder TEACHER, and write WEIGHTS. A stopped run goes on from its last checkpoint."""
     torch.set_num_threads(1)
     torch.manual_seed(0)
-    scout, done = _Scout(width), 0
+    scout, done = _Scout(width).to(DEVICE), 0
     matrices = [tensor for name, tensor in scout.named_parameters() if ".fc" in name and tensor.ndim == 2]
     others = [tensor for tensor in scout.parameters() if not any(tensor is matrix for matrix in matrices)]
     optimizers = _Muon(matrices, {}), torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.01, fused=True)
     if (checkpoint := weights.with_suffix(".checkpoint")).exists():
-        done, tensors, *states = torch.load(checkpoint)
+        done, tensors, *states = torch.load(checkpoint, DEVICE)
         scout.load_state_dict(tensors)
         for optimizer, state in zip(optimizers, states, strict=True):
             optimizer.load_state_dict(state)
     sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
-    batches, recent = (
-        _Batches(Examples(teacher, 0, sounds, recorded), done),
-        collections.deque[list[float]](maxlen=_CHECKPOINT),
-    )
-    for step in range(done + 1, steps + 1):
-        losses = _losses(scout, *batches())
+    batches = drawn(functools.partial(_batches, Examples(teacher, 0, sounds, recorded), done))
+    reuse, recent = Reuse(_USES, _KEPT), collections.deque[dict[str, torch.Tensor]](maxlen=_CHECKPOINT)
+    for step, (new,) in zip(range(done + 1, steps + 1), batches, strict=False):
+        losses = _losses(scout, *reuse(new))
         scout.zero_grad()
         torch.stack(list(losses.values())).sum().backward()
         nn.utils.clip_grad_norm_(scout.parameters(), 2.0)
         for optimizer, rate in zip(optimizers, (_MATRIX_RATE, _OTHER_RATE), strict=True):
             optimizer.param_groups[0]["lr"] = rate * min(step / _WARM_UP, 1, (1.005 - step / steps) / _COOLING)
             optimizer.step()
-        recent.append([loss.item() for loss in losses.values()])
+        recent.append({name: loss.detach() for name, loss in losses.items()})
         if step % _CHECKPOINT == 0 or step == steps:
-            means = (f"{name} {mean:.4f}" for name, mean in zip(losses, np.mean(recent, axis=0), strict=True))
-            log.info(f"Step {step} of {steps}: {', '.join(means)}")
+            log.info(f"Step {step} of {steps}: {_means(recent)}")
             with atomic_open(checkpoint) as stream:
                 torch.save((step, *(part.state_dict() for part in (scout, *optimizers))), stream)
             with atomic_open(weights) as stream:

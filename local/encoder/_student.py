@@ -13,11 +13,13 @@ from stressasr_bin.features.encoder.feature import Encoder
 class Student:
     """The network of `features/encoder/network.py`, on a batch of examples of one length."""
 
-    def __init__(self, _encoder: Encoder | None = None) -> None:
+    def __init__(self, _encoder: Encoder | None = None, device: torch.device | None = None) -> None:
         network = (_encoder or Encoder()).pretrained()
         self.heads, self.depth = network.heads, network.depth
         self.tensors = {
-            name: torch.tensor(np.ascontiguousarray(tensor, np.float32), requires_grad=name != "positions")
+            name: torch.tensor(
+                np.ascontiguousarray(tensor, np.float32), device=device, requires_grad=name != "positions"
+            )
             for name, tensor in network.tensors.items()
         }
 
@@ -33,7 +35,7 @@ class Student:
         return parted(functional.gelu(self.linear(stacked(rows), name)), rows)
 
     def _attention(self, qkv: torch.Tensor) -> torch.Tensor:
-        """torch's own is several times slower to train through on a CPU."""
+        """torch's own is several times slower to train through on a CPU, and on a GPU it plans anew for each shape."""
         with torch.autocast("cpu", enabled=False):
             queries, keys, values = qkv.float().unflatten(2, (3, self.heads, -1)).permute(2, 0, 3, 1, 4)
             weights = functional.softmax(queries @ keys.mT * queries.shape[-1] ** -0.5, -1)
@@ -58,7 +60,7 @@ class Student:
         """By ridge regression, so that the first gradients do not undo what the encoder knows."""
         with torch.no_grad():
             x, y = torch.cat([self(x) for x, _ in batches]), torch.cat([y for _, y in batches])
-            centred = x - x.mean(0)
-            weight = torch.linalg.solve(centred.T @ centred + 0.01 * len(x) * torch.eye(x.shape[1]), centred.T @ y)
+            centred, ridge = x - x.mean(0), 0.01 * len(x) * torch.eye(x.shape[1], device=x.device)
+            weight = torch.linalg.solve(centred.T @ centred + ridge, centred.T @ y)
         self.tensors["output.bias"] = (y.mean(0) - x.mean(0) @ weight).requires_grad_()
         self.tensors["output.weight"] = weight.contiguous().requires_grad_()

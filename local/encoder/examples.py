@@ -1,39 +1,27 @@
 """Examples for tuning the encoder: spoiled stretches of speech, each with the teacher's frames of the clean speech."""
 
-import itertools
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from _places import Places
 from _shouts import shout
-from numpy.lib.stride_tricks import sliding_window_view
+from _targets import DIM, QUIET, Piece, read_pieces
 
-from stressasr_bin.arrays import Bools, Floats
-from stressasr_bin.dsp.level import block_powers
+from stressasr_bin.arrays import Floats
 from stressasr_bin.dsp.noise import Noise, babble
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder.feature import STEP
 from stressasr_bin.features.encoder.logmel import RATE, log_mel
 
-DIM = 384  # of the teacher's principal components that are kept
-_WHITENING = 0.25  # a component is divided by its variance to this power: halfway to white, so weak ones count too
+__all__ = ["DIM", "Crowd", "Examples", "Piece"]
+
 # Of voicing, F0 and its slope, beside components that have a mean square of 1.
 _TONE_WEIGHTS = np.array([3.0, 3.0, 2.0])
-_QUIET = 40.0  # dB under a piece's loudest frame, from where a frame counts as a pause
 _SHOUTED = 0.2  # of the changed voices
 _NO_SPEECH = 0.04  # the share of the examples that are noise alone
-_OVER_THE_FLOOR, _FAINT = 6.0, 25.0  # dB. A frame is a pause too if it is so near the recording's noise, and so faint
-
-
-class Piece(NamedTuple):
-    samples: Floats
-    f0: Floats
-    targets: Floats
-    decibels: Floats  # of each frame, against the loudest
+_NOT_ENGLISH = 3  # times as often as English is other speech drawn, since there is far less of it
 
 
 class Crowd(Noise):
@@ -52,45 +40,14 @@ class Crowd(Noise):
 
 
 class Examples:
-    """The targets say nothing of the speaker, nor of a frame's place in its piece: the means of both are taken out."""
-
     def __init__(
         self, folder: Path, seed: int, _sounds: Sequence[tuple[Floats, int]] = (), _recorded: Path | None = None
     ) -> None:
-        self._random, self._pieces, speakers = np.random.default_rng(seed), [], defaultdict(list)
-        phones = {}  # the probabilities of phone states, if the teacher gives any. They follow the components
-        for path in sorted(folder.glob("*.npz")):
-            with np.load(path) as file:
-                decibels = 10 * np.log10(block_powers(file["samples"].astype(np.float32), STEP) + 1e-12)
-                piece = Piece(file["samples"], file["f0"], file["frames"], decibels - decibels.max())
-                phones[id(piece)] = file.get("phones", np.zeros((len(piece.targets), 0), "f2"))
-            speakers[path.name.split("-")[0]].append(piece)
-        pieces = [piece for group in speakers.values() for piece in group]
-        sums, counts = np.zeros((max(len(p.targets) for p in pieces), pieces[0].targets.shape[1]), np.float32), 0
-        for piece in pieces:
-            sums[: len(piece.targets)] += piece.targets
-            counts += np.arange(len(sums))[:, None] < len(piece.targets)  # type: ignore[assignment]
-        by_place, scatter = (sums / counts).astype(np.float32), np.zeros((sums.shape[1],) * 2)
-        quiet = {name: list(map(_pauses, group)) for name, group in speakers.items()}
-        for name, group in speakers.items():
-            pairs = zip(group, quiet[name], strict=True)
-            speaker = np.mean([(p.targets - by_place[: len(p.targets)])[~q].mean(0) for p, q in pairs], axis=0)
-            for piece in group:
-                piece.targets[:] = centred = piece.targets - by_place[: len(piece.targets)] - speaker
-                scatter += centred[::4].T @ centred[::4]
-        variances, axes = (part[..., -DIM:] for part in np.linalg.eigh(4 * scatter / np.sum(counts)))
-        scales = variances**-_WHITENING / np.sqrt(np.mean(variances ** (1 - 2 * _WHITENING)))
-        projection = (axes * scales).astype(np.float32)
-        self._pieces = [
-            p._replace(targets=np.hstack([p.targets.astype(np.float32) @ projection, phones[id(p)]], dtype="f2"))
-            for p in pieces
-        ]
-        pauses = np.concatenate([piece.targets[piece.decibels < -_QUIET] for piece in self._pieces])
-        self.pause = np.pad(pauses.mean(axis=0, dtype=np.float32), (0, 3))  # the target wherever nobody speaks
-        for piece, is_pause in zip(self._pieces, itertools.chain(*quiet.values()), strict=True):
-            piece.targets[is_pause] = self.pause[:-3]
+        self._random, (speakers, self._pieces, pause) = np.random.default_rng(seed), read_pieces(folder)
+        self.pause = np.pad(pause, (0, 3)).astype("f2").astype("f")  # the target wherever nobody speaks
         self._places = Places([piece.samples for piece in self._pieces], list(_sounds), self._random, _recorded)
-        self._ends = np.cumsum([len(piece.targets) for piece in self._pieces])
+        weights = (_NOT_ENGLISH if speaker.startswith("foreign") else 1 for speaker in speakers)
+        self._ends = np.cumsum([weight * len(p.targets) for weight, p in zip(weights, self._pieces, strict=True)])
 
     def _stretch(self, longest: int) -> tuple[Floats, Floats, Floats]:
         """Samples, F0 and targets of at most so many frames, cut where the speech is weak, as words begin and end."""
@@ -100,7 +57,7 @@ class Examples:
         reach, end = min(count // 4, 10) + 1, start + count
         start += int(piece.decibels[start:][:reach].argmin())
         end -= int(piece.decibels[:end][::-1][:reach].argmin())
-        if np.count_nonzero(piece.decibels[start:end] > -_QUIET / 2) < 4:
+        if np.count_nonzero(piece.decibels[start:end] > -QUIET / 2) < 4:
             return self._stretch(longest)
         f0 = piece.f0.take(np.arange(2 * start, 2 * end), mode="clip")
         targets = np.column_stack([piece.targets[start:end], _tone(f0)[::2]]).astype(np.float32)
@@ -128,14 +85,8 @@ class Examples:
             inside = (places > -0.5) & (places < len(targets) - 0.5)
             places = np.clip(places[inside], 0, len(targets) - 1.001)
             rows, part = places.astype(int), (places % 1)[:, None]
-            result[inside] = (1 - part) * targets[rows] + part * targets[rows + 1]
+            result[inside] = targets[rows] + part.astype("f") * (targets[rows + 1] - targets[rows])
         return log_mel(self._places(dry, float(voice.std()), random, is_spoken), 80), result
-
-
-def _pauses(piece: Piece) -> Bools:
-    """The teacher hears the noise of the recording there, which the encoder should not learn to give."""
-    loudest_near = sliding_window_view(np.pad(piece.decibels, 3, "edge"), 7).max(axis=1)
-    return loudest_near < np.clip(np.percentile(piece.decibels, 5) + _OVER_THE_FLOOR, -_QUIET, -_FAINT)
 
 
 def _tone(f0: Floats) -> Floats:

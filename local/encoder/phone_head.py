@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from _products import fast_numbers, parted, stacked
+from _device import fast_numbers
+from _products import parted, stacked
 from torch.nn import functional
 
 from stressasr_bin import log
@@ -44,7 +45,7 @@ class Head(torch.nn.Module):
 
     def _of_batch(self, frames: torch.Tensor) -> torch.Tensor:
         """For examples of one length."""
-        padded, real = (functional.pad(x, (0, 0, 0, 1)) for x in (frames, torch.ones(*frames.shape[:2], 1)))
+        padded, real = (functional.pad(x, (0, 0, 0, 1)) for x in (frames, torch.ones_like(frames[..., :1])))
         return parted(self(stacked([padded]), stacked([real])), [padded])[0][:, :-1]
 
     def _tensors(self) -> dict[str, torch.Tensor]:

@@ -1,6 +1,7 @@
 """Computes what the tuned encoder is taught to give: the frames of a larger encoder on clean speech."""
 
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,7 @@ def main(
     data: Path,
     folder: Path,
     for_scout: bool = False,
+    tuned: Path | None = None,
     teacher: str = TEACHER,
     depth: int = DEPTH,
     job: int = 1,
@@ -43,12 +45,15 @@ def main(
 ) -> None:
     """Cut each utterance of DATA into even pieces, and write their samples, F0 and frames into FOLDER.
 
-    With --for-scout the teacher is the tuned encoder, and its phones are written too. This is one JOB of NJ, and it
-    leaves the pieces that are there already.
+    With --for-scout the teacher is the encoder in use, and with --tuned it is the one that train.py wrote. Their phones
+    are written too. This is one JOB of NJ, and it leaves the pieces that are there already.
     """
-    network = (
-        Encoder(phones=True).weights if for_scout else read_whisper(hub.folder_of(teacher), depth, LONGEST).quantized()
-    )
+    if tuned:
+        network = replace(Encoder().pretrained(), tensors=dict(np.load(tuned))).quantized()
+    elif for_scout:
+        network = Encoder(phones=True).weights
+    else:
+        network = read_whisper(hub.folder_of(teacher), depth, LONGEST).quantized()
     longest, width = len(network.tensors["positions"]), len(network.tensors["conv2.bias"])
     with Tally() as tally:
         for key, wave in itertools.islice(read_waves(f"data:{data}", -1, tally.skip), job - 1, None, nj):

@@ -4,11 +4,15 @@ It learns English phones at the same time, through the layers that become the ph
 """
 
 import collections
+import functools
+import itertools
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import torch
-from _products import fast_numbers, stacked
+from _device import DEVICE, HAS_GPU, Batch, Reuse, drawn, fast_numbers
+from _products import stacked
 from _student import Student
 from _team import Team
 from examples import Examples
@@ -32,7 +36,9 @@ _SHARPNESS = 12.0  # times a cosine gives the log odds that two frames are the s
 _CONTRAST = 0.7  # weight of telling frames apart, beside the mean square error
 _HEAD_RATE, _HEAD_DECAY = 1.5e-3, 0.1
 _HEAD_ALONE = 100  # steps before the encoder learns from the phones too, which an untrained head would only disturb
-_CHECKPOINT = 250  # steps between two
+_CHECKPOINT = 1000 if HAS_GPU else 250  # steps between two
+_USES, _KEPT = 6 if HAS_GPU else 1, 16  # of each batch, and the batches of each length that are kept for that
+_CONTRASTED = 3000  # frames of a batch
 
 
 def _contrast(outputs: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
@@ -45,80 +51,89 @@ def _contrast(outputs: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
     return functional.kl_div(functional.log_softmax(_SHARPNESS * outputs @ targets.T, 1), wanted, reduction="batchmean")
 
 
-class _Training:
+def _means(losses: Sequence[dict[str, torch.Tensor]]) -> str:
+    names = losses[-1]
+    return ", ".join(f"{n} {torch.stack([one[n] for one in losses if n in one]).mean():.4f}" for n in names)
+
+
+class _Batches:
     """Each step has a batch with the teacher's frames, and one with English phones if there are any."""
 
-    def __init__(self, student: Student, examples: Examples, english: EnglishExamples | None, seed: int) -> None:
-        torch.manual_seed(seed)
-        self.student, self._examples, self._random = student, examples, np.random.default_rng(seed)
-        self._english = english._batches(_BATCH_FRAMES) if english else None
-        self.head, self.step = Head(len(student.tensors["conv2.bias"])), 0
-        student.add_output([self._batch() for _ in range(30)])
+    def __init__(self, examples: Examples, english: EnglishExamples | None, frames: int) -> None:
+        self._examples, self._english, self._frames = examples, english, frames
+        self.pause = torch.tensor(examples.pause, dtype=torch.half, device=DEVICE)
+
+    def taught(self) -> Batch:
+        """Most examples are short, like commands."""
+        frames = int(_SHORTEST * (_LONGEST / _SHORTEST) ** self._examples._random.random() ** 1.3)
+        pairs = (self._examples.draw(frames) for _ in range(round(self._frames / frames)))
+        return tuple(torch.from_numpy(np.stack(part)).half() for part in zip(*pairs, strict=True))
+
+    def __call__(self, *seeds: int) -> Iterator[tuple[Batch, ...]]:
+        self._examples._random = np.random.default_rng([*seeds, 1])
+        while not self._english:
+            yield (self.taught(),)
+        self._english._random = np.random.default_rng([*seeds, 2])
+        for batch in self._english._batches(self._frames):
+            mels, states = np.stack([log_mel(sound, 80) for sound, _ in batch]), np.stack([own for _, own in batch])
+            yield self.taught(), (torch.from_numpy(mels).half(), torch.from_numpy(states).long())
+
+
+class _Training:
+    def __init__(self, student: Student, batches: _Batches) -> None:
+        torch.manual_seed(0)
+        self.student, self._pause = student, batches.pause
+        self.head, self.step = Head(len(student.tensors["conv2.bias"])).to(DEVICE), 0
+        first = ([part.to(DEVICE).float() for part in batches.taught()] for _ in range(30))
+        student.add_output([(mels, targets.flatten(0, 1)) for mels, targets in first])
         self._trained = [tensor for tensor in student.tensors.values() if tensor.requires_grad]
         groups = [{"params": self._trained}, {"params": self.head.parameters(), "weight_decay": _HEAD_DECAY}]
         self._optimizer = torch.optim.AdamW(groups, betas=(0.9, 0.98), weight_decay=0, fused=True)
-        self._sources = [self, examples, *filter(None, [english])]
 
-    def _batch(self) -> tuple[torch.Tensor, torch.Tensor]:
-        """Most examples are short, like commands."""
-        frames = int(_SHORTEST * (_LONGEST / _SHORTEST) ** self._random.random() ** 1.3)
-        drawn = (self._examples.draw(frames) for _ in range(round(_BATCH_FRAMES / frames)))
-        inputs, targets = zip(*drawn, strict=True)
-        return torch.tensor(np.stack(inputs, dtype="f")), torch.tensor(np.concatenate(targets, dtype="f"))
-
-    def _losses(self) -> dict[str, torch.Tensor]:
-        inputs, targets = self._batch()
-        english = next(self._english) if self._english else []
-        sounds = [torch.tensor(np.stack([log_mel(sound, 80) for sound, _ in english], dtype="f"))] if english else []
+    def _losses(self, taught: Batch, *english: Batch) -> dict[str, torch.Tensor]:
+        targets = taught[1].flatten(0, 1)
+        speech = (targets != self._pause).any(1).nonzero()[:, 0]
         with fast_numbers():
-            frames, *others = self.student._together([inputs, *sounds])
+            frames, *others = self.student._together([batch[0].float() for batch in (taught, *english)])
             outputs = self.student.linear(stacked([frames]), "output")[: len(targets)].float()
             phones = [self.head._of_batch(x.detach() if self.step < _HEAD_ALONE else x) for x in others]
-        losses = {"teacher": functional.mse_loss(outputs, targets)}
-        if (speech := (targets != torch.tensor(self._examples.pause)).any(1)).any():
-            losses["contrast"] = _CONTRAST * _contrast(outputs[speech], targets[speech])
+        losses = {"teacher": functional.mse_loss(outputs, targets.float())}
+        if len(some := speech[:_CONTRASTED]):
+            losses["contrast"] = _CONTRAST * _contrast(outputs[some], targets[some].float())
         if english:
-            losses["phones"] = _loss(
-                phones[0].flatten(0, 1), torch.tensor(np.concatenate([s for _, s in english])).long()
-            )
+            losses["phones"] = _loss(phones[0].flatten(0, 1), english[0][1].flatten())
         return losses
 
-    def advance(self, steps: int, team: Team) -> dict[str, float]:
+    def advance(self, batches: Sequence[Batch], steps: int, team: Team) -> dict[str, torch.Tensor]:
         """One of so many steps, and its losses."""
         self.step += 1
         for group, rate in zip(self._optimizer.param_groups, (_RATE, _HEAD_RATE), strict=True):
             group["lr"] = rate * min(self.step / _WARM_UP, 1.01 - self.step / steps)
-        losses = self._losses()
+        losses = self._losses(*batches)
         self._optimizer.zero_grad()
         torch.stack(list(losses.values())).sum().backward()
         team.share_gradients()
         torch.nn.utils.clip_grad_norm_(self._trained, 1.0)
         self._optimizer.step()
-        return {name: loss.item() for name, loss in losses.items()}
+        return {name: loss.detach() for name, loss in losses.items()}
 
     @property
     def tensors(self) -> list[torch.Tensor]:
         return [*self._trained, *self.head.parameters()]
-
-    def draw_for(self, job: int) -> None:
-        """Each job gets examples of its own, and new ones after a restart."""
-        torch.manual_seed(1000 * self.step + job)
-        for number, source in enumerate(self._sources):
-            source._random = np.random.default_rng([self.step, job, number])
 
     def save(self, path: Path) -> None:
         with atomic_open(path) as stream:
             torch.save((self.step, self.tensors, self._optimizer.state_dict()), stream)
 
     def load(self, path: Path) -> None:
-        self.step, tensors, moments = torch.load(path)
+        self.step, tensors, moments = torch.load(path, DEVICE)
         self._optimizer.load_state_dict(moments)
         for tensor, saved in zip(self.tensors, tensors, strict=True):
             tensor.detach().copy_(saved.detach())
 
-    def arrays(self) -> dict[str, Floats]:
-        tensors = self.student.tensors | (self.head._tensors() if self._english else {})
-        return {name: tensor.detach().numpy() for name, tensor in tensors.items()}
+    def arrays(self, with_head: bool) -> dict[str, Floats]:
+        tensors = self.student.tensors | (self.head._tensors() if with_head else {})
+        return {name: tensor.detach().cpu().numpy() for name, tensor in tensors.items()}
 
 
 @tool
@@ -135,8 +150,9 @@ def main(
 ) -> None:
     """Train on the pieces in the folder TEACHER, and write all the weights to the file TUNED.
 
-    Each job adds a batch to every step. --english is a data directory, and --labels holds words.ctm and phones.ctm for
-    it. --recorded is from _backgrounds.py. A run that was stopped goes on from its last checkpoint.
+    Each job adds 40 s of new sound to every step. A GPU also goes over earlier examples again. --english is a data
+    directory, and --labels holds words.ctm and phones.ctm for it. --recorded is from _backgrounds.py. A run that was
+    stopped goes on from its last checkpoint.
     """
     if (english or labels) and not (english and labels and soundfonts):
         raise InputError("to learn phones, give all of --english, --labels and --soundfonts")
@@ -146,25 +162,26 @@ def main(
     phones = (
         EnglishExamples(english, labels, soundfonts, 0, examples._places) if english and labels and soundfonts else None
     )
-    training = _Training(Student(), examples, phones, 0)
+    batches = _Batches(examples, phones, _BATCH_FRAMES * (jobs if HAS_GPU else 1))
+    training = _Training(Student(device=DEVICE), batches)
     if (checkpoint := tuned.with_suffix(".checkpoint")).exists():
         training.load(checkpoint)
         log.info(f"Going on from step {training.step} of {checkpoint}")
-    team = Team(jobs, training.tensors)
+    team = Team(1 if HAS_GPU else jobs, training.tensors)
 
     def work(job: int) -> None:
-        training.draw_for(job)
-        recent = collections.deque[dict[str, float]](maxlen=_CHECKPOINT)
-        while training.step < steps:
-            recent.append(training.advance(steps, team))
+        torch.manual_seed(1000 * training.step + job)  # each job gets examples of its own, and new ones after a restart
+        recent = collections.deque[dict[str, torch.Tensor]](maxlen=_CHECKPOINT)
+        reuses = [Reuse(_USES, _KEPT) for _ in range(2)]
+        for new in itertools.islice(drawn(functools.partial(batches, training.step, job)), steps - training.step):
+            recent.append(training.advance([reuse(own) for reuse, own in zip(reuses, new, strict=False)], steps, team))
             if job == 0 and training.step % _CHECKPOINT == 0:
-                means = (f"{name} {np.mean([one[name] for one in recent if name in one]):.4f}" for name in recent[-1])
-                log.info(f"Step {training.step} of {steps}: {', '.join(means)}")
+                log.info(f"Step {training.step} of {steps}: {_means(recent)}")
                 training.save(checkpoint)
 
     team.run(work)
     with atomic_open(tuned) as stream:
-        np.savez(stream, **training.arrays())  # type: ignore[arg-type]
+        np.savez(stream, **training.arrays(bool(phones)))  # type: ignore[arg-type]
     checkpoint.unlink(missing_ok=True)
 
 
