@@ -13,10 +13,10 @@ further=false  # Keep the encoder of the networks in use, and train their heads 
 scale=1     # A factor on the length of every training
 tiny=false  # Try the whole build in a few minutes, on synthetic speech and with no corpus
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
-steps=3600  # Pairs of steps of tuning. Each step is on 80 s of sound, in two processes
+steps=10000  # Pairs of steps of tuning. Each step is on 80 s of sound, in two processes
 soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
 hours=16    # Hours of examples on which the English phone model is finished. With --further, 0 keeps it as it is
-synthetic=40  # Rounds of synthetic speech, each of which takes a few minutes
+synthetic=18  # Rounds of synthetic speech, each of which takes a few minutes
 voices=     # The folder `voices` of the npm package kokoro-js; by default npm fetches it
 recipe_options 16
 parse_options 0 "$@"
@@ -81,7 +81,7 @@ if stage 6 "Finish the phone model on those frames, and train that for other lan
   start=(--input="$exp/tuned.npz") from=$exp/tuned.npz
   if $further; then start=(--starts=in_use/phones) from=$exp/steps/phones/phones.npz; fi
   ((hours == 0)) || step phones "${start[@]}" --input="$exp/examples" --output="$exp/phones.npz" -- \
-    "${python[@]}" "$local/phone_head.py" --start="$from" "$exp/examples" "$exp/phones.npz"
+    "${python[@]}" "$local/phone_head.py" --epochs=2 --start="$from" "$exp/examples" "$exp/phones.npz"
   step languages --networks=tuning --starts=phones --input="$data/languages/train" "${places[@]}" --output="$exp/languages.npz" --checkpoint="$exp/languages" -- \
     "${python[@]}" "$local/_languages.py" --minutes="$(scaled 480)" --steps="$(scaled 4000)" "$data/languages/train" "$soundfonts" "$recorded" "$exp"/languages{,.npz}
 fi

@@ -23,8 +23,9 @@ from stressasr_bin.features.encoder._scout import BANDS, BLOCKS, LOWEST, SILENT,
 from stressasr_bin.files import atomic_open
 
 _LENGTHS, _NEW_FRAMES = (52, 68, 116, 244), 1280  # frames in an example, and those that are new in a step
-_USES, _KEPT = 24 if HAS_GPU else 3, 450  # of each batch, and the batches of each length that are kept for that
-_CONTRASTED = 3000 if HAS_GPU else 768  # frames of a batch
+# Uses of each batch, and the batches of each length that are kept for that. With 24 uses it learns those by heart.
+_USES, _KEPT = 3, 450
+_CONTRASTED = 768  # frames of a batch
 _MATRIX_RATE, _OTHER_RATE, _DECAY = 4e-3, 2e-3, 0.03
 _WARM_UP, _COOLING = 100, 0.45  # steps in which the rates rise, and the share of the steps in which they fall
 _AFTER_A_SOUND, _IN_SILENCE = 0.4, 0.15  # shares of the examples

@@ -79,7 +79,7 @@ class Examples:
         words, phones = read_ctm(labels / "words.ctm"), read_ctm(labels / "phones.ctm")
         speakers = read_data_dir(data).tables.get("utt2spk", {})
         alone, own = defaultdict[str, list[tuple[int, int, int]]](list), defaultdict[str, list[int]](list)
-        for key, (samples, _) in ((key, wave) for key, wave in read_waves(f"data:{data}") if key in words):
+        for key, samples in ((key, resample(*wave, RATE)) for key, wave in read_waves(f"data:{data}") if key in words):
             own[speaker := speakers.get(key, key)].append(len(self._takes))
             states = np.zeros(len(samples) // STEP, np.uint8)
             for name, start, end in (phone for phone in phones[key] if phone.label in PHONES):
@@ -103,7 +103,7 @@ class Examples:
             count = _AFTER_PAUSE ** (not states[:start][-3:].any()) * _BEFORE_PAUSE ** (not states[end:][:3].any())
             singles += [(len(self._takes), start, end)] * count * (1 + (end - start < 28))
         self._words.append(words)
-        self._takes.append(Speech(samples.astype(np.int16), np.zeros(0), states))
+        self._takes.append(Speech(samples.clip(-32768, 32767).astype(np.int16), np.zeros(0), states))
         return singles
 
     def _cut(self, number: int, start: int, end: int) -> Speech:
