@@ -26,7 +26,9 @@ def agreed(spelled: str, written: str) -> str:
     """Whisper's words, or nothing. wav2vec2 spells by ear, so it need only agree on nearly all of their letters."""
     words = re.findall(r"\w+(?:'\w+)?", written.lower())
     letters, others = ("".join(filter(str.isalnum, text.lower())) for text in (written, spelled))
-    is_sure = letters.isascii() and letters.isalpha() and SequenceMatcher(None, letters, others, False).ratio() >= _ALIKE
+    is_sure = (
+        letters.isascii() and letters.isalpha() and SequenceMatcher(None, letters, others, False).ratio() >= _ALIKE
+    )
     return " ".join(words) if is_sure else ""
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from _device import DEVICE, HAS_GPU, Batch, Reuse, drawn, fast_numbers
+from _device import DEVICE, Batch, Reuse, drawn, fast_numbers
 from examples import DIM, Examples
 from phone_head import STATES
 from sounds import read_sounds

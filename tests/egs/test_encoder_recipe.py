@@ -1,10 +1,13 @@
-"""The parts of egs/encoder that repeat the package's arithmetic, or share it between processes."""
+"""The parts of egs/encoder that make its examples, repeat the package's arithmetic, or share it between processes."""
 
 import importlib.util
+import json
 import sys
 
+import numpy as np
 import pytest
-from support import ROOT, needs, run, toy_whisper
+import soundfile
+from support import ROOT, needs, run, toy_whisper, write_data
 
 
 @pytest.fixture
@@ -57,3 +60,64 @@ print(given.is_right.all(), _fit.confidence_of(given.odds[-1]), command.confiden
 """
     is_right, fitted, heard = in_the_recipe(code, corpus("fsdd") / "recordings/7_jackson_20.wav").split()
     assert is_right == "True" and float(fitted) == pytest.approx(float(heard), abs=0.02)
+
+
+def test_other_processes_draw_different_batches_which_are_then_used_again(in_the_recipe):
+    code = """
+import json
+from _device import Reuse, drawn
+def draw(job):
+    return (((torch.full((1, 2 + n % 2), 100 * job + n),),) for n in range(20))
+reuse = Reuse(uses=3, kept=4)
+print(json.dumps([reuse(batch)[0].tolist() for (batch,) in drawn(draw, jobs=2)]))
+"""
+    batches = json.loads(in_the_recipe(code))
+    assert sorted(batch[0][0] for batch in batches) == [*range(20), *range(100, 120)]
+    for length in (2, 3):
+        own = [[row[0] for row in batch] for batch in batches if len(batch[0]) == length]
+        for number, (_, *earlier) in enumerate(own):
+            assert len(set(earlier)) == min(number, 2)
+            assert set(earlier) <= {batch[0] for batch in own[max(number - 4, 0) : number]}
+
+
+def test_the_targets_lack_the_speaker_even_if_the_teacher_leaves_a_direction_empty(in_the_recipe, tmp_path):
+    random = np.random.default_rng(0)
+    for speaker, offset in enumerate(5 * random.standard_normal((3, 8))):
+        for number in range(4):
+            frames = (random.standard_normal((50, 8)) + offset) * (np.arange(8) > 0)
+            samples = random.standard_normal(50 * 320) * (np.arange(50 * 320) < 40 * 320)
+            np.savez(tmp_path / f"s{speaker}-{number}.npz", samples=samples, f0=np.zeros(100), frames=frames)
+    code = """
+import json, pathlib, _targets
+speakers, pieces, pause = _targets.read_pieces(pathlib.Path(sys.argv[1]))
+print(json.dumps([speakers, [piece.targets.tolist() for piece in pieces], pause.tolist()]))
+"""
+    speakers, targets, pause = map(np.array, json.loads(in_the_recipe(code, tmp_path)))
+    assert all(np.abs(targets[speakers == f"s{n}", :43].mean(axis=(0, 1))).max() < 0.01 for n in range(3))
+    assert 0.5 < targets[:, :40].std() < 1.5 and np.allclose(targets[:, 43:], pause, atol=0.01)
+
+
+@pytest.mark.parametrize("rate", [8000, 16000, 48000])
+def test_the_phones_of_an_example_lie_on_its_sound_at_any_sample_rate(in_the_recipe, tmp_path, rate):
+    times = np.arange(2 * rate) / rate
+    soundfile.write(tmp_path / "a.wav", np.sin(2000 * times) * ((times >= 1) & (times < 1.4)), rate)
+    write_data(tmp_path / "data", wav={"a": tmp_path / "a.wav"})
+    for name, label in (("words", "ah"), ("phones", "AA")):
+        (tmp_path / f"{name}.ctm").write_text(f"a 1 1.0 0.4 {label}\n")
+    code = """
+import pathlib, phone_examples
+folder = pathlib.Path(sys.argv[1])
+((samples, _, states),) = phone_examples.Examples(folder / "data", folder, folder, 0, _places="none")._takes
+print(*np.flatnonzero(states), "/", *np.flatnonzero(samples.reshape(-1, 320).std(axis=1) > 10000))
+"""
+    assert [part.split() for part in in_the_recipe(code, tmp_path).split("/")] == [list(map(str, range(50, 70)))] * 2
+
+
+def test_a_sentence_is_labelled_only_if_both_recognisers_hear_nearly_the_same_letters(in_the_recipe):
+    code = """
+from _label import agreed
+heard = "THE TOWN'S HARBOR LIES NORTH OF IT"
+for written in ("The town's harbour lies north of it.", "The towns are belize north of it.", heard + " 2", ""):
+    print(repr(agreed(heard, written)))
+"""
+    assert in_the_recipe(code).splitlines() == ['"the town\'s harbour lies north of it"', "''", "''", "''"]
