@@ -4,6 +4,7 @@ import itertools
 import re
 from difflib import SequenceMatcher
 from pathlib import Path
+from typing import Any
 
 import torch
 from _device import DEVICE, HAS_GPU, fast_numbers
@@ -39,7 +40,8 @@ def main(
     """Write TEXT for those utterances of DATA in which both models hear the same words."""
     torch.set_num_threads(1)
     logging.set_verbosity_error()
-    spell, write = (pipeline("automatic-speech-recognition", name, device=DEVICE) for name in (wav2vec2, whisper))
+    models: list[Any] = [pipeline("automatic-speech-recognition", name, device=DEVICE) for name in (wav2vec2, whisper)]
+    spell, write = models
     count, lines = len(read_data_dir(data).utterances), list[str]()
     waves = iter(log.progress(read_waves(f"data:{data}"), "Sentences", count))
     while batch := dict(itertools.islice(waves, _BATCH if HAS_GPU else 4)):

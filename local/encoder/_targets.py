@@ -17,7 +17,8 @@ QUIET = 40.0  # dB under a piece's loudest frame, from where a frame counts as a
 _WHITENING = 0.25  # a component is divided by its variance to this power: halfway to white, so weak ones count too
 _OVER_THE_FLOOR, _FAINT = 6.0, 25.0  # dB. A frame is a pause too if it is so near the recording's noise, and so faint
 _ENOUGH = 3000  # pieces, from which the mean of each place and the components are found
-_A, _B = TypeVar("_A"), TypeVar("_B")
+_A = TypeVar("_A")
+_B = TypeVar("_B")
 
 
 class Piece(NamedTuple):

@@ -79,7 +79,8 @@ class Examples:
         words, phones = read_ctm(labels / "words.ctm"), read_ctm(labels / "phones.ctm")
         speakers = read_data_dir(data).tables.get("utt2spk", {})
         alone, own = defaultdict[str, list[tuple[int, int, int]]](list), defaultdict[str, list[int]](list)
-        for key, samples in ((key, resample(*wave, RATE)) for key, wave in read_waves(f"data:{data}") if key in words):
+        for key, wave in ((key, wave) for key, wave in read_waves(f"data:{data}") if key in words):
+            samples = resample(wave.samples, wave.rate, RATE)
             own[speaker := speakers.get(key, key)].append(len(self._takes))
             states = np.zeros(len(samples) // STEP, np.uint8)
             for name, start, end in (phone for phone in phones[key] if phone.label in PHONES):
