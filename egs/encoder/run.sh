@@ -15,7 +15,7 @@ tiny=false  # Try the whole build in a few minutes, on synthetic speech and with
 corpus=     # A local copy of dev-clean; by default $STRESSASR_CORPORA/librispeech, or a download
 steps=10000  # Pairs of steps of tuning. Each step is on 80 s of sound, in two processes
 soundfonts=/usr/share/sounds/sf2  # Holds FluidR3_GM.sf2 and FluidR3_GS.sf2, as Debian's fluid-soundfont-gm and -gs do
-hours=16    # Hours of examples on which the English phone model is finished. With --further, 0 keeps it as it is
+hours=8     # Hours of examples on which the English phone model is finished. With --further, 0 keeps it as it is
 synthetic=18  # Rounds of synthetic speech, each of which takes a few minutes
 voices=     # The folder `voices` of the npm package kokoro-js; by default npm fetches it
 recipe_options 16

@@ -30,9 +30,8 @@ from stressasr_bin.files import atomic_open
 
 _BATCH_FRAMES = 1000  # which is 20 s
 _SHORTEST, _LONGEST = 30, 250  # frames in an example
-# Adam's highest learning rate, and the steps in which it rises to that. On the smaller batches of a CPU, the higher
-# rate makes the encoder forget what it knew.
-_RATE, _WARM_UP = 4e-4 if HAS_GPU else 1.4e-4, 50
+# Adam's highest learning rate, and the steps in which it rises to that. At 4e-4 the encoder forgets what it knew.
+_RATE, _WARM_UP = 1.4e-4, 50
 _SHARPNESS = 12.0  # times a cosine gives the log odds that two frames are the same sound
 _CONTRAST = 0.7  # weight of telling frames apart, beside the mean square error
 _HEAD_RATE, _HEAD_DECAY = 1.5e-3, 0.1
