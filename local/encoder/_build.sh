@@ -66,7 +66,7 @@ prepare_training_speech() {
     prepared crema "$data/crema"
     english_of books librispeech libri_train_5 libri_test_other
     english_of voices common_voice common_voice
-    label_common_voice
+    $further || label_common_voice  # which takes hours on a CPU
     synthesised lists true "kokoro piper"
   fi
   rooms=$(corpus_of real_rooms) && loops=$(corpus_of drum_loops) || exit
@@ -79,7 +79,7 @@ prepare_training_speech() {
     mixed=("$data/own")
   fi
   languages=$(corpus_of languages) && emodb=$(corpus_of emodb) || exit
-  $tiny || labels=(--input={"$data/unread","$exp/labels.txt"})
+  $tiny || $further || labels=(--input={"$data/unread","$exp/labels.txt"})
   step speech "${labels[@]}" --input={"$languages","$emodb","$data"/{train,books,voices,crema,accents/train,lists}} "${mixed[@]/#/--input=}" \
     --data="$(credit languages emodb)" --output="$data"/{tuning,english,languages,{read,accents,shouts}/held_out} -- \
     "${python[@]}" "$local/_prepare.py" "${mixed[@]/#/--own=}" ${labels:+--labels="$exp/labels.txt"} "$languages" "$emodb" "$data"
