@@ -37,9 +37,9 @@ places=("${sounds[@]}" --input="$recorded")
 heads="tuning phones background voice comparer"
 scenes=(--listens --input="$data"/{train,words,spoken,development,{read,accents,shouts}/held_out} --input="$exp"/times/{read,accents,shouts})
 
-# frames NAME INPUT OPTION... has a teacher hear the clean speech.
+# frames NAME WEIGHTS OPTION... has a teacher hear the clean speech. WEIGHTS is empty for a published one.
 frames() {
-  step "$1" --input={"$data/tuning","$2"} --output="$exp/$1" -- "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" \
+  step "$1" --input="$data/tuning" ${2:+--input="$2"} --output="$exp/$1" -- "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" \
     "${python[@]}" "$local/teacher.py" --job=JOB --nj="$nj" "${@:3}" "$data/tuning" "$exp/$1"
 }
 # episodes KIND VERIFIER DRAWS
@@ -52,7 +52,7 @@ if stage 0 "Prepare the speech, the times of its phones, and the teacher's frame
   prepare_training_speech
   if ! $further; then
     fetch-encoder --encoder="${teacher[0]}"
-    frames teacher "$data/tuning" --teacher="${teacher[0]}" --depth="${teacher[1]}"
+    frames teacher "" --teacher="${teacher[0]}" --depth="${teacher[1]}"
   fi
 fi
 if ((10#$stop_stage > 0)); then need_torch; fi

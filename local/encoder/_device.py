@@ -2,12 +2,14 @@
 
 import os
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import torch
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
+
+from stressasr_bin.arrays import Floats
 
 HAS_GPU = torch.cuda.is_available()
 DEVICE = torch.device("cuda" if HAS_GPU else "cpu")
@@ -17,9 +19,13 @@ Batch = tuple[torch.Tensor, ...]  # each has a row for each example, and the fir
 Drawing = Callable[[int], Iterator[tuple[Batch, ...]]]  # gives batches of several kinds, for the number of a job
 
 
-def fast_numbers() -> torch.autocast:
+def fast_numbers(device: str = DEVICE.type) -> torch.autocast:
     """Products in bfloat16 are four times as fast where the processor has them, and slower where it has not."""
-    return torch.autocast(DEVICE.type, torch.bfloat16, enabled=HAS_GPU or torch.cpu._is_avx512_bf16_supported())
+    return torch.autocast(device, torch.bfloat16, enabled=device != "cpu" or torch.cpu._is_avx512_bf16_supported())
+
+
+def batch_of(examples: Iterable[tuple[Floats, ...]]) -> Batch:
+    return tuple(torch.from_numpy(np.stack(part)).half() for part in zip(*examples, strict=True))
 
 
 @dataclass

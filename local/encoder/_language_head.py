@@ -80,7 +80,7 @@ class LanguageHead(Head):
             optimizer.param_groups[0]["lr"] = _RATE * min(step / _WARM_UP, 1.01 - step / steps)
             rows = (random.integers(len(data.states) - _LENGTH, size=(_STRETCHES, 1)) + np.arange(_LENGTH)).ravel()
             frames, states, languages = (torch.from_numpy(part[rows]) for part in data)
-            with fast_numbers():
+            with fast_numbers("cpu"):
                 outputs = self(frames.float(), languages)
             # No probability is smoothed onto the tones of a language that has none.
             is_tonal = languages == self.names.index(MANDARIN)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from _device import DEVICE, Batch, Reuse, drawn, fast_numbers
+from _device import DEVICE, Batch, Reuse, batch_of, drawn, fast_numbers
 from examples import DIM, Examples
 from phone_head import STATES
 from sounds import read_sounds
@@ -96,8 +96,7 @@ def _batches(examples: Examples, *seeds: int) -> Iterator[tuple[Batch]]:
     examples._random = np.random.default_rng(seeds)
     while True:
         length = int(examples._random.choice(_LENGTHS))
-        pairs = (_example(examples, length) for _ in range(_NEW_FRAMES // (length + WAIT)))
-        yield (tuple(torch.from_numpy(np.stack(part)).half() for part in zip(*pairs, strict=True)),)
+        yield (batch_of(_example(examples, length) for _ in range(_NEW_FRAMES // (length + WAIT))),)
 
 
 def _losses(scout: _Scout, rows: torch.Tensor, targets: torch.Tensor) -> dict[str, torch.Tensor]:

@@ -35,7 +35,7 @@ class Student:
         return parted(functional.gelu(self.linear(stacked(rows), name)), rows)
 
     def _attention(self, qkv: torch.Tensor) -> torch.Tensor:
-        """torch's own is several times slower to train through on a CPU, and on a GPU it plans anew for each shape."""
+        """torch's own is several times slower to train through on a CPU."""
         with torch.autocast("cpu", enabled=False):
             queries, keys, values = qkv.float().unflatten(2, (3, self.heads, -1)).permute(2, 0, 3, 1, 4)
             weights = functional.softmax(queries @ keys.mT * queries.shape[-1] ** -0.5, -1)

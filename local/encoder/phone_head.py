@@ -88,7 +88,7 @@ def train(hours: Sequence[Hour], epochs: int, _start: Mapping[str, Floats] | Non
         for frames, states in _batches(hours, random):
             step += 1
             optimizer.param_groups[0]["lr"] = rate * min(step / _WARM_UP, 1.01 - step / steps)
-            with fast_numbers():
+            with fast_numbers("cpu"):
                 outputs = head(stacked([frames[None]]), stacked([(states >= 0).float()[None, :, None]]))
             loss = _loss(outputs[: len(states)], states)
             optimizer.zero_grad()

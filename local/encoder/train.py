@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from _device import DEVICE, HAS_GPU, Batch, Reuse, drawn, fast_numbers
+from _device import DEVICE, HAS_GPU, Batch, Reuse, batch_of, drawn, fast_numbers
 from _products import stacked
 from _student import Student
 from _team import Team
@@ -66,8 +66,7 @@ class _Batches:
     def taught(self) -> Batch:
         """Most examples are short, like commands."""
         frames = int(_SHORTEST * (_LONGEST / _SHORTEST) ** self._examples._random.random() ** 1.3)
-        pairs = (self._examples.draw(frames) for _ in range(round(self._frames / frames)))
-        return tuple(torch.from_numpy(np.stack(part)).half() for part in zip(*pairs, strict=True))
+        return batch_of(self._examples.draw(frames) for _ in range(round(self._frames / frames)))
 
     def __call__(self, *seeds: int) -> Iterator[tuple[Batch, ...]]:
         self._examples._random = np.random.default_rng([*seeds, 1])
