@@ -42,10 +42,10 @@ frames() {
   step "$1" --input="$data/tuning" ${2:+--input="$2"} --output="$exp/$1" -- "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" \
     "${python[@]}" "$local/teacher.py" --job=JOB --nj="$nj" "${@:3}" "$data/tuning" "$exp/$1"
 }
-# episodes KIND VERIFIER DRAWS
+# episodes KIND DRAWS OPTION...
 episodes() {
-  step "$1" --networks="$heads drafts/$2/verifier" "${scenes[@]}" "${sounds[@]}" --output="$exp/episodes/$1" -- \
-    "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" "${python[@]}" "$verifier/_episodes.py" --job=JOB --nj="$nj" "$work" "$soundfonts" "$1" "$3"
+  step "$1" "${@:3}" "${scenes[@]}" "${sounds[@]}" --output="$exp/episodes/$1" -- \
+    "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" "${python[@]}" "$verifier/_episodes.py" --job=JOB --nj="$nj" "$work" "$soundfonts" "$1" "$2"
 }
 
 if stage 0 "Prepare the speech, the times of its phones, and the teacher's frames"; then
@@ -93,9 +93,10 @@ if ! $further && stage 8 "Train the comparer"; then
 fi
 if stage 9 "Run the listener on episodes"; then
   step blank --output="$exp/drafts/blank/verifier.npz" -- "${python[@]}" "$verifier/_blank.py" "$exp/drafts/blank/verifier.npz"
-  episodes typed blank "$(scaled "$draws" 24)"
-  episodes typed-affixes blank "$(scaled $((draws / 9)))"
-  $further || episodes recorded blank "$(scaled 144 2)"
+  blank=--networks="$heads drafts/blank/verifier"
+  episodes typed "$(scaled "$draws" 24)" "$blank"
+  episodes typed-affixes "$(scaled $((draws / 9)))" "$blank"
+  $further || episodes recorded "$(scaled 144 2)" "$blank"
 fi
 if $further && stage 10 "Fit the verifier for typed commands further"; then
   step verifier --starts=in_use/verifier --input="$exp"/episodes/{typed,typed-affixes} --output="$exp/verifier.npz" -- \
@@ -108,7 +109,7 @@ if ! $further && stage 10 "Fit the verifier, and report how well it is calibrate
     "${python[@]}" "$verifier/_overload.py" --typed="$(scaled 300 4)" --lessons="$(scaled 12)" "$work" "$exp/drafts/clips/verifier.npz"
 fi
 if ! $further && stage 11 "Run the listener on streams, and fit what the surroundings add to the verifier's odds"; then
-  episodes streams clips "$(scaled 780 10)"
+  episodes streams "$(scaled 780 10)" --networks="$heads drafts/clips/verifier"
   step verifier --networks=drafts/clips/verifier --input="$exp/episodes/streams" --output="$exp/verifier.npz" -- \
     "${python[@]}" "$verifier/_fit_streams.py" "$here/conf/streams.md" "$work" "$exp/verifier.npz"
 fi
@@ -118,6 +119,14 @@ if ! $further && stage 12 "Distil the scout, and make its background and its mim
     "${python[@]}" "$local/_scout.py" --steps="$(scaled 18000)" "$exp/scout_teacher" "$soundfonts" "$recorded" "$exp/scout_weights.npz"
   step scout_parts --networks="tuning comparer" --input={"$data/tuning","$exp/scout_weights.npz"} --output="$exp/drafts/scout.npz" -- \
     "${python[@]}" "$local/_scout_parts.py" "$data/tuning" "$exp/scout_weights.npz" "$exp/drafts/scout.npz"
+fi
+if ! $further && stage 12 "Fit the verifier of the small system"; then
+  # It has no use for the networks that are only its starts, so --further may replace those.
+  small=(--networks="tuning comparer" --starts="phones background voice drafts/scout drafts/blank/verifier")
+  episodes small-typed "$(scaled 4320 24)" "${small[@]}"
+  episodes small-recorded "$(scaled 72 2)" "${small[@]}"
+  step small --input="$exp"/episodes/small-{typed,recorded} --output="$exp/small.npz" -- \
+    "${python[@]}" "$verifier/_fit_small.py" "$work" "$exp/small.npz"
 fi
 if stage 13 "Fit the scout's thresholds"; then
   step scout --listens --networks="$heads verifier" --starts=drafts/scout --input="$data"/{train,accents/held_out,arabic,mandarin,speech_commands} \

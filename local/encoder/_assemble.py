@@ -16,6 +16,7 @@ _NETWORKS = (
     "comparer",
     "verifier",
     "scout",
+    "small",
     "foreign",
     "tones",
     "urgent",

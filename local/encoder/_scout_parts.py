@@ -48,7 +48,6 @@ def main(data: Path, weights: Path, scout: Path) -> None:
         "pauses": np.vstack(others),
         "allowances": np.array([[1000, 0], [1000, 0]], "f"),
         "margins": np.full(2, np.inf, "f"),
-        "odds": np.zeros(2, "f"),
     }
     with atomic_open(scout) as stream:
         np.savez_compressed(stream, **arrays)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""Fits the scout's thresholds on development speakers: its allowances, its margins, and the small system's odds."""
+"""Fits the scout's thresholds on development speakers: its allowances and its margins."""
 
 import pickle
 from collections import defaultdict
@@ -35,7 +35,6 @@ _MOST = 140  # recordings of one task, each of which is also spoiled
 _LOST = 0.4  # percent of the commands that the whole listener keeps, which the scout may stop
 _CHANGED = 0.3  # percent of the files that the shortcut may get wrong and the encoder right
 _EACH = (1.0, 2.0, 3.0, 4.0, 5.0)  # allowances for a state that are tried
-_ODDS, _TAKEN_COST = np.arange(-3, 3, 0.25), 1.0  # that are tried, and how many misses a taken word is worth
 _PAUSES = (0.2, 0.6)  # seconds between a command and the talk round it
 _EDGE = 25  # frames at each end of a stretch of talk, where the cut would pass for a pause
 
@@ -70,15 +69,13 @@ def _tasks(data: Path) -> Iterator[_Task]:
         yield _Task(kind, [word], *([said for said in part if said[0] == word] for part in (takes, tests)))
 
 
-def _model(task: _Task, small: bool, folder: Path) -> Model:
-    """Training is slow, and the large model does not depend on the scout, so that is kept."""
+def _model(task: _Task, folder: Path) -> Model:
+    """Training is slow, and the model does not depend on the scout, so that is kept."""
     takes, path = defaultdict(list), folder / f"{task.commands[0]}-{len(task.takes)}.pickle"
     for text, file in task.takes:
         takes[text].append(file)
     if task.kind == "typed":
-        return stressasr_bin.compile_grammar(task.commands, small=small)
-    if small:
-        return stressasr_bin.train(takes, "small")
+        return stressasr_bin.compile_grammar(task.commands)
     if not path.exists():
         with atomic_open(path) as stream:
             pickle.dump(stressasr_bin.train(takes, "hybrid"), stream)
@@ -130,13 +127,8 @@ def _among(sound: Floats, talk: Sequence[Floats]) -> Floats:
     return 2000 * (np.concatenate([before, word, after]) + random.normal(0, 0.01, len(word) + 2 * RATE)).astype("f")
 
 
-def _odds(confidence: float) -> float:
-    share = np.clip(2 * confidence - 1, -0.999, 0.999)
-    return float(4 * share / np.sqrt(1 - share**2))
-
-
 def _measured(task: _Task, talk: Sequence[Floats], folder: Path) -> dict[str, Floats]:
-    model, sounds = _model(task, False, folder), list(_sounds(task))
+    model, sounds = _model(task, folder), list(_sounds(task))
     whole = Recognizer(replace(model, verifier=replace(model.verifier, scout=None)))
     true = [(text, sound) for text, sound in sounds if text in task.commands]
     among = [(text, _among(sound, talk)) for text, sound in true[::4]]
@@ -148,12 +140,8 @@ def _measured(task: _Task, talk: Sequence[Floats], folder: Path) -> dict[str, Fl
         assert model.frontend
         is_worse = " ".join(words) != text == " ".join(decoder.decode(model.frontend(sound, RATE)).path.words)
         leads.append((lead, is_worse))
-    small, odds = Recognizer(_model(task, True, folder), min_confidence=0), []
-    for text, sound in sounds if len(task.commands) > 1 and " " not in task.commands[0] else ():
-        heard = [c.confidence for c in small.recognize(sound, RATE) if c.text == text or text not in task.commands]
-        odds.append((_odds(max(heard, default=0)), text in task.commands))
     found = {"needs": _needs(model, kept, True), "talk": _needs(model, talk, False)}
-    return found | {"leads": np.reshape(leads, (-1, 2)), "odds": np.reshape(odds, (-1, 2))}
+    return found | {"leads": np.reshape(leads, (-1, 2))}
 
 
 @tool
@@ -169,19 +157,16 @@ def main(data: Path, folder: Path, scout: Path) -> None:
     results = [_measured(task, talk, folder) for task in log.progress(tasks, "Tasks", len(tasks))]
     for row, kind in enumerate(_KINDS):
         own = [result for task, result in zip(tasks, results, strict=True) if task.kind == kind]
-        needs, leads, odds = (np.concatenate([result[name] for result in own]) for name in ("needs", "leads", "odds"))
+        needs, leads = (np.concatenate([result[name] for result in own]) for name in ("needs", "leads"))
         wholes = np.percentile(needs, 100 - _LOST, axis=0)
         passed = np.array([np.mean(result["talk"] < wholes, axis=0) for result in own])
         arrays["allowances"][row] = wholes[best := int(passed.mean(axis=0).argmin())], _EACH[best]
         worse = np.sort(leads[leads[:, 1] > 0, 0])[::-1]
         arrays["margins"][row] = np.append(worse, np.zeros(len(leads)))[int(len(leads) * _CHANGED / 100)] + 1
-        kept, taken = (np.mean(odds[odds[:, 1] == is_true, :1] + _ODDS >= 0, axis=0) for is_true in (1, 0))
-        arrays["odds"][row] += _ODDS[chosen := int((kept - _TAKEN_COST * taken).argmax())]
         log.info(f"{kind}: {len(needs)} commands give the allowances {arrays['allowances'][row].round(1)}")
         log.info(f"  The shares of 2 s of talk that pass, for each task: {passed[:, best].round(2)}")
         margin = arrays["margins"][row]
         log.info(f"  The margin {margin:.1f} spares {np.mean(leads[:, 0] >= margin):.0%} of the files")
-        log.info(f"  The small system keeps {kept[chosen]:.0%} and takes {taken[chosen]:.0%}, at {arrays['odds'][row]}")
     with atomic_open(scout) as stream:
         np.savez_compressed(stream, **arrays)  # type: ignore[arg-type]
 

@@ -52,8 +52,10 @@ def main(work: Path, soundfonts: Path, kind: str, draws: int, job: int = 1, nj: 
     """Write this JOB's share of so many DRAWS into WORK/exp/episodes/KIND, but for the files that are there already.
 
     KIND is typed, typed-affixes, recorded or streams. A draw is an utterance, or else a recorded model.
+    The small system hears small-typed and small-recorded.
     """
-    each = 1 if kind == "recorded" else _UTTERANCES
+    is_recorded, small = kind.endswith("recorded"), kind.startswith("small-")
+    each = 1 if is_recorded else _UTTERANCES
     rounds = [min(each, draws - first) for first in range(0, draws, each)]
     parts = [part for part in range(job - 1, len(rounds), nj) if not _path(work, kind, part).exists()]
     if not parts:
@@ -62,7 +64,9 @@ def main(work: Path, soundfonts: Path, kind: str, draws: int, job: int = 1, nj: 
     scenes = Scenes(work / "data")
     if kind == "streams":
         scenes = StreamScenes(work / "data", sounds)
-    maker = RecordedEpisodes(work, scenes) if kind == "recorded" else TypedEpisodes(work, scenes, kind == "streams")
+    maker = (
+        RecordedEpisodes(work, scenes, small) if is_recorded else TypedEpisodes(work, scenes, kind == "streams", small)
+    )
     for part in parts:
         random = generator(kind, part)
         if isinstance(maker, TypedEpisodes):

@@ -34,9 +34,10 @@ _UTTERANCES = 70  # that each model hears
 
 
 class RecordedEpisodes:
-    def __init__(self, work: Path, scenes: Scenes) -> None:
+    def __init__(self, work: Path, scenes: Scenes, small: bool = False) -> None:
         data, self._scenes = work / "data", scenes
-        self._frontend = FrontEnd(RATE, (FrontEndStage("compute-feats", {"type": "encoder"}).resolved(),))
+        stage = FrontEndStage("compute-feats", {"type": "encoder", **({"encoder": "scout"} if small else {})})
+        self._frontend = FrontEnd(RATE, (stage.resolved(),))
         self._speech = {name: list(utterances(name, data / "words" / name).values()) for name in list(_SHARES)[:-1]}
         self._families, families = defaultdict[str, list[Said]](list), read_map(data / "spoken/utt2family")
         for key, said in utterances("spoken", data / "spoken").items():
@@ -47,7 +48,8 @@ class RecordedEpisodes:
             *self._speech["mandarin"],
             *itertools.chain(*self._families.values()),
         ]
-        self._reader = make_reader({w: look_up(w) for said in english for w in said.words if look_up(w)})
+        ways = {word: look_up(word) for said in english for word in said.words if look_up(word)}
+        self._reader = None if small else make_reader(ways)
         self._examples = functools.lru_cache(1500)(self._examples_of)
 
     def _examples_of(self, said: Said) -> list[Example]:

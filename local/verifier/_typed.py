@@ -27,7 +27,7 @@ _NAMES = 1500  # rare words of the dictionary that may fill a slot
 class TypedEpisodes:
     _numbers: Sequence[str] = _NUMBERS
 
-    def __init__(self, work: Path, scenes: Scenes, on_streams: bool = False) -> None:
+    def __init__(self, work: Path, scenes: Scenes, on_streams: bool = False, small: bool = False) -> None:
         data, self._scenes = work / "data", scenes
         self._vocabulary = Vocabulary(read_transcripts(data / "train/text").values())
         found = [
@@ -56,12 +56,13 @@ class TypedEpisodes:
         self._tiny = [word for word in self._short if len(look_up(word)[0]) <= 2 and word not in ARTICLES]
         words = {word for texts in self._speech.values() for said in texts for word in said.words}
         words |= {*self._vocabulary.common, *self._names, *_NUMBERS, *ARTICLES}
-        self.model = self._model(words.union(*map(self._vocabulary.neighbours, words)), on_streams)
+        self.model = self._model(words.union(*map(self._vocabulary.neighbours, words)), on_streams, small)
 
     @staticmethod
-    def _model(words: set[str], on_streams: bool) -> Model:
+    def _model(words: set[str], on_streams: bool, small: bool) -> Model:
         pronouncer = Pronouncer()
-        model = _typed_model(grammar_of([[[w for w in sorted(words) if w in pronouncer]]]), pronouncer.found, True)
+        grammar = grammar_of([[[word for word in sorted(words) if word in pronouncer]]])
+        model = _typed_model(grammar, pronouncer.found, True, small=small)
         return model if on_streams else replace(model, verifier=unfitted(model.verifier, model.verifier.reader))
 
     def _slot(self, word: str, random: np.random.Generator, most: int = 40) -> list[str]:

@@ -30,7 +30,7 @@ class Parts(NamedTuple):
     pauses: Floats
     voice: tuple[Floats, ...]
     scout: Scout | None
-    odds: dict[str, float]  # that are added to a word's, by the kind of model
+    is_small: bool = False
 
 
 def fingerprint(encoder: Network) -> int:
@@ -54,23 +54,21 @@ def parts(width: int) -> Parts:
     if has("scout"):
         own, network = arrays("scout"), ScoutNetwork.shipped(phones=True)
         if width == network.width:
-            odds = dict(zip(("typed", "recorded"), own["odds"].tolist(), strict=True))
-            return Parts(own["mimic"], own["speech"], own["pauses"], (), None, odds)
+            return Parts(own["mimic"], own["speech"], own["pauses"], (), None, is_small=True)
         scout = Scout(network, own["mimic"], own["allowances"], own["margins"])
     background = arrays("background")
-    return Parts(arrays("comparer")["comparer"], background["speech"], background["pauses"], voice(), scout, {})
+    return Parts(arrays("comparer")["comparer"], background["speech"], background["pauses"], voice(), scout)
 
 
 def urgent_networks(kind: str) -> dict[str, Floats]:
     return arrays("urgent", f"{kind}.") if has("urgent") else {}
 
 
-def networks(kind: str, odds: float = 0.0) -> dict[str, Floats]:
-    """For `typed`, `foreign` or `recorded` commands, with so many log odds more for each word that is not read."""
+def networks(kind: str, is_small: bool = False) -> dict[str, Floats]:
+    """For `typed`, `foreign` or `recorded` commands. The small system has its own for words that are not read."""
     if kind == "foreign":  # a build has none until it has tried the English ones
         return networks("typed") | (arrays("foreign", "verifier.") if has("foreign") else {})
-    found = arrays("verifier", f"{kind}.")
-    found["plain.words.output"][-1] += odds
+    found = arrays("verifier", f"{kind}.") | (arrays("small", f"{kind}.") if is_small and has("small") else {})
     for_streams = arrays("verifier", "stream.") if kind == "typed" else {}
     return found | {f"stream.{name}": matrix for name, matrix in for_streams.items()} | urgent_networks(kind)
 

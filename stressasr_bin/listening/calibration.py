@@ -78,7 +78,7 @@ def _with_comparison(model: Model, batches: Sequence[Batch], networks: dict[str,
     comparison, quiet = _comparison(model, hybrid, frames, np.concatenate([path.states for path in paths]), parts)
     if parts.voice:  # the scout's frames have no network for that, or for F0
         comparison = replace(comparison, tones=learnt_tones(model.inventory, frames, paths))
-    networks = _shipped.networks("recorded", parts.odds.get("recorded", 0)) if networks is None else networks
+    networks = _shipped.networks("recorded", parts.is_small) if networks is None else networks
     scout = parts.scout if model.inventory.non_word_states == 1 else None  # its search knows one state of pause
     model = replace(model, verifier=FittedVerifier(networks, comparison, scout=scout, quiet=quiet, voice=parts.voice))
     some = slice(None, None, -(-len(takes) // _MOST_TAKES))

@@ -70,7 +70,7 @@ def _typed_model(
     parts = _shipped.parts(network.dim - count)
     quiet = np.r_[np.log(np.append(0.95, np.full(count - 1, 0.05 / count))), parts.pauses.mean(axis=0)]
     verifier = FittedVerifier(
-        _shipped.networks("foreign" if language else "typed", parts.odds.get("typed", 0)),
+        _shipped.networks("foreign" if language else "typed", parts.is_small),
         reader=make_reader(ways, language) if reader and not small else None,
         scout=None if language else parts.scout,  # which knows only English phones
         quiet=quiet.astype(np.float32),
