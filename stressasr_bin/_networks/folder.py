@@ -1,6 +1,9 @@
 """Every network is read from one folder, which is the package's own unless STRESSASR_NETWORKS names another."""
 
+import contextlib
 import os
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +12,23 @@ from stressasr_bin._networks.manifest import MANIFEST, SHIPPED, VARIABLE, Manife
 from stressasr_bin.arrays import Floats
 from stressasr_bin.errors import InputError
 
+EARLIER = SHIPPED.with_name("earlier")
+_is_earlier = ContextVar("is_earlier", default=False)
+
+
+@contextlib.contextmanager
+def earlier() -> Iterator[None]:
+    """Inside it, the networks are those that fit the encoder of earlier releases, which stored models still carry."""
+    token = _is_earlier.set(True)
+    try:
+        yield
+    finally:
+        _is_earlier.reset(token)
+
 
 def current() -> Path:
+    if _is_earlier.get():
+        return EARLIER
     if not (own := os.environ.get(VARIABLE)):
         return SHIPPED
     if not Path(own, MANIFEST).is_file():

@@ -10,6 +10,7 @@ import numpy as np
 
 from stressasr_bin._core import binding
 from stressasr_bin._core.table import Arrays, ints, pack, within
+from stressasr_bin._networks.folder import earlier
 from stressasr_bin.acoustics.base import Hmms
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder._graphs import GraphBuilder, Runnable
@@ -120,11 +121,12 @@ class FittedVerifier(BaseVerifier):
         }
 
     def _urgent_arrays(self) -> Arrays:
-        """A model of an earlier release has no networks for urgent commands, and borrows those that are in use."""
+        """A model of an earlier release has no networks for urgent commands, and borrows those that fit it."""
         arrays: Arrays = {}
         for number, own in enumerate(self._weighers):
             if "plain.urgent.output" not in own.networks:
-                arrays |= within(f"source.{number}", urgent_networks("recorded" if own.comparison else "typed"))
+                with earlier():
+                    arrays |= within(f"source.{number}", urgent_networks("recorded" if own.comparison else "typed"))
         return arrays
 
     def odds(self, hypothesis: Hypothesis, inventory: Inventory) -> float:

@@ -1,12 +1,14 @@
 """What `egs/encoder` made for the verifier. It fits the frames of the tuned encoder, or those of the scout."""
 
+import contextlib
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from stressasr_bin._networks.folder import arrays, has
+from stressasr_bin._networks.folder import arrays, earlier, has
 from stressasr_bin.arrays import Floats
 from stressasr_bin.features.encoder._scout import ScoutNetwork
 from stressasr_bin.features.encoder.network import Network
@@ -41,6 +43,16 @@ def fingerprint(encoder: Network) -> int:
 def fits(encoder: Network) -> bool:
     own = arrays("scout", "fingerprint") if isinstance(encoder, ScoutNetwork) else arrays("comparer", "encoder")
     return fingerprint(encoder) == own[""]
+
+
+@contextlib.contextmanager
+def those_for(encoder: Network) -> Iterator[bool]:
+    """Inside it, networks are read from the folder that fits the encoder. It gives whether there is such a folder."""
+    if (is_fit := fits(encoder)) or isinstance(encoder, ScoutNetwork):
+        yield is_fit
+    else:
+        with earlier():
+            yield fits(encoder)
 
 
 def voice() -> tuple[Floats, ...]:

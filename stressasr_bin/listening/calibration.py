@@ -85,6 +85,13 @@ def _with_comparison(model: Model, batches: Sequence[Batch], networks: dict[str,
     return replace(model, verifier=replace(model.verifier, offset=_offset(model, frames[some], paths[some])))
 
 
+def _with_reader(model: Model, hybrid: Hybrid, batches: Sequence[Batch]) -> Model:
+    if not (english := english_words(model.inventory.words, _takes(hybrid, batches))):
+        return model
+    log.info("The takes are English, so the model gets a reader; --reader=false leaves it out")
+    return replace(model, verifier=replace(model.verifier, reader=make_reader(english)))
+
+
 def with_verifier(model: Model, batches: Sequence[Batch], *, reader: bool = True) -> Model:
     """The verifier fits only the frames of the tuned encoder or the scout, so any other model comes back as it is.
 
@@ -94,18 +101,13 @@ def with_verifier(model: Model, batches: Sequence[Batch], *, reader: bool = True
         return model
     stages = model.frontend.stages if model.frontend else ()
     network = stages[0].weights if len(stages) == 1 else None
-    if network is None or not _shipped.fits(network):
-        log.warning(
-            "This model gets no verifier, so recognize will take much other talk for commands. "
-            "Only the default encoder has one, with its tuning, its three layers and no other stage"
-        )
-        return model
-    model = _with_comparison(model, batches)
-    if (
-        not reader
-        or isinstance(network, ScoutNetwork)
-        or not (english := english_words(model.inventory.words, _takes(hybrid, batches)))
-    ):
-        return model
-    log.info("The takes are English, so the model gets a reader; --reader=false leaves it out")
-    return replace(model, verifier=replace(model.verifier, reader=make_reader(english)))
+    if network is not None:
+        with _shipped.those_for(network) as fits:
+            if fits:
+                model, reads = _with_comparison(model, batches), reader and not isinstance(network, ScoutNetwork)
+                return _with_reader(model, hybrid, batches) if reads else model
+    log.warning(
+        "This model gets no verifier, so recognize will take much other talk for commands. "
+        "Only the default encoder has one, with its tuning, its three layers and no other stage"
+    )
+    return model

@@ -61,6 +61,10 @@ class _Vocabulary:
         return tuple(self.same_as(word)[0] for word in self.parted(take))
 
 
+def _own_networks(model: Model) -> contextlib.AbstractContextManager[bool]:
+    return _shipped.those_for(cast(Encoder, adaptation.frontend_of(model).features).weights)
+
+
 def _word_lengths(model: Model, examples: Sequence[Example]) -> Iterator[Example]:
     """An example for each word of the takes, as long as the typed model finds it. They give the numbers of states."""
     words = cast(Phrasing, model._phrasing).words | model.inventory.words
@@ -81,7 +85,8 @@ def _unlike_their_spelling(model: Model, examples: Sequence[Example], width: int
     words = cast(Phrasing, model._phrasing).words | model.inventory.words
     own = {word: [tuple(units[unit] for unit in way) for way in words[word] if way[0] <= typed] for word in words}
     ways = {word: own[word] for example in examples for word in example.words if own[word]}
-    lags = lags_of(ways, ((example.words, example.feats[:, -width:]) for example in examples))
+    with _own_networks(model):
+        lags = lags_of(ways, ((example.words, example.feats[:, -width:]) for example in examples))
     return {word for word, lag in lags.items() if lag > _MOST_LAG}
 
 
@@ -119,7 +124,8 @@ def _trained(
         raise InputError("every take is too short or too long for its words")
     hmms = (trainer.fit(inventory, batches, None),)
     recorded = Model(inventory, hmms, word_loop(inventory.words), model.dim - skipped)
-    recorded = _with_comparison(recorded, batches)
+    with _own_networks(model):
+        recorded = _with_comparison(recorded, batches)
     return replace(recorded, verifier=replace(recorded.verifier, scout=None)), clean
 
 
@@ -141,10 +147,11 @@ def _with_takes(model: Model, takes: Sequence[StyledUtterance], on_error: OnErro
 
 
 def _checked(model: Model, takes: Iterable[StyledUtterance]) -> list[StyledUtterance]:
-    if model._phrasing is None or not _shipped.fits(cast(Encoder, adaptation.frontend_of(model).features).weights):
-        raise InputError(
-            "a typed model of an earlier release or of other networks cannot learn from takes: compile it again"
-        )
+    with _own_networks(model) as fits:
+        if model._phrasing is None or not fits:
+            raise InputError(
+                "a typed model of an earlier release or of other networks cannot learn from takes: compile it again"
+            )
     found = [take for take in takes if take.words]
     if not all(take.rate for take in found):
         raise InputError("a typed model learns from audio, and not from features")

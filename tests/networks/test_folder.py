@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import ROOT, run
 
-from stressasr_bin import Model, Recognizer, compile_grammar
+from stressasr_bin import Model, Recognizer, adapt, compile_grammar
 from stressasr_bin._networks import folder
 from stressasr_bin._networks.manifest import Manifest, Source, sha256
 from stressasr_bin.errors import InputError
@@ -32,9 +32,47 @@ def rewrite(own, name, **changes):
 
 def test_the_shipped_manifest_names_each_file_and_the_licences_of_its_data():
     manifest = Manifest.read(folder.SHIPPED)
-    assert len(NAMES) == 11 and [folder.path_of(name).name for name in NAMES] == sorted(manifest.files)
+    assert len(NAMES) == 12 and [folder.path_of(name).name for name in NAMES] == sorted(manifest.files)
     assert {key for entry in manifest.files.values() for key in entry.data} == set(manifest.data)
     assert all(all(source) for source in manifest.sources)
+
+
+def test_the_small_system_has_a_verifier_of_its_own(encoder):
+    for name, small in (("verifier", False), ("small", True)):
+        networks = compile_grammar(["stop"], reader=False, small=small).verifier.networks
+        wanted = folder.arrays(name, "typed.plain.")
+        assert len(wanted) == 4 and all(np.array_equal(networks[f"plain.{key}"], wanted[key]) for key in wanted)
+
+
+def test_a_typed_model_of_the_earlier_encoder_learns_with_the_networks_that_fit_it(
+    own, encoder, corpus, monkeypatch, tmp_path
+):
+    model = compile_grammar(["one", "two"])
+    recordings, takes = corpus("fsdd") / "recordings", tmp_path / "takes"
+    for number, word in ((1, "one"), (2, "two")):
+        (takes / word).mkdir(parents=True)
+        for take in range(2):
+            shutil.copy(recordings / f"{number}_theo_{take}.wav", takes / word)
+    wanted = adapt(model, takes, style="loud")
+    manifest = Manifest.read(own)
+    Manifest({name: one._replace(made_from={}) for name, one in manifest.files.items()}, manifest.data).write(own)
+    rewrite(own, "comparer", encoder=np.array(0))  # as if a later build had replaced the encoder
+    with pytest.raises(InputError, match="compile it again"):
+        adapt(model, takes, style="loud")
+    kept = shutil.copytree(folder.SHIPPED, tmp_path / "earlier")
+    Manifest({name: manifest.files[name] for name in Manifest.read(folder.EARLIER).files}, manifest.data).write(kept)
+    monkeypatch.setattr(folder, "EARLIER", kept)
+    audio = recordings / "2_theo_9.wav"
+    first, second = (Recognizer(one).recognize_file(audio) for one in (wanted, adapt(model, takes, style="loud")))
+    assert [(one.text, one.confidence) for one in second] == [("two", first[0].confidence)]
+
+
+def test_the_earlier_networks_are_whole():
+    with folder.earlier():
+        assert {folder.path_of(path.stem) for path in folder.EARLIER.glob("*.npz")} == {
+            folder.EARLIER / name for name in Manifest.read(folder.EARLIER).files
+        }
+    assert folder.current() == folder.SHIPPED
 
 
 def test_a_file_from_elsewhere_is_refused(own):
