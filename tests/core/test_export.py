@@ -285,8 +285,8 @@ def test_the_stored_grammar_file_still_opens(listen, tmp_path):
 
 
 def test_the_package_runs_its_readmes_example_and_switches_a_running_stream(package, work, later, files, say):
-    raw = (32768 * resample(say(9), 8000, 16000)).astype("<i2").tobytes()
-    said = run(*package, "-c", *examples(work / "python", "python"), files[0], stdin=raw).out
+    nine, three = ((32768 * resample(say(n), 8000, 16000)).astype("<i2").tobytes() for n in (9, 3))
+    said = run(*package, "-c", *examples(work / "python", "python"), files[0], stdin=nine).out
     assert "Word(word='zero'" in said and "nine dial {'n': 9}" in said
     code = """import pickle, sys, stressasr_listen as s
 stream, data = pickle.loads(pickle.dumps(s.Recognizer(min_confidence=0.4))).stream(16000), sys.stdin.buffer.read()
@@ -297,8 +297,8 @@ try:
     s.Recognizer(wake="nine")
 except s.InputError as problem:
     print(problem)"""
-    first, second, refusal = run(*package, "-c", code, later, stdin=raw).out.splitlines()
-    assert (first, second) == ("[]", "['nine']") and refusal.startswith("wake can be set only by export-model")
+    first, second, refusal = run(*package, "-c", code, later, stdin=three).out.splitlines()
+    assert (first, second) == ("[]", "['three']") and refusal.startswith("wake can be set only by export-model")
 
 
 def test_24_bits_in_four_bytes_are_read_as_arecord_writes_them(listen, exported, say, tmp_path):

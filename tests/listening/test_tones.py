@@ -66,10 +66,11 @@ def test_a_word_in_chinese_gains_by_its_own_tone_and_loses_by_another(learn):
 
 def test_the_network_follows_f0(learn):
     model = learn("癌")
-    frames = model.frontend(syllable(FALLING, 150), 16000)[:, :384]
-    semitones, voicing = Tracker(model.verifier.comparison.tones)(frames)[23:42].T
-    assert voicing.mean() > 0.8
-    assert np.corrcoef(semitones, np.arange(len(semitones)))[0, 1] < -0.9
+    for contour, sign in ((RISING, 1), (FALLING, -1)):
+        sounds = (model.frontend(syllable(contour, base), 16000)[:, :384] for base in (110, 130, 150, 190))
+        tracks = np.array([Tracker(model.verifier.comparison.tones)(frames)[23:42] for frames in sounds])
+        assert tracks[..., 1].mean() > 0.8
+        assert sign * np.corrcoef(tracks[..., 0].mean(axis=0), np.arange(19))[0, 1] > 0.85
 
 
 def test_other_words_have_no_tones(learn):
