@@ -73,6 +73,8 @@ class _Episodes(TypedEpisodes):
         except UtteranceError:
             return
         spans, random = path.word_spans(self.model.inventory), generator(Path(said.path).name, 0)
+        if not spans:  # a poor phone model may hear only a pause
+            return
         head, tail, inner = random.integers(1, _LONGEST + 1, 3)
         first = int(random.integers(len(spans)))
         for part in (spans[:head], spans[-tail:], spans[-_LONGEST:], spans[first:][: (inner + 1) // 2]):

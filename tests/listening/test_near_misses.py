@@ -50,7 +50,7 @@ def test_a_different_second_digit_does_not_pass(model, said):
     [
         ("zero two", None),
         ("zero", "missing word"),
-        ("zero six", "unclear word"),
+        ("zero three", "unclear word"),
         ("five zero two", "extra speech"),
         ("zero two five", "extra speech"),
     ],
@@ -77,7 +77,7 @@ def test_a_sound_and_an_unwoken_command_have_their_causes(model, said):
 
 
 def test_recognize_keeps_what_it_turned_away_apart(folder, said, tmp_path):
-    soundfile.write(tmp_path / "a.wav", np.r_[said("zero two"), said("zero six")] / 32768, 8000)
+    soundfile.write(tmp_path / "a.wav", np.r_[said("zero two"), said("zero three")] / 32768, 8000)
     (tmp_path / "g").write_text("zero two\n")
     flags = "recognize", "--grammar=g", "--rejected"
     assert run(*flags, folder, "a.wav", cwd=tmp_path).out == "a.wav zero two [unclear word: zero two]\n"
