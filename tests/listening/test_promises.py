@@ -109,7 +109,7 @@ def test_whatever_is_verified_comes_out_once(model, scene, kind, grammar, seed, 
 def test_a_part_of_a_longer_run_is_seldom_obeyed(model, digit, over):
     """A digit that the grammar lacks may hide in its neighbour, which happens in about one such run in nine."""
     obeyed = 0
-    for seed in range(24):
+    for seed in range(48):
         random = np.random.default_rng(seed)
         *known, stranger = random.choice(DIGITS, 4, replace=False).tolist()
         said = random.choice(known, 4).tolist()
@@ -118,7 +118,7 @@ def test_a_part_of_a_longer_run_is_seldom_obeyed(model, digit, over):
         audio = over(spaced(3, *itertools.chain(*parts), 2), list(KINDS)[seed % 3], seed)
         heard = Recognizer(model(f"public <a> = ({' | '.join(known)})+;")).recognize(audio, 8000)
         obeyed += any(len(command.words) < 5 for command in heard)
-    assert obeyed <= 4
+    assert obeyed <= 9
 
 
 @pytest.mark.parametrize("kind", KINDS)
