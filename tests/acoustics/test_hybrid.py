@@ -74,7 +74,8 @@ def test_the_cepstra_join_in_only_in_noise_and_leave_the_first_path_its_score(ti
         second = first.reestimated(path)
         assert (second is not None) == joins
     alone, both = (scorer(slice(0, len(feats)), None) for scorer in (first, second))
-    np.testing.assert_allclose(both[frames, path], alone[frames, path], atol=1e-3)
+    # The cepstra's scores are sums in float32, whose rounding depends on the processor and on the states asked for.
+    np.testing.assert_allclose(both[frames, path], alone[frames, path], atol=1e-2)
     assert np.abs(both - alone).mean() > 1
     np.testing.assert_allclose(second(slice(3, 9), np.array([0, 4], np.int32)), both[3:9, [0, 4]], atol=1e-2)
 
