@@ -2,7 +2,7 @@
 
 import itertools
 import pickle
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -77,9 +77,13 @@ def _weight(episode: Episode) -> float:
 
 
 def _fitted(
-    episodes: Sequence[Episode], stage: str, members: Sequence[int], start: Mapping[str, Floats]
+    episodes: Sequence[Episode],
+    stage: str,
+    members: Sequence[int],
+    start: Mapping[str, Floats],
+    weigh: Callable[[Episode], float] = _weight,
 ) -> dict[str, Floats]:
-    pairs = [(one, _weight(episode)) for episode in episodes for one in episode.proposals if stage in one.evidence]
+    pairs = [(one, weigh(episode)) for episode in episodes for one in episode.proposals if stage in one.evidence]
     return fit([one for one, _ in pairs], np.array([weight for _, weight in pairs]), stage, members, start)
 
 

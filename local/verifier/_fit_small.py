@@ -7,8 +7,7 @@ from stressasr_bin.cli import tool  # first: it holds BLAS to one thread
 # isort: split
 import numpy as np
 import torch
-from _fit import _MEMBERS, _weight, read_episodes
-from _networks import fit
+from _fit import _MEMBERS, _fitted, _weight, read_episodes
 from _recording import Episode
 
 from stressasr_bin.arrays import Floats
@@ -18,8 +17,8 @@ from stressasr_bin.files import atomic_open
 _TYPED_NEAR_MISS = 0.6
 
 
-def _own_weight(episode: Episode, kind: str) -> float:
-    is_near_miss = kind == "typed" and episode.length > 1 and episode.case in ("changed", "missing")
+def _typed_weight(episode: Episode) -> float:
+    is_near_miss = episode.length > 1 and episode.case in ("changed", "missing")
     return _weight(episode) * (_TYPED_NEAR_MISS if is_near_miss else 1)
 
 
@@ -29,9 +28,8 @@ def main(work: Path, networks: Path) -> None:
     torch.set_num_threads(1)
     found = dict[str, Floats]()
     for kind in ("typed", "recorded"):
-        episodes = read_episodes(work, f"small-{kind}")
-        pairs = [(one, _own_weight(episode, kind)) for episode in episodes for one in episode.proposals]
-        fitted = fit([one for one, _ in pairs], np.array([weight for _, weight in pairs]), "plain", _MEMBERS, {})
+        weigh = _typed_weight if kind == "typed" else _weight
+        fitted = _fitted(read_episodes(work, f"small-{kind}"), "plain", _MEMBERS, {}, weigh)
         found |= {f"{kind}.{name}": matrix for name, matrix in fitted.items()}
     with atomic_open(networks) as stream:
         np.savez(stream, **found)  # type: ignore[arg-type]
