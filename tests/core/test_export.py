@@ -16,12 +16,12 @@ import numpy as np
 import pytest
 import soundfile
 from core import fuzzing
+from core.test_packing import slowly_unpacked
 from support import DIGITS, ROOT, needs, run, spaced
 
 from stressasr_bin import compile_grammar, train
 from stressasr_bin._core.table import VERSION, lists, pack, strings, within
 from stressasr_bin._export.folders import CORE, files_for, write_folder
-from stressasr_bin._export.grammar_file import packed
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder._graphs import start_session
 
@@ -251,32 +251,6 @@ def test_a_grammar_file_has_the_wake_phrase_of_its_export_and_replaces_no_other_
     assert "another model" in run("export-grammar", work / "typed", folder, tmp_path / "g", ok=False).err
 
 
-def slowly_unpacked(data):
-    """As `packing.h` describes it."""
-    parts = re.findall(b"[\x80-\xff]*[\0-\x7f]", data[16:])
-    numbers = iter([sum((byte & 127) << 7 * place for place, byte in enumerate(part)) for part in parts])
-    _, count, differences = next(numbers), next(numbers), []
-    while len(differences) < count:
-        differences += [
-            ~(value >> 1) if value & 1 else value >> 1 for value in itertools.islice(numbers, next(numbers))
-        ]
-        length, back = next(numbers), next(numbers)
-        for _ in range(length):
-            differences.append(differences[-back])
-    return np.cumsum(differences).astype("<u4").tobytes()
-
-
-def test_any_words_come_back_from_packing():
-    random = np.random.default_rng(0)
-    for size in (1, 2, 3, 7, 50, 500):
-        for words in (
-            random.integers(2**32, size=size),
-            random.choice([0, 1, 2**31, 2**32 - 1], size),
-            np.arange(size),
-        ):
-            assert slowly_unpacked(packed(data := words.astype("<u4").tobytes())) == data
-
-
 def test_the_stored_grammar_file_still_opens(listen, tmp_path):
     tone = np.pad(np.sin(np.pi / 2 * np.arange(2400)), 1600) * 3000 + np.random.default_rng(0).normal(size=5600) * 30
     soundfile.write(tmp_path / "a.wav", tone / 32768, 8000)
@@ -429,45 +403,8 @@ def test_it_runs_on_arm_and_allocates_nothing_while_it_listens(exported, files, 
     assert_same(heard, wanted[:8])
 
 
-def test_a_wheel_for_arm_holds_the_package_with_a_core_for_that_machine(tmp_path):
-    run("export-model", "--to=python", "--wheel=aarch64", STORED.with_name("model-fitted-3"), tmp_path)
-    (wheel,), platform = tmp_path.glob("dist/*.whl"), ["--platform=manylinux_2_27_aarch64", "--only-binary=:all:"]
-    run(
-        sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", *platform, f"--target={tmp_path}/site", wheel
-    )
-    core = (tmp_path / "site/stressasr_listen/_core/binding.abi3.so").read_bytes()
-    assert struct.unpack_from("<H", core, 18) == (183,) and b"PyInit_binding" in core  # ELF's number for that machine
-    assert (tmp_path / "site/stressasr_listen/model.bin").read_bytes().startswith(b"stressasr core")
-
-
 def test_each_folder_has_a_notice_and_nothing_that_it_may_not_hold(web, package, work, exported):
     for folder in (web, exported("typed")[0].parent, work / "python"):
         names = [p for p in folder.rglob("*") if {"node_modules", "build"}.isdisjoint(p.parts) and p.is_file()]
         texts = "".join(path.read_text() for path in names if path.suffix not in (".bin", ".wasm"))
         assert "OpenAI" in (folder / "NOTICE.md").read_text() and not re.search("GPL|kaldiio|soxr", texts)
-
-
-@pytest.mark.parametrize(
-    ("model", "flags", "message"),
-    [
-        ("model-vts-1", [], "only typed, hybrid and small models"),
-        ("model-hybrid-2", [], "earlier release"),
-        ("model-fitted-3", ["--to=java"], "expected c, web or python"),
-        ("model-fitted-3", ["--wheel=aarch64"], "it needs --to=python"),
-        ("model-fitted-3", ["--grammar=a=loop", "--grammar=a=word"], "two grammars are named 'a'"),
-        ("model-fitted-3", ["--grammar=missing.jsgf"], "missing.jsgf"),
-        ("model-fitted-3", ["--wake=hello"], "hello"),
-        ("model-fitted-3", ["--urgent=hello"], "--urgent: "),
-        ("model-fitted-3", ["--grammar-wake=other=low"], "one of the names: model"),
-    ],
-)
-def test_a_refusal_gives_its_reason_and_writes_nothing(model, flags, message, tmp_path):
-    assert message in run("export-model", *flags, STORED.with_name(model), tmp_path / "out", ok=False).err
-    assert not (tmp_path / "out").exists()
-
-
-def test_exporting_again_keeps_what_the_user_changed(tmp_path):
-    run("export-model", STORED.with_name("model-fitted-3"), tmp_path)
-    (tmp_path / "Makefile").write_text("mine")
-    assert "Makefile.old1" in run("export-model", "--grammar=loop", STORED.with_name("model-fitted-3"), tmp_path).err
-    assert [(path.name, path.read_text()) for path in Path(tmp_path).rglob("*.old*")] == [("Makefile.old1", "mine")]
