@@ -1,7 +1,7 @@
 """Fits the scout's thresholds on development speakers: its allowances and its margins."""
 
 import pickle
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -32,7 +32,9 @@ from stressasr_bin.takes.checking import speech_span
 
 _KINDS = ("typed", "recorded")
 _MOST = 140  # recordings of one task, each of which is also spoiled
-_LOST = 0.4  # percent of the commands that the whole listener keeps, which the scout may stop
+# For each kind, the percent of the commands that the whole listener keeps, which the scout may stop. An allowance that
+# spares more of the recorded ones lets a short word match most talk, and the encoder must then hear all of that.
+_LOST = (0.4, 1.5)
 _CHANGED = 0.3  # percent of the files that the shortcut may get wrong and the encoder right
 _EACH = (1.0, 2.0, 3.0, 4.0, 5.0)  # allowances for a state that are tried
 _PAUSES = (0.2, 0.6)  # seconds between a command and the talk round it
@@ -54,7 +56,7 @@ def _listed(data: Path) -> list[_Said]:
 
 
 def _tasks(data: Path) -> Iterator[_Task]:
-    """Only some of a corpus's words are commands, and the rest are near misses."""
+    """Some of each corpus's words or sentences, and two single words that stand for wake words."""
     for kind, name in [
         ("typed", "speech_commands"),
         *(("recorded", name) for name in ("speech_commands", "arabic", "mandarin")),
@@ -65,7 +67,9 @@ def _tasks(data: Path) -> Iterator[_Task]:
     sentences = [said for said in _listed(data / "accents/held_out") if len(said[0].split()) <= 6][:_MOST]
     yield _Task("typed", sorted({text for number, (text, _) in enumerate(sentences) if number % 4}), [], sentences)
     takes, tests = (_listed(data / "speech_commands" / part) for part in ("train", "dev"))
-    for kind, word in zip(_KINDS, sorted({text for text, _ in tests}, key=len)[-2:], strict=True):  # as a wake word
+    counts = Counter(text for text, _ in tests)
+    longest = sorted(counts, key=lambda word: (len(word), counts[word], word))[-2:]
+    for kind, word in zip(_KINDS, longest, strict=True):
         yield _Task(kind, [word], *([said for said in part if said[0] == word] for part in (takes, tests)))
 
 
@@ -158,9 +162,10 @@ def main(data: Path, folder: Path, scout: Path) -> None:
     for row, kind in enumerate(_KINDS):
         own = [result for task, result in zip(tasks, results, strict=True) if task.kind == kind]
         needs, leads = (np.concatenate([result[name] for result in own]) for name in ("needs", "leads"))
-        wholes = np.percentile(needs, 100 - _LOST, axis=0)
+        wholes = np.percentile(needs, 100 - _LOST[row], axis=0)
         passed = np.array([np.mean(result["talk"] < wholes, axis=0) for result in own])
-        arrays["allowances"][row] = wholes[best := int(passed.mean(axis=0).argmin())], _EACH[best]
+        best = int(passed.max(axis=0).argmin())  # by the worst task, since the mean hides the one with short words
+        arrays["allowances"][row] = wholes[best], _EACH[best]
         worse = np.sort(leads[leads[:, 1] > 0, 0])[::-1]
         arrays["margins"][row] = np.append(worse, np.zeros(len(leads)))[int(len(leads) * _CHANGED / 100)] + 1
         log.info(f"{kind}: {len(needs)} commands give the allowances {arrays['allowances'][row].round(1)}")
