@@ -8,6 +8,7 @@ here=$STRESSASR_ROOT/egs/speech_commands local=$STRESSASR_ROOT/local
 
 corpus=                  # A local copy of the test set; by default $STRESSASR_CORPORA/speech_commands, or a download
 systems="hybrid typed robust"  # What to compare; typed is compiled from the list of words
+more_talk=               # Those of the systems that also hear LibriSpeech's test-clean, which is five hours
 recipe_options 2
 parse_options 0 "$@"
 work=$(absolute "$work")
@@ -20,6 +21,10 @@ if stage 0 "Prepare the commands, the talk and the other sounds"; then
   stressasr python "$local/speech_commands/prepare.py" "$corpus" "$data"
   stressasr python "$local/streams.py" "$data/talk/test" "$data/talk_streams"
   stressasr python "$local/streams.py" "$sounds" "$data/sounds"
+  if [ -n "$more_talk" ]; then
+    talk=$(find_corpus libri_test_clean "$work")
+    stressasr python "$local/streams.py" "$talk" "$data/more_talk"
+  fi
 fi
 if stage 1 "Train, and listen"; then
   note_networks
@@ -29,7 +34,9 @@ if stage 1 "Train, and listen"; then
     else
       train.sh --nj "$nj" --cmd "$cmd" --system "$system" "$data/train" "$exp/$system"
     fi
-    for part in sounds talk_streams test unknown; do
+    rm -rf "$exp/$system/more_talk"
+    for part in sounds talk_streams test unknown more_talk; do
+      [[ $part != more_talk || " $more_talk " = *" $system "* ]] || continue
       side_by_side "$nj" listen "$exp/$system" "$data/$part" "$exp/$system/$part"
     done
     wait_for_all

@@ -21,6 +21,12 @@ def _among_words(test: Listened, unknown: Listened) -> list[Cell]:
     return [*100 * test.right(limits).mean(axis=0), 100 * np.mean(np.greater_equal(ranked, test.threshold))]
 
 
+def _false_alarms(work: Path, system: str, talk: Listened, sounds: Listened) -> list[Cell]:
+    heard = work / "exp" / system / "more_talk"
+    more = Listened.read(work / "data/more_talk", heard).per_hour if heard.is_dir() else None
+    return [talk.per_hour, more, sounds.per_hour, round(talk.seconds / talk.cpu_seconds)]
+
+
 @tool
 def main(intro: Path, work: Path, systems: list[str]) -> None:
     """Write RESULTS.md and report.html into WORK."""
@@ -33,8 +39,8 @@ def main(intro: Path, work: Path, systems: list[str]) -> None:
             "Commands that are right and accepted (%), and other words that the default threshold accepts (%).",
         ),
         Table(
-            ["System", "Talk", "Other sounds", "× real time on talk"],
-            [[name, r[2].per_hour, r[3].per_hour, round(r[2].seconds / r[2].cpu_seconds)] for name, r in runs.items()],
+            ["System", "Talk", "More talk", "Other sounds", "× real time on talk"],
+            [[name, *_false_alarms(work, name, *run[2:])] for name, run in runs.items()],
             "False commands an hour, by default.",
         ),
     ]
