@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from core.exports import built, onnxruntime, say  # noqa: F401  (fixtures)
 from hypothesis import settings
 from support import ROOT, needs, run
 

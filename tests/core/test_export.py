@@ -16,8 +16,9 @@ import numpy as np
 import pytest
 import soundfile
 from core import fuzzing
+from core.exports import GRAMMAR, STORED, examples, lines
 from core.test_packing import slowly_unpacked
-from support import DIGITS, ROOT, needs, run, spaced
+from support import DIGITS, needs, run
 
 from stressasr_bin import compile_grammar, train
 from stressasr_bin._core.table import VERSION, lists, pack, strings, within
@@ -25,26 +26,14 @@ from stressasr_bin._export.folders import CORE, files_for, write_folder
 from stressasr_bin.dsp.resample import resample
 from stressasr_bin.features.encoder._graphs import start_session
 
-STRICT = "-Wall -Wextra -Wpedantic -Werror"
-GRAMMAR = "public <dial> = (1..9) {n} [(five {pace=slow} | six) {more}]; public <halt> = zero;"
 CODINGS = [(8000, "PCM_16"), (16000, "PCM_24"), (44100, "FLOAT"), (48000, "PCM_32"), (8000, "ULAW"), (8000, "ALAW")]
 KINDS = {"typed": [], "hybrid": ["--grammar=loop"], "mixed": ["--min-confidence=0.3"], "small": ["--wake=zero"]}
 LEADING = ("intent", "slots", "level", "effort")  # of a file that has several commands
-STORED = ROOT / "tests/formats/export-1"
 
 
 @pytest.fixture(scope="module")
 def work(tmp_path_factory):
     return tmp_path_factory.mktemp("export") / "Zoë's work"
-
-
-@pytest.fixture(scope="module")
-def say(corpus):
-    def audio(*digits, take=20, gap=0.1):
-        words = (soundfile.read(corpus("fsdd") / "recordings" / f"{n}_jackson_{take}.wav")[0] for n in digits)
-        return spaced(0.5, *(part for word in words for part in (word * 2000 / word.std(), gap)), 0.7) / 32768
-
-    return audio
 
 
 @pytest.fixture(scope="module")
@@ -78,14 +67,6 @@ def exported(work, say, files, encoder):
     return made
 
 
-def examples(folder, language):
-    return re.findall(f"```{language}\n(.*?)```", (folder / "README.md").read_text(), re.DOTALL)
-
-
-def lines(text):
-    return [json.loads(line) for line in text.splitlines()]
-
-
 def near(value):
     """Networks in 8 bits round otherwise in another build of ONNX Runtime."""
     if isinstance(value, dict):
@@ -108,30 +89,6 @@ def assert_same(found, wanted):
     assert all(map(is_led_by_its_surest, [*found, *wanted]))
     differing = [(a, b) for a, b in zip(found, wanted, strict=True) if a != near(b) or list(a) != list(b)]
     assert len(differing) <= 1 and sum(bool(line["text"]) for line in found) >= 3, differing
-
-
-@pytest.fixture(scope="module")
-def onnxruntime(tmp_path_factory):
-    needs(prefix := os.environ.get("STRESSASR_ONNXRUNTIME"), "ONNX Runtime's C library: set STRESSASR_ONNXRUNTIME")
-    (known := tmp_path_factory.mktemp("leaks") / "known").write_text("leak:cpuinfo_*_init\n")  # ONNX Runtime's own
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("LSAN_OPTIONS", f"suppressions={known}:print_suppressions=0")
-        yield prefix
-
-
-@pytest.fixture(scope="module")
-def built(work, onnxruntime):
-    """The folder of the stored export, after `make` with that compiler. With clang it has the sanitizers."""
-
-    @functools.cache
-    def make(compiler):
-        needs(shutil.which(compiler), compiler)
-        flags = " ".join(fuzzing.SANITIZERS) if compiler == "clang" else "-O3"
-        write_folder(work / compiler, files_for("c", STORED.read_bytes()))
-        run("make", f"ONNXRUNTIME={onnxruntime}", f"CC={compiler}", f"CFLAGS={flags} {STRICT}", cwd=work / compiler)
-        return work / compiler
-
-    return make
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ import threading
 import numpy as np
 import pytest
 import soundfile
-from core.test_export import GRAMMAR, examples, say  # noqa: F401
+from core.exports import GRAMMAR, examples
 from serve.browsing import browser, looked_at, playing
 from support import needs, run, wait_until
 
@@ -58,7 +58,7 @@ def served(folder):
         server.shutdown()
 
 
-def test_the_page_listens_to_the_microphone_and_switches_grammars(web, say, tmp_path):  # noqa: F811
+def test_the_page_listens_to_the_microphone_and_switches_grammars(web, say, tmp_path):
     microphone = playing(tmp_path, np.concatenate([say(9, 6), say(0)] * 2))
     with served(web) as address, browser(address, *microphone, ready="#listen:enabled") as tab:
         tab.click("#listen")
@@ -130,7 +130,7 @@ def test_on_nginx_it_starts_and_takes_a_new_export_at_a_reload(again):
         assert tab.locator("#grammar option").all_text_contents() == ["new", "model"]
 
 
-def test_it_names_the_wake_word_shows_that_it_woke_and_keeps_the_focus(again, say, tmp_path):  # noqa: F811
+def test_it_names_the_wake_word_shows_that_it_woke_and_keeps_the_focus(again, say, tmp_path):
     microphone = playing(tmp_path, np.r_[np.zeros(8000), say(0), np.zeros(16000), say(9, 6), np.zeros(80000)])
     with served(again("--wake=zero")) as address, browser(address, *microphone, ready="#listen:enabled") as tab:
         assert "“zero … " in tab.inner_text("#examples")
@@ -148,7 +148,7 @@ def test_it_names_the_wake_word_shows_that_it_woke_and_keeps_the_focus(again, sa
         tab.wait_for_selector("#status:has-text('Listening')")
 
 
-def test_stop_drops_a_sentence_that_is_under_way(web, say):  # noqa: F811
+def test_stop_drops_a_sentence_that_is_under_way(web, say):
     script = """async (samples) => {
       const worker = new Worker("worker.js", { type: "module" }), heard = [];
       const next = (key) => new Promise((go) => worker.addEventListener("message", (e) => key in e.data && go()));
@@ -168,7 +168,7 @@ def test_stop_drops_a_sentence_that_is_under_way(web, say):  # noqa: F811
         assert tab.evaluate(script, [say(9)[:-5600].tolist(), np.pad(say(0), (0, 8000)).tolist()]) == ["zero"]
 
 
-def test_the_examples_of_its_readme_run(again, say):  # noqa: F811
+def test_the_examples_of_its_readme_run(again, say):
     folder = again("--wake=zero", "--grammar=<dial>")
     soundfile.write(folder / "take.wav", np.r_[say(0), np.zeros(40000 // 3), say(2, 5)[:-5600]], 8000)
     (folder / "example.mjs").write_text(examples(folder, "js")[0])

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import yaml
 from core import fuzzing
-from core.test_export import STORED, STRICT, built, lines, onnxruntime, work  # noqa: F401  (three are fixtures)
+from core.exports import STORED, STRICT, lines
 from support import needs, run, spaced
 
 from stressasr_bin import Model, compile_grammar
