@@ -11,6 +11,9 @@ systems="hybrid typed robust"  # What to compare; typed is compiled from the lis
 more_talk=               # Those of the systems that also hear LibriSpeech's test-clean, which is five hours
 recipe_options 2
 parse_options 0 "$@"
+for system in $more_talk; do
+  [[ " $systems " = *" $system "* ]] || die "--more-talk names $system, which is not among --systems ($systems)"
+done
 work=$(absolute "$work")
 data=$work/data exp=$work/exp
 

@@ -101,6 +101,11 @@ def test_lombard_grid_on_a_generated_tree(tmp_path):
     assert "lombard" in (work / "RESULTS.md").read_text()
 
 
+def test_more_talk_must_name_a_system_that_is_run(tmp_path):
+    done = run("egs/speech_commands/run.sh", "--work", tmp_path, "--systems=hybrid", "--more-talk=typed", ok=False)
+    assert "--more-talk names typed, which is not among --systems (hybrid)" in done.err
+
+
 def test_tess_on_a_few_real_words(corpus, tmp_path):
     (tmp_path / "tess" / "any Name").mkdir(parents=True)
     for word in ("back", "bar", "base", "bath", "bean", "bite"):
