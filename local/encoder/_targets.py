@@ -54,10 +54,32 @@ def _by_place(pieces: list[Piece], longest: int) -> Floats:
     return sums / np.maximum(counts, 1)
 
 
+def _projection(sample: Floats) -> Floats:
+    variances, axes = (part[..., -DIM:] for part in np.linalg.eigh((sample.T @ sample).astype(float) / len(sample)))
+    variances = np.maximum(variances, 1e-6 * variances[-1])  # a layer norm leaves one direction empty
+    scales = variances**-_WHITENING / np.sqrt(np.mean(variances ** (1 - 2 * _WHITENING)))
+    return (axes * scales).astype(np.float32)
+
+
+def _gathered(paths: list[Path]) -> tuple[list[Piece], list[Floats]]:
+    """The pieces and their phones, as views of a few arrays. Thousands of small ones would leave the heap in holes."""
+    lengths = _each(lambda path: len(np.load(path)["samples"]) // STEP, paths)
+    first, phones = _read(paths[0])
+    widths, ends = (STEP, first.targets.shape[1], phones.shape[1]), np.cumsum(lengths)
+    samples, frames, every = (np.split(np.empty((ends[-1], width), "f2"), ends[:-1]) for width in widths)
+
+    def placed(i: int) -> Piece:
+        piece, every[i][:] = _read(paths[i])
+        samples[i].ravel()[:], frames[i][:] = piece.samples, piece.targets
+        return piece._replace(samples=samples[i].ravel(), targets=frames[i])
+
+    return _each(placed, range(len(paths))), every
+
+
 def read_pieces(folder: Path) -> tuple[list[str], list[Piece], Floats]:
     """The speaker of each piece, the pieces, and the target wherever nobody speaks. Phones follow the components."""
     paths = sorted(folder.glob("*.npz"))
-    speakers, (pieces, phones) = [path.name.split("-")[0] for path in paths], zip(*_each(_read, paths), strict=True)
+    speakers, (pieces, phones) = [path.name.split("-")[0] for path in paths], _gathered(paths)
     some = range(0, len(pieces), -(-len(pieces) // _ENOUGH))
     by_place = _by_place([pieces[i] for i in some], max(len(piece.targets) for piece in pieces))
     quiet, owners = list(map(_pauses, pieces)), np.unique(speakers, return_inverse=True)[1]
@@ -68,16 +90,14 @@ def read_pieces(folder: Path) -> tuple[list[str], list[Piece], Floats]:
     means = np.zeros((owners.max() + 1, by_place.shape[1]), np.float32)
     np.add.at(means, owners, _each(lambda i: unplaced(i)[~quiet[i]].mean(0), range(len(pieces))))
     means /= np.bincount(owners)[:, None]
-    sample = np.vstack([(unplaced(i) - means[owners[i]])[::4] for i in some])
-    variances, axes = (part[..., -DIM:] for part in np.linalg.eigh((sample.T @ sample).astype(float) / len(sample)))
-    variances = np.maximum(variances, 1e-6 * variances[-1])  # a layer norm leaves one direction empty
-    scales = variances**-_WHITENING / np.sqrt(np.mean(variances ** (1 - 2 * _WHITENING)))
-    projection = (axes * scales).astype(np.float32)
+    projection = _projection(np.vstack([(unplaced(i) - means[owners[i]])[::4] for i in some]))
+    ends = np.cumsum([len(own) for own in quiet])
+    targets = np.split(np.empty((ends[-1], projection.shape[1] + phones[0].shape[1]), "f2"), ends[:-1])
 
-    def projected(i: int) -> Floats:
-        return np.hstack([(unplaced(i) - means[owners[i]]) @ projection, phones[i]], dtype="f2")
+    def project(i: int) -> None:
+        targets[i][:] = np.hstack([(unplaced(i) - means[owners[i]]) @ projection, phones[i]])
 
-    targets = _each(projected, range(len(pieces)))
+    _each(project, range(len(pieces)))
     pause = np.concatenate([targets[i][pieces[i].decibels < -QUIET] for i in some]).mean(axis=0, dtype=np.float32)
     for own, is_pause in zip(targets, quiet, strict=True):
         own[is_pause] = pause
