@@ -18,7 +18,7 @@ _is_earlier = ContextVar("is_earlier", default=False)
 
 @contextlib.contextmanager
 def earlier() -> Iterator[None]:
-    """Inside it, the networks are those that fit the encoder of earlier releases, which stored models still carry."""
+    """Inside it, the networks are those for the encoder and scout of earlier releases, which stored models carry."""
     token = _is_earlier.set(True)
     try:
         yield

@@ -48,8 +48,8 @@ def fits(encoder: Network) -> bool:
 @contextlib.contextmanager
 def those_for(encoder: Network) -> Iterator[bool]:
     """Inside it, networks are read from the folder that fits the encoder. It gives whether there is such a folder."""
-    if (is_fit := fits(encoder)) or isinstance(encoder, ScoutNetwork):
-        yield is_fit
+    if fits(encoder):
+        yield True
     else:
         with earlier():
             yield fits(encoder)

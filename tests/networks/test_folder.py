@@ -44,15 +44,19 @@ def test_the_small_system_has_a_verifier_of_its_own(encoder):
         assert len(wanted) == 4 and all(np.array_equal(networks[f"plain.{key}"], wanted[key]) for key in wanted)
 
 
+@pytest.fixture
+def takes(corpus, tmp_path):
+    for number, word in ((1, "one"), (2, "two")):
+        (tmp_path / "takes" / word).mkdir(parents=True)
+        for take in range(2):
+            shutil.copy(corpus("fsdd") / f"recordings/{number}_theo_{take}.wav", tmp_path / "takes" / word)
+    return tmp_path / "takes"
+
+
 def test_a_typed_model_of_the_earlier_encoder_learns_with_the_networks_that_fit_it(
-    own, encoder, corpus, monkeypatch, tmp_path
+    own, encoder, corpus, takes, monkeypatch, tmp_path
 ):
     model = compile_grammar(["one", "two"])
-    recordings, takes = corpus("fsdd") / "recordings", tmp_path / "takes"
-    for number, word in ((1, "one"), (2, "two")):
-        (takes / word).mkdir(parents=True)
-        for take in range(2):
-            shutil.copy(recordings / f"{number}_theo_{take}.wav", takes / word)
     wanted = adapt(model, takes, style="loud")
     manifest = Manifest.read(own)
     Manifest({name: one._replace(made_from={}) for name, one in manifest.files.items()}, manifest.data).write(own)
@@ -62,9 +66,16 @@ def test_a_typed_model_of_the_earlier_encoder_learns_with_the_networks_that_fit_
     kept = shutil.copytree(folder.SHIPPED, tmp_path / "earlier")
     Manifest({name: manifest.files[name] for name in Manifest.read(folder.EARLIER).files}, manifest.data).write(kept)
     monkeypatch.setattr(folder, "EARLIER", kept)
-    audio = recordings / "2_theo_9.wav"
+    audio = corpus("fsdd") / "recordings/2_theo_9.wav"
     first, second = (Recognizer(one).recognize_file(audio) for one in (wanted, adapt(model, takes, style="loud")))
     assert [(one.text, one.confidence) for one in second] == [("two", first[0].confidence)]
+
+
+def test_a_small_model_of_the_earlier_scout_learns_from_takes(corpus, takes):
+    with folder.earlier():
+        model = compile_grammar(["one", "two"], small=True)
+    learnt = Recognizer(adapt(model, takes, style="loud"))
+    assert [one.text for one in learnt.recognize_file(corpus("fsdd") / "recordings/2_theo_9.wav")] == ["two"]
 
 
 def test_the_earlier_networks_are_whole():
