@@ -31,16 +31,19 @@ if $tiny; then scale=0.001 soundfonts=$data/stand_ins/soundfonts teacher=(openai
 $tiny || [ -f "$soundfonts/FluidR3_GS.sf2" ] || ((10#$stop_stage == 0)) || die "$soundfonts has no FluidR3_GS.sf2; see --help"
 # shellcheck source=local/encoder/_build.sh
 . "$local/_build.sh"
-export MALLOC_MMAP_THRESHOLD_=1000000000 MALLOC_TRIM_THRESHOLD_=4000000000  # or each step waits for fresh memory
+export MALLOC_MMAP_THRESHOLD_=200000000 MALLOC_TRIM_THRESHOLD_=4000000000  # or each step waits for fresh memory
 sounds=(--input="$soundfonts"/FluidR3_G{M,S}.sf2 --data="$(credit soundfont)") labelled=("$data/english" "$exp/times/english")
 places=("${sounds[@]}" --input="$recorded")
 heads="tuning phones background voice comparer"
 scenes=(--listens --input="$data"/{train,words,spoken,development,{read,accents,shouts}/held_out} --input="$exp"/times/{read,accents,shouts})
 
-# frames NAME WEIGHTS OPTION... has a teacher hear the clean speech. WEIGHTS is empty for a published one.
+# frames NAME NETWORKS OPTION... has a teacher hear the clean speech. NETWORKS is empty for a published one.
 frames() {
-  step "$1" --input="$data/tuning" ${2:+--input="$2"} --output="$exp/$1" -- "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" \
+  step "$1" --input="$data/tuning" --networks="$2" --output="$exp/$1" -- "${launcher[@]}" "JOB=1:$nj" "$exp/log/$1.JOB.log" \
     "${python[@]}" "$local/teacher.py" --job=JOB --nj="$nj" "${@:3}" "$data/tuning" "$exp/$1"
+}
+blank_verifier() {
+  step blank --output="$exp/drafts/blank/verifier.npz" -- "${python[@]}" "$verifier/_blank.py" "$exp/drafts/blank/verifier.npz"
 }
 # episodes KIND DRAWS OPTION...
 episodes() {
@@ -50,6 +53,7 @@ episodes() {
 
 if stage 0 "Prepare the speech, the times of its phones, and the teacher's frames"; then
   prepare_training_speech
+  prepare_english
   if ! $further; then
     fetch-encoder --encoder="${teacher[0]}"
     frames teacher "" --teacher="${teacher[0]}" --depth="${teacher[1]}"
@@ -92,7 +96,7 @@ if ! $further && stage 8 "Train the comparer"; then
     "${python[@]}" "$verifier/_comparer.py" --minutes="$(scaled 150)" --steps="$(scaled 4000 100)" "$work" "$languages" "$soundfonts" "$exp/comparer.npz"
 fi
 if stage 9 "Run the listener on episodes"; then
-  step blank --output="$exp/drafts/blank/verifier.npz" -- "${python[@]}" "$verifier/_blank.py" "$exp/drafts/blank/verifier.npz"
+  blank_verifier
   blank=--networks="$heads drafts/blank/verifier"
   episodes typed "$(scaled "$draws" 24)" "$blank"
   episodes typed-affixes "$(scaled $((draws / 9)))" "$blank"
@@ -114,14 +118,17 @@ if ! $further && stage 11 "Run the listener on streams, and fit what the surroun
     "${python[@]}" "$verifier/_fit_streams.py" "$here/conf/streams.md" "$work" "$exp/verifier.npz"
 fi
 if ! $further && stage 12 "Distil the scout, and make its background and its mimic of the comparer"; then
-  frames scout_teacher "$exp/tuned.npz" --tuned="$exp/tuned.npz"
+  [ -d "$data/tuning" ] || prepare_training_speech  # A build may start here, on the networks in use.
+  frames scout_teacher "tuning phones" --for-scout
   step scout_weights --taught-by="$exp/scout_teacher" "${places[@]}" --output="$exp/scout_weights.npz" --checkpoint="$exp/scout_weights.checkpoint" -- \
-    "${python[@]}" "$local/_scout.py" --steps="$(scaled 18000)" "$exp/scout_teacher" "$soundfonts" "$recorded" "$exp/scout_weights.npz"
+    "${python[@]}" "$local/_scout.py" --nj="$nj" --steps="$(scaled 19000)" "$exp/scout_teacher" "$soundfonts" "$recorded" "$exp/scout_weights.npz"
   step scout_parts --networks="tuning comparer" --input={"$data/tuning","$exp/scout_weights.npz"} --output="$exp/drafts/scout.npz" -- \
     "${python[@]}" "$local/_scout_parts.py" "$data/tuning" "$exp/scout_weights.npz" "$exp/drafts/scout.npz"
 fi
 if ! $further && stage 12 "Fit the verifier of the small system"; then
+  [ -d "$exp/times/shouts" ] || prepare_verifier_speech
   # It has no use for the networks that are only its starts, so --further may replace those.
+  blank_verifier
   small=(--networks="tuning comparer" --starts="phones background voice drafts/scout drafts/blank/verifier")
   episodes small-typed "$(scaled 4320 24)" "${small[@]}"
   episodes small-recorded "$(scaled 72 2)" "${small[@]}"

@@ -33,14 +33,6 @@ english_of() {
   step "$1" "${found[@]/#/--input=}" --data="$2" --output="$data/$1" -- "${python[@]}" "$local/_more_speech.py" "$data/$1" "${found[@]}"
 }
 
-label_common_voice() {
-  local found
-  found=$(corpus_of common_voice)
-  step unread --input="$found" --data=common_voice --output="$data/unread" -- "${python[@]}" "$local/_more_speech.py" --unread "$data/unread" "$found"
-  need_torch
-  step labels --input="$data/unread" --output="$exp/labels.txt" -- "${python[@]}" "$local/_label.py" "$data/unread" "$exp/labels.txt"
-}
-
 # synthesised NAME LISTS KEYS
 synthesised() {
   step "$1" --input="$data/train" --input="$verifier/commands.txt" --data="$3" --output="$data/$1" -- \
@@ -53,8 +45,13 @@ aligned() {
     "$local/_align.sh" --nj="$nj" --cmd="$cmd" "$2" "$exp/times/$1"
 }
 
+# What several steps read. Only a whole build uses the part of Common Voice that has no transcripts.
+transcribed=(--input="$data"/{train,books,voices,crema,accents/train}) mixed="" unread=""
+[ -z "$speech$english" ] || mixed=$data/own
+$tiny || $further || unread=$data/unread
+
 prepare_training_speech() {
-  local made=() own=() given=() mixed=() labels=() folder languages emodb rooms loops
+  local made=() own=() given=() folder languages emodb rooms loops found
   if $tiny; then
     for folder in stand_ins train books voices crema accents/train lists spoken words development arabic mandarin speech_commands; do
       made+=(--output="$data/$folder")
@@ -66,23 +63,32 @@ prepare_training_speech() {
     prepared crema "$data/crema"
     english_of books librispeech libri_train_5 libri_test_other
     english_of voices common_voice common_voice
-    $further || label_common_voice  # which takes hours on a CPU
-    synthesised lists true "kokoro piper"
+  fi
+  if [ -n "$unread" ]; then
+    found=$(corpus_of common_voice)
+    step unread --input="$found" --data=common_voice --output="$unread" -- "${python[@]}" "$local/_more_speech.py" --unread "$unread" "$found"
   fi
   rooms=$(corpus_of real_rooms) && loops=$(corpus_of drum_loops) || exit
   step surroundings --input={"$rooms","$loops"} --data="$(credit real_rooms drum_loops)" --output="$recorded" -- \
     "${python[@]}" "$local/_backgrounds.py" "$rooms" "$loops" "$recorded"
   for folder in "${own_speech[@]}"; do own+=(--own-data="$(absolute "$folder")") given+=(--speech="$(absolute "$folder")"); done
   for folder in "${own_english[@]}"; do own+=(--own-data="$(absolute "$folder")") given+=(--english="$(absolute "$folder")"); done
-  if [ ${#own[@]} -gt 0 ]; then
-    step own_speech "${own[@]}" --output="$data/own" -- "${python[@]}" "$local/_own_speech.py" "${given[@]}" "$data/own"
-    mixed=("$data/own")
-  fi
+  [ -z "$mixed" ] || step own_speech "${own[@]}" --output="$mixed" -- "${python[@]}" "$local/_own_speech.py" "${given[@]}" "$mixed"
   languages=$(corpus_of languages) && emodb=$(corpus_of emodb) || exit
-  $tiny || $further || labels=(--input={"$data/unread","$exp/labels.txt"})
-  step speech "${labels[@]}" --input={"$languages","$emodb","$data"/{train,books,voices,crema,accents/train,lists}} "${mixed[@]/#/--input=}" \
-    --data="$(credit languages emodb)" --output="$data"/{tuning,english,languages,{read,accents,shouts}/held_out} -- \
-    "${python[@]}" "$local/_prepare.py" "${mixed[@]/#/--own=}" ${labels:+--labels="$exp/labels.txt"} "$languages" "$emodb" "$data"
+  step speech --input={"$languages","$emodb"} "${transcribed[@]}" ${unread:+--input="$unread"} ${mixed:+--input="$mixed"} \
+    --data="$(credit languages emodb)" --output="$data"/{tuning,languages,{read,accents,shouts}/held_out} -- \
+    "${python[@]}" "$local/_prepare.py" ${mixed:+--own="$mixed"} ${unread:+--unread="$unread"} "$languages" "$emodb" "$data"
+}
+
+prepare_english() {
+  local labels=${unread:+$exp/labels.txt}
+  if [ -n "$labels" ]; then  # which take hours on a CPU
+    need_torch
+    step labels --input="$unread" --output="$labels" -- "${python[@]}" "$local/_label.py" "$unread" "$labels"
+  fi
+  $tiny || synthesised lists true "kokoro piper"
+  step english "${transcribed[@]}" --input="$data/lists" ${labels:+--input="$labels" --input="$unread"} ${mixed:+--input="$mixed"} --output="$data/english" -- \
+    "${python[@]}" "$local/_prepare_english.py" ${mixed:+--own="$mixed"} ${labels:+--labels="$labels"} "$data"
   aligned english "$data/english"
 }
 

@@ -8,7 +8,6 @@ from stressasr_bin.cli import tool
 from stressasr_bin.errors import InputError
 from stressasr_bin.jobs.download import find_audio
 from stressasr_bin.kaldi.datadir import from_rows, read_data_dir
-from stressasr_bin.kaldi.maps import read_map
 
 # One speaker in so many is kept from the phone models, so that verifiers can be fitted and tested on strangers.
 _HELD_OUT = 6
@@ -58,37 +57,36 @@ def _acted(data: Path) -> Rows:
     return {k: row | {"utt2spk": row["utt2spk"] + row["utt2style"]} for k, row in rows if row["utt2style"] in _SHOUTED}
 
 
-@tool
-def main(languages: Path, emodb: Path, data: Path, own: Path | None = None, labels: Path | None = None) -> None:
-    """Write into DATA `tuning` for the teacher, `english` and `languages` for the phone models, and */held_out.
-
-    DATA holds `train`, `books`, `voices`, `accents/train`, `crema` and `lists` already. --own is from _own_speech.py.
-    --labels holds transcripts for some of DATA/unread, all of which joins `tuning`.
-    """
-    tuning, english = split_languages(languages, data / "languages"), Rows()
-    for key, row in _rows(data / "lists").items():
-        english |= _named("kokoro" if "_" in row["utt2spk"] else "piper", {key: row}, "text")
-    for path in find_audio(emodb.absolute()):
-        tuning |= _named("actor", {path.stem: {"wav.scp": str(path), "utt2spk": path.stem[:2] + path.stem[5]}})
+def _transcribed(data: Path) -> dict[str, tuple[Rows, Rows]]:
+    """Each English corpus's speech for training, and that which is held out."""
     read = [_parted(_rows(data / folder), _HELD_OUT) for folder in ("train", "books")]
-    unread, heard = (_rows(data / "unread"), read_map(labels)) if labels else ({}, {})
-    tuning |= _named("voices", unread)
-    corpora = {
+    return {
         "read": (read[0][0] | read[1][0], read[0][1] | read[1][1]),
         "accents": _parted(_rows(data / "accents/train"), _HELD_OUT),
-        "voices": (_rows(data / "voices") | {key: unread[key] | {"text": text} for key, text in heard.items()}, {}),
+        "voices": (_rows(data / "voices"), {}),
         "shouts": (_acted(data / "crema/train"), _acted(data / "crema/held_out")),
     }
-    for name, (kept, held_out) in corpora.items():
+
+
+def _own(own: Path | None, name: str) -> Rows:
+    return read_data_dir(own / name)._rows() if own and (own / name).exists() else {}
+
+
+@tool
+def main(languages: Path, emodb: Path, data: Path, own: Path | None = None, unread: Path | None = None) -> None:
+    """Write into DATA `tuning` for the teachers, `languages` for the phone model of other languages, and */held_out.
+
+    DATA holds `train`, `books`, `voices`, `accents/train` and `crema` already. --own is from _own_speech.py.
+    --unread is the part of Common Voice that has no transcripts.
+    """
+    tuning = split_languages(languages, data / "languages") | _named("voices", _rows(unread) if unread else {})
+    for path in find_audio(emodb.absolute()):
+        tuning |= _named("actor", {path.stem: {"wav.scp": str(path), "utt2spk": path.stem[:2] + path.stem[5]}})
+    for name, (kept, held_out) in _transcribed(data).items():
         tuning |= _named(name, kept)
-        english |= _named(name, kept, "text")
         if held_out:
             from_rows(held_out).write(data / name / "held_out")
-    for name, rows in {"speech": tuning, "english": english}.items():
-        if own and (own / name).exists():
-            rows |= read_data_dir(own / name)._rows()
-    from_rows(english).write(data / "english")
-    from_rows(tuning).write(data / "tuning")
+    from_rows(tuning | _own(own, "speech")).write(data / "tuning")
 
 
 if __name__ == "__main__":

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from _device import DEVICE, Batch, Reuse, batch_of, drawn, fast_numbers
+from _device import DEVICE, HAS_GPU, Batch, Reuse, batch_of, drawn, fast_numbers
 from examples import DIM, Examples
 from phone_head import STATES
 from sounds import read_sounds
 from torch import nn
 from torch.nn import functional
-from train import _CONTRAST, _contrast, _means
+from train import _CONTRAST, _contrast
 
 from stressasr_bin import log
 from stressasr_bin._core.binding import levelled
@@ -22,9 +22,9 @@ from stressasr_bin.cli import tool
 from stressasr_bin.features.encoder._scout import BANDS, BLOCKS, LOWEST, SILENT, TAPS, WAIT
 from stressasr_bin.files import atomic_open
 
-_LENGTHS, _NEW_FRAMES = (52, 68, 116, 244), 1280  # frames in an example, and those that are new in a step
+_LENGTHS, _NEW_FRAMES = (52, 68, 116, 244), 1920  # frames in an example, and those that are new in a step
 # Uses of each batch, and the batches of each length that are kept for that. With 24 uses it learns those by heart.
-_USES, _KEPT = 3, 450
+_USES, _KEPT = 2, 150
 _CONTRASTED = 768  # frames of a batch
 _MATRIX_RATE, _OTHER_RATE, _DECAY = 4e-3, 2e-3, 0.03
 _WARM_UP, _COOLING = 100, 0.45  # steps in which the rates rise, and the share of the steps in which they fall
@@ -124,9 +124,11 @@ def _tensors(scout: _Scout) -> dict[str, Floats]:
 
 
 @tool
-def main(teacher: Path, soundfonts: Path, recorded: Path, weights: Path, width: int = 192, steps: int = 18000) -> None:
+def main(
+    teacher: Path, soundfonts: Path, recorded: Path, weights: Path, width: int = 192, steps: int = 19000, nj: int = 1
+) -> None:
     """Train on the pieces in the folder TEACHER, and write WEIGHTS. A stopped run goes on from its last checkpoint."""
-    torch.set_num_threads(1)
+    torch.set_num_threads(max(nj - 1, 1))  # one core draws the examples
     torch.manual_seed(0)
     scout, done = _Scout(width).to(DEVICE), 0
     matrices = [tensor for name, tensor in scout.named_parameters() if ".fc" in name and tensor.ndim == 2]
@@ -138,8 +140,9 @@ def main(teacher: Path, soundfonts: Path, recorded: Path, weights: Path, width: 
         for optimizer, state in zip(optimizers, states, strict=True):
             optimizer.load_state_dict(state)
     sounds = read_sounds(soundfonts / "FluidR3_GM.sf2", soundfonts / "FluidR3_GS.sf2")
-    batches = drawn(functools.partial(_batches, Examples(teacher, 0, sounds, recorded), done))
-    reuse, recent = Reuse(_USES, _KEPT), collections.deque[dict[str, torch.Tensor]](maxlen=_CHECKPOINT)
+    draw = functools.partial(_batches, Examples(teacher, 0, sounds, recorded), done)
+    batches = drawn(draw, None if HAS_GPU else min(nj - 1, 1))
+    reuse, sums = Reuse(_USES, _KEPT), collections.defaultdict[str, torch.Tensor | float](float)
     for step, (new,) in zip(range(done + 1, steps + 1), batches, strict=False):
         losses = _losses(scout, *reuse(new))
         scout.zero_grad()
@@ -148,9 +151,11 @@ def main(teacher: Path, soundfonts: Path, recorded: Path, weights: Path, width: 
         for optimizer, rate in zip(optimizers, (_MATRIX_RATE, _OTHER_RATE), strict=True):
             optimizer.param_groups[0]["lr"] = rate * min(step / _WARM_UP, 1, (1.005 - step / steps) / _COOLING)
             optimizer.step()
-        recent.append({name: loss.detach() for name, loss in losses.items()})
+        for name, loss in losses.items():  # A list of them would pin gigabytes of the heap.
+            sums[name] += loss.detach()
         if step % _CHECKPOINT == 0 or step == steps:
-            log.info(f"Step {step} of {steps}: {_means(recent)}")
+            means = (f"{name} {sums.pop(name) / (step % _CHECKPOINT or _CHECKPOINT):.4f}" for name in losses)
+            log.info(f"Step {step} of {steps}: {', '.join(means)}")
             with atomic_open(checkpoint) as stream:
                 torch.save((step, *(part.state_dict() for part in (scout, *optimizers))), stream)
             with atomic_open(weights) as stream:

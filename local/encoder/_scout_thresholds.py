@@ -34,7 +34,7 @@ _KINDS = ("typed", "recorded")
 _MOST = 140  # recordings of one task, each of which is also spoiled
 # For each kind, the percent of the commands that the whole listener keeps, which the scout may stop. An allowance that
 # spares more of the recorded ones lets a short word match most talk, and the encoder must then hear all of that.
-_LOST = (0.4, 1.5)
+_LOST = (1.0, 1.5)
 _CHANGED = 0.3  # percent of the files that the shortcut may get wrong and the encoder right
 _EACH = (1.0, 2.0, 3.0, 4.0, 5.0)  # allowances for a state that are tried
 _PAUSES = (0.2, 0.6)  # seconds between a command and the talk round it
@@ -62,15 +62,15 @@ def _tasks(data: Path) -> Iterator[_Task]:
         *(("recorded", name) for name in ("speech_commands", "arabic", "mandarin")),
     ]:
         tests = _listed(data / name / "dev")
-        words = [word for number, word in enumerate(sorted({text for text, _ in tests})) if number % 4][:12]
+        words = sorted({text for text, _ in tests})[:12]
         yield _Task(kind, words, [take for take in _listed(data / name / "train") if take[0] in words], tests)
     sentences = [said for said in _listed(data / "accents/held_out") if len(said[0].split()) <= 6][:_MOST]
-    yield _Task("typed", sorted({text for number, (text, _) in enumerate(sentences) if number % 4}), [], sentences)
+    yield _Task("typed", sorted({text for text, _ in sentences}), [], sentences)
     takes, tests = (_listed(data / "speech_commands" / part) for part in ("train", "dev"))
     counts = Counter(text for text, _ in tests)
     longest = sorted(counts, key=lambda word: (len(word), counts[word], word))[-2:]
     for kind, word in zip(_KINDS, longest, strict=True):
-        yield _Task(kind, [word], *([said for said in part if said[0] == word] for part in (takes, tests)))
+        yield _Task(kind, [word], [take for take in takes if take[0] == word], tests)
 
 
 def _model(task: _Task, folder: Path) -> Model:
@@ -89,7 +89,8 @@ def _model(task: _Task, folder: Path) -> Model:
 
 def _sounds(task: _Task) -> Iterator[tuple[str, Floats]]:
     spoil = Augmenter(copies=1, noise=1, min_snr=0, max_snr=15, stress=0.2, pad=0.3)
-    for text, path in task.tests[:: -(-len(task.tests) // _MOST)]:
+    tests = [said for said in task.tests if said[0] in task.commands]
+    for text, path in tests[:: -(-len(tests) // _MOST)]:
         try:
             samples = resample(*read_audio(path), RATE)
         except stressasr_bin.InputError:
@@ -132,9 +133,8 @@ def _among(sound: Floats, talk: Sequence[Floats]) -> Floats:
 
 
 def _measured(task: _Task, talk: Sequence[Floats], folder: Path) -> dict[str, Floats]:
-    model, sounds = _model(task, folder), list(_sounds(task))
+    model, true = _model(task, folder), list(_sounds(task))
     whole = Recognizer(replace(model, verifier=replace(model.verifier, scout=None)))
-    true = [(text, sound) for text, sound in sounds if text in task.commands]
     among = [(text, _among(sound, talk)) for text, sound in true[::4]]
     kept = [sound for text, sound in true + among if [c.text for c in whole.recognize(sound, RATE)] == [text]]
     shortcut, decoder, leads = Shortcut(model, model.grammar), Decoder(model), []

@@ -1,7 +1,6 @@
 """Computes what the tuned encoder is taught to give: the frames of a larger encoder on clean speech."""
 
 import itertools
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +36,6 @@ def main(
     data: Path,
     folder: Path,
     for_scout: bool = False,
-    tuned: Path | None = None,
     teacher: str = TEACHER,
     depth: int = DEPTH,
     job: int = 1,
@@ -45,12 +43,10 @@ def main(
 ) -> None:
     """Cut each utterance of DATA into even pieces, and write their samples, F0 and frames into FOLDER.
 
-    With --for-scout the teacher is the encoder in use, and with --tuned it is the one that train.py wrote. Their phones
-    are written too. This is one JOB of NJ, and it leaves the pieces that are there already.
+    With --for-scout the teacher is the encoder in use, and its phones are written too. This is one JOB of NJ, and it
+    leaves the pieces that are there already.
     """
-    if tuned:
-        network = replace(Encoder().pretrained(), tensors=dict(np.load(tuned))).quantized()
-    elif for_scout:
+    if for_scout:
         network = Encoder(phones=True).weights
     else:
         network = read_whisper(hub.folder_of(teacher), depth, LONGEST).quantized()
