@@ -33,7 +33,7 @@ from stressasr_bin.takes.checking import speech_span
 _KINDS = ("typed", "recorded")
 _MOST = 140  # recordings of one task, each of which is also spoiled
 # For each kind, the percent of the commands that the whole listener keeps, which the scout may stop. An allowance that
-# spares more of the recorded ones lets a short word match most talk, and the encoder must then hear all of that.
+# spares more of them lets a short word match most talk, and the encoder must then hear all of that.
 _LOST = (1.0, 1.5)
 _CHANGED = 0.3  # percent of the files that the shortcut may get wrong and the encoder right
 _EACH = (1.0, 2.0, 3.0, 4.0, 5.0)  # allowances for a state that are tried
